@@ -1,0 +1,156 @@
+//! What was found wrong with a file.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+/// The kind of a [`Damage`]. The numbers are those of the C ABI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DamageKind {
+    /// A block or header stops short.
+    Cut = 1,
+    /// Bytes that belong to no block: a bad header, inserted junk or zeros.
+    Junk = 2,
+    /// A header's `Length`, `Time` or `Type` is wrong, but its block could be made out.
+    Header = 3,
+    /// A compressed block does not inflate, or fails its checksum.
+    Checksum = 4,
+    /// A block inflates to another size than it states.
+    Size = 5,
+    /// A ray block is not a whole number of rays.
+    PartialRay = 6,
+    /// Rays have no readable parameters.
+    NoParameters = 7,
+    /// A parameter block is unreadable.
+    BadParameters = 8,
+    /// A block is beyond a limit.
+    Limit = 9,
+    /// Rays are returned, but nothing vouches for them.
+    Unverified = 10,
+    /// Rays of an uncompressed block were overwritten with zeros.
+    Zeroed = 11,
+    /// A segment's rays have a layout that is not described.
+    Undecodable = 12,
+    /// The list is full and further damage is not in it.
+    ListFull = 13,
+}
+
+impl DamageKind {
+    /// In the order of their numbers.
+    pub(crate) const ALL: &[Self] = &[
+        Self::Cut,
+        Self::Junk,
+        Self::Header,
+        Self::Checksum,
+        Self::Size,
+        Self::PartialRay,
+        Self::NoParameters,
+        Self::BadParameters,
+        Self::Limit,
+        Self::Unverified,
+        Self::Zeroed,
+        Self::Undecodable,
+        Self::ListFull,
+    ];
+
+    /// A short name, such as `cut` or `checksum`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cut => "cut",
+            Self::Junk => "junk",
+            Self::Header => "header",
+            Self::Checksum => "checksum",
+            Self::Size => "size",
+            Self::PartialRay => "partial_ray",
+            Self::NoParameters => "no_parameters",
+            Self::BadParameters => "bad_parameters",
+            Self::Limit => "limit",
+            Self::Unverified => "unverified",
+            Self::Zeroed => "zeroed",
+            Self::Undecodable => "undecodable",
+            Self::ListFull => "list_full",
+        }
+    }
+}
+
+/// One damaged part of a file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Damage {
+    /// What is wrong.
+    pub kind: DamageKind,
+    /// Where, in the file; for a `.scan.gz`, in its inflated bytes.
+    pub bytes: Range<u64>,
+    /// The first block concerned, if the bytes are in one.
+    pub block: Option<usize>,
+    /// The segment that `rays` counts in.
+    pub segment: Option<usize>,
+    /// The rays that are filled or unverified. An empty range marks where any were left out.
+    pub rays: Range<u64>,
+    /// A sentence for a person.
+    pub message: String,
+}
+
+impl Damage {
+    pub(crate) fn new(kind: DamageKind, bytes: Range<u64>, message: String) -> Self {
+        Self { kind, bytes, block: None, segment: None, rays: 0..0, message }
+    }
+}
+
+/// The damage found so far, in the order found, each piece once.
+pub struct DamageLog {
+    entries: Vec<Damage>,
+    /// Each entry's first byte and kind.
+    known: HashSet<(u64, DamageKind)>,
+    limit: usize,
+}
+
+impl DamageLog {
+    pub fn new(limit: u64) -> Self {
+        Self { entries: Vec::new(), known: HashSet::new(), limit: limit as usize }
+    }
+
+    pub fn entries(&self) -> &[Damage] {
+        &self.entries
+    }
+
+    pub fn add(&mut self, damage: Damage) {
+        if self.entries.len() > self.limit || !self.known.insert((damage.bytes.start, damage.kind))
+        {
+            return;
+        }
+        self.entries.push(if self.entries.len() < self.limit {
+            damage
+        } else {
+            let message = format!(
+                "there is more damage than the {} entries listed; the option max_damage raises the limit",
+                self.limit
+            );
+            Damage::new(DamageKind::ListFull, damage.bytes, message)
+        });
+    }
+
+    /// Like [`Self::add`], but a run of blocks with one fault makes one entry.
+    pub fn extend_or_add(&mut self, damage: Damage) {
+        match self.entries.last_mut() {
+            Some(last)
+                if (last.kind, last.segment) == (damage.kind, damage.segment)
+                    && last.rays.end >= damage.rays.start =>
+            {
+                last.bytes.end = last.bytes.end.max(damage.bytes.end);
+                last.rays.end = last.rays.end.max(damage.rays.end);
+            }
+            _ => self.add(damage),
+        }
+    }
+
+    /// Drops what was found from byte `offset` on, which is about to be read again.
+    pub fn forget_from(&mut self, offset: u64) {
+        let entries = std::mem::take(&mut self.entries);
+        self.known.clear();
+        for mut damage in entries.into_iter().filter(|damage| damage.bytes.start < offset) {
+            damage.bytes.end = damage.bytes.end.min(offset);
+            self.add(damage);
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! Works out how a file's block headers are written, or why it is not a `.scan`.
+
+use std::fmt::Write;
+
+use super::headers::{Candidate, Headers};
+use super::inflate::{End, detect_wrapper, measure};
+use super::sniff::{self, SNIFF_SIZE};
+use super::source::{Source, Window};
+use crate::error::{Result, error};
+use crate::format::choices::{Choice, Decided, LengthRule, Order};
+use crate::format::header::{Content, Framing, HEADER_SIZE};
+use crate::format::params::{ALIGNED_SIZE, PACKED_SIZE};
+use crate::options::Options;
+
+/// An unbroken chain of this many headers settles the question.
+const SURE_LINKS: usize = 6;
+/// Otherwise this many headers are searched for and weighed.
+const WEIGHED_HEADERS: usize = 16;
+/// How far to search a file that does not start with a block, unless options name the framing.
+const SEARCH_LIMIT: u64 = 64 << 20;
+
+#[derive(Clone, Copy)]
+pub struct DecidedFraming {
+    pub order: Decided<Order>,
+    pub length: Decided<LengthRule>,
+}
+
+impl DecidedFraming {
+    pub fn value(&self) -> Framing {
+        Framing { order: self.order.value, length: self.length.value }
+    }
+}
+
+/// What speaks for one framing; a later member only breaks a tie in the earlier ones.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Evidence {
+    /// Headers whose `Length` leads to another header, to the file's end, or fits their payload.
+    links: usize,
+    /// Headers that are convincing even so.
+    headers: usize,
+}
+
+fn framings(options: &Options) -> Vec<Framing> {
+    let orders =
+        Order::ALL.iter().filter(|&&order| options.header_order.is_none_or(|only| only == order));
+    let rules =
+        LengthRule::ALL.iter().filter(|&&rule| options.length.is_none_or(|only| only == rule));
+    orders.flat_map(|&order| rules.clone().map(move |&length| Framing { order, length })).collect()
+}
+
+/// The links in an unbroken chain from the first byte.
+fn follow_chain(source: &Source, framing: Framing) -> Result<Evidence> {
+    let (mut headers, mut evidence, mut position) =
+        (Headers::new(source, framing), Evidence::default(), 0);
+    while evidence.links < SURE_LINKS {
+        let Some(block) = headers.at(position)?.filter(|block| block.header.is_possible()) else {
+            break;
+        };
+        let credible = block.is_sane(None) || block.header.content() != Content::Unknown;
+        match block.end {
+            Some(end) if credible && headers.leads_on(&block)? => position = end,
+            _ => break,
+        }
+        evidence.links += 1;
+    }
+    Ok(evidence)
+}
+
+/// Whether `Length` is where the compressed stream ends, or the size of a parameter record.
+fn length_fits_payload(source: &Source, block: &Candidate) -> Result<bool> {
+    const MOST: u64 = 1 << 20;
+    let Some(end) = block.end else { return Ok(false) };
+    let Some(wrapper) = detect_wrapper(&block.lead).filter(|_| block.header.is_compressed()) else {
+        let size = (end - block.start()) as usize;
+        return Ok(block.header.content() == Content::Parameters
+            && [ALIGNED_SIZE, PACKED_SIZE].contains(&size));
+    };
+    let measured =
+        measure(source, wrapper, block.start()..source.len().min(block.start() + MOST), MOST)?;
+    Ok(measured.end == End::Verified && measured.position == end)
+}
+
+/// The evidence among the first real headers before byte `limit`.
+fn search(source: &Source, framing: Framing, limit: u64) -> Result<Evidence> {
+    let (mut headers, mut evidence) = (Headers::new(source, framing), Evidence::default());
+    let (mut position, mut time) = (0, None);
+    while evidence.headers < WEIGHED_HEADERS {
+        let Some(block) = headers.search(position..limit, time)? else { break };
+        evidence.headers += 1;
+        // Forty bytes of junk can fake a link under the wrong rule, but not a fit.
+        evidence.links += usize::from(headers.leads_on(&block)?)
+            + 8 * usize::from(length_fits_payload(source, &block)?);
+        (position, time) = (block.start(), Some(block.header.time));
+    }
+    let described =
+        |first: &Candidate| first.is_sane(None) && first.header.content() != Content::Unknown;
+    evidence.headers += usize::from(headers.at(0)?.as_ref().is_some_and(described));
+    Ok(evidence)
+}
+
+pub fn detect(source: &Source, options: &Options) -> Result<DecidedFraming> {
+    let candidates = framings(options);
+    let chains = candidates.iter().map(|&framing| Ok((framing, follow_chain(source, framing)?)));
+    let mut weighed = chains.collect::<Result<Vec<_>>>()?;
+    let mut window = Window::new(source);
+    let start = window.bytes(0, SNIFF_SIZE)?;
+    let most_links = weighed.iter().map(|(_, evidence)| evidence.links).max().unwrap_or(0);
+    if let Some(other) = sniff::other_format(start).filter(|_| most_links == 0) {
+        return Err(error!(NotScan, "not a .scan file: it looks like {other}"));
+    }
+    if most_links < SURE_LINKS {
+        let limit = if candidates.len() == 1 { source.len() } else { SEARCH_LIMIT };
+        // Searching in a byte order that the chain has ruled out would read on to the limit.
+        let linked = weighed
+            .iter()
+            .find(|(_, evidence)| evidence.links > 0)
+            .map(|(framing, _)| framing.order);
+        for (framing, evidence) in weighed
+            .iter_mut()
+            .filter(|(framing, _)| linked.is_none_or(|order| order == framing.order))
+        {
+            *evidence = search(source, *framing, limit)?.max(*evidence);
+        }
+    }
+    // `max_by_key` keeps the last of equals, and the default comes first.
+    let best = weighed.iter().rev().max_by_key(|(_, evidence)| *evidence);
+    let Some(&(best, evidence)) = best.filter(|(_, evidence)| *evidence > Evidence::default())
+    else {
+        return Err(error!(NotScan, "{}", refusal(source, start, &candidates)));
+    };
+    let clear = |differs: &dyn Fn(&Framing) -> bool| {
+        weighed.iter().all(|(other, against)| !differs(other) || *against < evidence)
+    };
+    Ok(DecidedFraming {
+        order: Decided::from_evidence(best.order, clear(&|other| other.order != best.order))
+            .unless_forced(options.header_order),
+        length: Decided::from_evidence(
+            best.length,
+            evidence.links > 0 && clear(&|other| other.length != best.length),
+        )
+        .unless_forced(options.length),
+    })
+}
+
+fn refusal(source: &Source, start: &[u8], tried: &[Framing]) -> String {
+    let (size, looks) = (source.len(), sniff::describe(start));
+    if size == 0 {
+        return "not a .scan file: it is empty".into();
+    }
+    let advice = if size < HEADER_SIZE {
+        format!("its {size} bytes are too few for a block header")
+    } else if tried.len() < 4 {
+        "no block header was found as the options header_order and length describe it".into()
+    } else if size > SEARCH_LIMIT {
+        "no block header was found in its first 64 MiB (with the options header_order and length \
+         both given, all of it is searched)"
+            .into()
+    } else {
+        format!(
+            "no block header was found in its {size} bytes, from byte 0 on, in either byte order"
+        )
+    };
+    format!("not a .scan file: it looks like {looks}; {advice}")
+}
+
+/// For a bug report: the first bytes, and what each framing makes of the first headers.
+pub fn report(source: &Source) -> Result<String> {
+    let mut text = String::new();
+    let mut window = Window::new(source);
+    for (row, bytes) in window.bytes(0, 96)?.chunks(16).enumerate() {
+        let hex: Vec<String> = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+        let _ = writeln!(text, "byte {:2}: {}", row * 16, hex.join(" "));
+    }
+    for framing in framings(&Options::default()) {
+        let _ = writeln!(
+            text,
+            "tried header_order={},length={}:",
+            framing.order.name(),
+            framing.length.name()
+        );
+        let (mut headers, mut position, mut time) = (Headers::new(source, framing), 0, None);
+        let mut verdict = "accepted: the first headers lead to one another";
+        for _ in 0..3 {
+            let Some(block) = headers.at(position)? else {
+                verdict = "rejected: too few bytes are left for a header";
+                break;
+            };
+            let header = block.header;
+            let _ = writeln!(
+                text,
+                "  byte {position}: Type {}, Length {}, Time {}, LastSDP {}, LastBlock {}",
+                header.code, header.length, header.time, header.last_params, header.last_block
+            );
+            time = time.or(Some(header.time));
+            verdict = match block.end {
+                _ if !header.is_possible() => {
+                    "rejected: Type is no block type, or the header is blank"
+                }
+                None => "rejected: Length is impossible",
+                Some(end) if end > source.len() => "rejected: Length runs past the end of the file",
+                _ if !header.has_sane_time(time) => "rejected: Time is no plausible date",
+                Some(end) if end == source.len() => "accepted: the blocks fill the file",
+                Some(end) => {
+                    position = end;
+                    continue;
+                }
+            };
+            break;
+        }
+        let _ = writeln!(text, "  {verdict}");
+    }
+    Ok(text)
+}

@@ -1,0 +1,107 @@
+//! Failures, and allocation that fails without aborting the host.
+
+/// The cause of a failure: one per thing a caller can do about it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An argument is malformed.
+    Argument,
+    /// An option is unknown or has a bad value.
+    Option,
+    /// The file does not exist.
+    NotFound,
+    /// The operating system refused to open or read the file.
+    Io,
+    /// The file is something other than a `.scan`.
+    NotScan,
+    /// An index or window lies outside what exists.
+    Range,
+    /// No key, moment or field has that name.
+    Name,
+    /// The key or block holds another type of value.
+    Type,
+    /// The output buffer is too small.
+    Capacity,
+    /// The segment's rays have a layout that is not described.
+    Unsupported,
+    /// The value cannot be derived from this file's parameters.
+    NoValue,
+    /// Damage was met under the option `strict=1`.
+    Damaged,
+    /// A limit was exceeded.
+    Limit,
+    /// Memory ran out.
+    Memory,
+    /// The file shrank while it was open.
+    Changed,
+    /// A bug in this library.
+    Internal,
+}
+
+/// A failure, with a sentence that names its cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// The result of every fallible call in this crate.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into() }
+    }
+
+    pub(crate) fn io(action: &str, cause: &std::io::Error) -> Self {
+        let missing = cause.kind() == std::io::ErrorKind::NotFound;
+        let kind = if missing { ErrorKind::NotFound } else { ErrorKind::Io };
+        Self::new(kind, format!("cannot {action}: {cause}"))
+    }
+
+    /// What kind of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+}
+
+/// Builds an [`Error`] from a kind and a format string.
+macro_rules! error {
+    ($kind:ident, $($message:tt)+) => {
+        $crate::error::Error::new($crate::error::ErrorKind::$kind, format!($($message)+))
+    };
+}
+pub(crate) use error;
+
+/// Makes room for `more` items. Grows by an eighth, since these lists are most of our memory.
+pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    if items.capacity() - items.len() >= more {
+        return Ok(());
+    }
+    let more = more.max(items.len() / 8 + 4);
+    items.try_reserve_exact(more).map_err(|_| {
+        error!(Memory, "cannot allocate {} bytes", more.saturating_mul(size_of::<T>()))
+    })
+}
+
+/// `Vec::push` that reports a failed allocation.
+pub(crate) fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
+    reserve(items, 1)?;
+    items.push(item);
+    Ok(())
+}
+
+/// `Vec::resize` that reports a failed allocation.
+pub(crate) fn resize<T: Clone>(items: &mut Vec<T>, len: usize, value: T) -> Result<()> {
+    reserve(items, len.saturating_sub(items.len()))?;
+    items.resize(len, value);
+    Ok(())
+}
+
+/// `vec![value; len]` that reports a failed allocation.
+pub(crate) fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    resize(&mut items, len, value)?;
+    Ok(items)
+}

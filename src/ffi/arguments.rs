@@ -1,0 +1,127 @@
+//! C arguments to Rust values, checked. The safety contract is that of the parent module.
+
+use std::ffi::{CStr, CString};
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use libc::c_char;
+
+use super::handle::gscan_reader;
+use crate::error::{Error, Result, error};
+use crate::reader::segment::room_for;
+use crate::{Reader, Segment};
+
+fn is_null(name: &str) -> Error {
+    error!(Argument, "the argument `{name}` is NULL")
+}
+
+pub unsafe fn reader_from<'a>(reader: *const gscan_reader) -> Result<&'a Reader> {
+    // SAFETY: by the contract, a reader that is not NULL is open and not being changed.
+    unsafe { reader.as_ref() }.map(|handle| &handle.reader).ok_or_else(|| is_null("reader"))
+}
+
+pub unsafe fn segment_from<'a>(reader: *const gscan_reader, segment: i64) -> Result<Segment<'a>> {
+    // SAFETY: the contract is passed on.
+    unsafe { reader_from(reader) }?.segment(index_from(segment, "segment")?)
+}
+
+/// Like [`segment_from`], for calls about rays: why they cannot be decoded comes before all else.
+pub unsafe fn decodable_from<'a>(reader: *const gscan_reader, segment: i64) -> Result<Segment<'a>> {
+    // SAFETY: the contract is passed on.
+    let segment = unsafe { segment_from(reader, segment) }?;
+    segment.check_decodable().map(|()| segment)
+}
+
+pub unsafe fn exclusive<'a, T>(pointer: *mut T, name: &str) -> Result<&'a mut T> {
+    // SAFETY: by the contract, a pointer that is not NULL is valid and used by nothing else.
+    unsafe { pointer.as_mut() }.ok_or_else(|| is_null(name))
+}
+
+/// Writes an output that the caller may have left out.
+pub unsafe fn set_optional<T>(pointer: *mut T, value: T) {
+    if !pointer.is_null() {
+        // SAFETY: by the contract, a pointer that is not NULL is valid for writing.
+        unsafe { pointer.write(value) };
+    }
+}
+
+pub unsafe fn bytes_from<'a>(text: *const c_char, name: &str) -> Result<&'a [u8]> {
+    if text.is_null() {
+        return Err(is_null(name));
+    }
+    // SAFETY: by the contract, text that is not NULL ends in a NUL.
+    Ok(unsafe { CStr::from_ptr(text) }.to_bytes())
+}
+
+pub unsafe fn text_from<'a>(text: *const c_char, name: &str) -> Result<&'a str> {
+    // SAFETY: the contract is passed on.
+    str::from_utf8(unsafe { bytes_from(text, name) }?)
+        .map_err(|_| error!(Argument, "the argument `{name}` is not UTF-8"))
+}
+
+pub fn index_from(value: i64, name: &str) -> Result<usize> {
+    usize::try_from(value).map_err(|_| error!(Range, "`{name}` is {value}, and must be 0 or more"))
+}
+
+pub fn rays_from(first_ray: i64, ray_count: i64) -> Result<Range<u64>> {
+    let first = index_from(first_ray, "first_ray")? as u64;
+    Ok(first..first + index_from(ray_count, "ray_count")? as u64)
+}
+
+pub unsafe fn buffer_from<'a, T>(buffer: *mut T, capacity: i64, name: &str) -> Result<&'a mut [T]> {
+    match capacity {
+        0 => Ok(&mut []),
+        ..0 => Err(error!(Argument, "the capacity of `{name}` is {capacity}, which is negative")),
+        _ if buffer.is_null() => Err(is_null(name)),
+        _ if !buffer.is_aligned() => Err(error!(Argument, "`{name}` is not aligned for its type")),
+        _ => {
+            let len = capacity.min((isize::MAX as usize / size_of::<T>()) as i64) as usize;
+            // SAFETY: aligned and not NULL, and by the contract it holds `capacity` elements that
+            // nothing else uses. They are plain numbers, which are only written.
+            Ok(unsafe { std::slice::from_raw_parts_mut(buffer, len) })
+        }
+    }
+}
+
+/// Copies `items` out, having reported their number through `needed`.
+pub unsafe fn copy_out<T: Copy>(items: &[T], buffer: &mut [T], needed: *mut i64) -> Result<()> {
+    // SAFETY: the contract is passed on.
+    unsafe { set_optional(needed, items.len() as i64) };
+    room_for(buffer, items.len() as u64).map(|room| room.copy_from_slice(items))
+}
+
+/// Fills a text output with what `produce` returns, and leaves it empty on any failure.
+pub unsafe fn text_out(
+    text: *mut c_char,
+    capacity: i64,
+    needed: *mut i64,
+    produce: impl FnOnce() -> Result<(String, i32)>,
+) -> Result<i32> {
+    // SAFETY: the contract is passed on.
+    let mut buffer = unsafe { buffer_from(text.cast::<u8>(), capacity, "text") };
+    if let Ok([first, ..]) = &mut buffer {
+        *first = 0;
+    }
+    let (value, status) = produce()?;
+    // SAFETY: the contract is passed on.
+    unsafe { copy_out((value + "\0").as_bytes(), buffer?, needed) }.map(|()| status)
+}
+
+/// A list of names that C can hold on to for good.
+pub struct Names(OnceLock<Vec<CString>>);
+
+impl Names {
+    pub const fn new() -> Self {
+        Self(OnceLock::new())
+    }
+
+    /// The name at `index`, or NULL. `all` is used on the first call.
+    pub fn get<'a>(&'static self, index: i64, all: impl Iterator<Item = &'a str>) -> *const c_char {
+        let names =
+            self.0.get_or_init(|| all.map(|name| CString::new(name).unwrap_or_default()).collect());
+        usize::try_from(index)
+            .ok()
+            .and_then(|index| names.get(index))
+            .map_or(std::ptr::null(), |name| name.as_ptr())
+    }
+}

@@ -1,0 +1,71 @@
+//! The dialect, and notes on the file.
+
+use libc::c_char;
+
+use super::arguments::{Names, reader_from, set_optional, text_from, text_out};
+use super::guard::guard;
+use super::handle::gscan_reader;
+use super::status::GSCAN_OK;
+use crate::{Basis, reading_names};
+
+/// The file gave clear evidence for a part of the dialect.
+pub const GSCAN_BASIS_DETECTED: i32 = 1;
+/// It gave none, so the default stands.
+pub const GSCAN_BASIS_ASSUMED: i32 = 2;
+/// An option set it.
+pub const GSCAN_BASIS_OPTION: i32 = 3;
+/// Nothing in this file depends on it.
+pub const GSCAN_BASIS_UNUSED: i32 = 4;
+
+/// The name of the part of the dialect at `index`, such as "sample_order", or NULL after the last.
+/// Each is also the name of the option that overrides it.
+#[unsafe(no_mangle)]
+pub extern "C" fn gscan_dialect_name(index: i64) -> *const c_char {
+    static NAMES: Names = Names::new();
+    NAMES.get(index, reading_names())
+}
+
+/// Copies how one part of the dialect is read: a value of its option, such as "big", or "mixed"
+/// where the file's blocks differ. `basis` may be NULL; it gets a GSCAN_BASIS_ constant.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_get_dialect(
+    reader: *const gscan_reader,
+    name: *const c_char,
+    text: *mut c_char,
+    capacity: i64,
+    needed: *mut i64,
+    basis: *mut i32,
+) -> i32 {
+    // SAFETY: the module's contract covers all five pointers.
+    guard(|| unsafe {
+        let mut found = GSCAN_BASIS_UNUSED;
+        text_out(text, capacity, needed, || {
+            let reading = reader_from(reader)?.reading(text_from(name, "name")?)?;
+            found = match reading.basis {
+                Basis::Detected => GSCAN_BASIS_DETECTED,
+                Basis::Assumed => GSCAN_BASIS_ASSUMED,
+                Basis::Option => GSCAN_BASIS_OPTION,
+                Basis::Unused => GSCAN_BASIS_UNUSED,
+            };
+            Ok((reading.value.into(), GSCAN_OK))
+        })
+        .inspect(|_| set_optional(basis, found))
+    })
+}
+
+/// Copies sentences, one a line, on what is unusual about the file without being damage, such as a
+/// clock restart or a longer parameter record. Empty if nothing is. Reads the whole file once.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_get_notes(
+    reader: *const gscan_reader,
+    text: *mut c_char,
+    capacity: i64,
+    needed: *mut i64,
+) -> i32 {
+    // SAFETY: the module's contract covers all three pointers.
+    guard(|| unsafe {
+        text_out(text, capacity, needed, || {
+            Ok((reader_from(reader)?.notes()?.join("\n"), GSCAN_OK))
+        })
+    })
+}

@@ -1,0 +1,121 @@
+//! Opening, refreshing and closing.
+
+use std::path::Path;
+
+use libc::c_char;
+
+use super::arguments::{bytes_from, exclusive, index_from, text_from};
+use super::guard::{guard, status_of};
+use super::status::GSCAN_OK;
+use crate::error::{Result, error, reserve};
+use crate::{Options, Reader};
+
+/// An open file. Made by gscan_open() or gscan_open_memory(), and freed by gscan_close().
+pub struct gscan_reader {
+    pub(super) reader: Reader,
+    pub(super) next_block: usize,
+}
+
+#[cfg(unix)]
+fn path_from(bytes: &[u8]) -> Result<&Path> {
+    Ok(Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes)))
+}
+
+#[cfg(not(unix))]
+fn path_from(bytes: &[u8]) -> Result<&Path> {
+    str::from_utf8(bytes).map(Path::new).map_err(|_| error!(Argument, "the path is not UTF-8"))
+}
+
+unsafe fn open_into(
+    handle: *mut *mut gscan_reader,
+    options: *const c_char,
+    open: impl FnOnce(&Options) -> Result<Reader>,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the module's contract covers `handle`.
+        let handle = unsafe { exclusive(handle, "reader") }?;
+        *handle = std::ptr::null_mut();
+        // SAFETY: the module's contract covers `options`.
+        let options =
+            if options.is_null() { "" } else { unsafe { text_from(options, "options") }? };
+        let reader = open(&options.parse()?)?;
+        let status = status_of(reader.damage_summary());
+        *handle = Box::into_raw(Box::new(gscan_reader { reader, next_block: 0 }));
+        Ok(status)
+    })
+}
+
+/// Opens a .scan or .scan.gz file and indexes its blocks.
+///
+/// `path` is the file name's own bytes on Unix, and UTF-8 on Windows. `options` is NULL, empty, or
+/// key=value pairs separated by commas, such as "fill=-9999,threads=1"; docs/options.md lists them.
+/// GSCAN_DAMAGED gives a working reader too. On failure the reader is set to NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_open(
+    path: *const c_char,
+    options: *const c_char,
+    reader: *mut *mut gscan_reader,
+) -> i32 {
+    // SAFETY: the module's contract covers all three pointers.
+    unsafe {
+        open_into(reader, options, |options| {
+            Reader::open_with(path_from(bytes_from(path, "path")?)?, options)
+        })
+    }
+}
+
+/// Like gscan_open(), for a file in memory. The bytes are copied, so they may be freed at once.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_open_memory(
+    bytes: *const u8,
+    size: i64,
+    options: *const c_char,
+    reader: *mut *mut gscan_reader,
+) -> i32 {
+    let open = |options: &Options| {
+        let (size, mut copy) = (index_from(size, "size")?, Vec::new());
+        if size > 0 {
+            if bytes.is_null() {
+                return Err(error!(Argument, "the argument `bytes` is NULL"));
+            }
+            reserve(&mut copy, size)?;
+            // SAFETY: `bytes` is not NULL, and by the module's contract it holds `size` bytes.
+            copy.extend_from_slice(unsafe { std::slice::from_raw_parts(bytes, size) });
+        }
+        Reader::from_bytes(copy, options)
+    };
+    // SAFETY: the module's contract covers both pointers.
+    unsafe { open_into(reader, options, open) }
+}
+
+/// Frees a reader and closes its file. NULL is harmless.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_close(reader: *mut gscan_reader) {
+    guard(|| {
+        if !reader.is_null() {
+            // SAFETY: an open reader came from `Box::into_raw`, and the caller gives it up here.
+            drop(unsafe { Box::from_raw(reader) });
+        }
+        Ok(GSCAN_OK)
+    });
+}
+
+/// Picks up the blocks appended to a growing file, without reading the earlier ones again.
+///
+/// A half-written last block is read anew; if it has gained rays, gscan_next_block() returns it
+/// once more. GSCAN_DAMAGED means damage in the new part, such as another half-written block.
+/// New blocks refine the anchor of a relative clock, so earlier times can move by under a second.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_refresh(reader: *mut gscan_reader) -> i32 {
+    guard(|| {
+        // SAFETY: the module's contract covers `reader`.
+        let handle = unsafe { exclusive(reader, "reader") }?;
+        let last = handle.next_block.saturating_sub(1);
+        let before = handle.reader.block(last).ok();
+        let refreshed = handle.reader.refresh();
+        if handle.reader.block(last).ok() != before {
+            handle.next_block = last.min(handle.reader.block_count());
+        }
+        Ok(status_of(refreshed?.warning))
+    })
+}

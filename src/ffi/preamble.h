@@ -1,0 +1,21 @@
+/*
+ * gamicscan: reads GAMIC Enigma III .scan radar files. MIT OR Apache-2.0.
+ *
+ * Model      A file is a list of blocks. A segment is the rays recorded under one parameter set.
+ *            Blocks, segments, rays, gates and elements count from 0, in Fortran and MATLAB too.
+ * Status     Functions that return int32_t return GSCAN_OK, GSCAN_END, GSCAN_DAMAGED or a negative
+ *            GSCAN_E_ code, so test for "< 0". gscan_last_error() says why. After a failure a
+ *            scalar output is unchanged, a text output is empty and an array's content is undefined.
+ * Memory     The caller owns every buffer, and the library keeps no pointer that it is given.
+ *            Returned strings are the library's: never free them.
+ * Capacity   Counts elements. Too small a one gives GSCAN_E_CAPACITY, and nothing is written past
+ *            it. `needed` may be NULL; otherwise it gets the size wanted (for text, with the NUL),
+ *            on GSCAN_E_CAPACITY too. To ask for the size, pass a NULL buffer and capacity 0.
+ * Text       UTF-8 with a final NUL. Names match in any letter case.
+ * Pointers   NULL gives GSCAN_E_ARGUMENT, unless a declaration allows it.
+ * Threads    Calls that take a const reader may run at the same time. One that takes a non-const
+ *            reader must be the only call on that reader. No thread outlives the call that started
+ *            it, so a child process may go on using a reader that was idle during fork().
+ * Manners    The library never prints, exits, aborts or installs a signal handler.
+ * Stability  Within libgamicscan.so.1, functions, constants, keys and options are only ever added.
+ */

@@ -1,0 +1,149 @@
+//! Per-ray values, rays by time, and sweeps.
+
+use libc::c_char;
+
+use super::arguments::{
+    Names, buffer_from, decodable_from, exclusive, index_from, rays_from, reader_from,
+    set_optional, text_from,
+};
+use super::guard::{guard, status_of};
+use super::handle::gscan_reader;
+use super::status::{GSCAN_END, GSCAN_OK};
+use crate::error::error;
+use crate::ray_fields;
+
+/// Reads one value for each ray of a window. `capacity` must be at least ray_count.
+///
+/// `name` is "time" (UTC seconds since 1970), "azimuth" (degrees, 0 up to 360), "elevation"
+/// (degrees, -90 up to 270), another physical value such as "burst_power", or a stored header field
+/// such as "ITime" or "sSDPStatus[2]"; gscan_ray_field_name() lists them. A ray lost to damage gets
+/// NaN whatever the option `fill`, and the status is GSCAN_DAMAGED. The first request for a time
+/// reads the whole file once, so that no time depends on the window asked for.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_read_ray_field(
+    reader: *const gscan_reader,
+    segment: i64,
+    name: *const c_char,
+    first_ray: i64,
+    ray_count: i64,
+    values: *mut f64,
+    capacity: i64,
+) -> i32 {
+    // SAFETY: the module's contract covers all three pointers.
+    guard(|| unsafe {
+        let (segment, name) = (decodable_from(reader, segment)?, text_from(name, "name")?);
+        let (rays, values) =
+            (rays_from(first_ray, ray_count)?, buffer_from(values, capacity, "values")?);
+        Ok(status_of(segment.read_ray_field(name, rays, values)?.warning))
+    })
+}
+
+/// Like gscan_read_ray_field(), exactly, for stored header fields. A lost ray gets INT64_MIN.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_read_ray_int64(
+    reader: *const gscan_reader,
+    segment: i64,
+    name: *const c_char,
+    first_ray: i64,
+    ray_count: i64,
+    values: *mut i64,
+    capacity: i64,
+) -> i32 {
+    // SAFETY: the module's contract covers all three pointers.
+    guard(|| unsafe {
+        let (segment, name) = (decodable_from(reader, segment)?, text_from(name, "name")?);
+        let (rays, values) =
+            (rays_from(first_ray, ray_count)?, buffer_from(values, capacity, "values")?);
+        Ok(status_of(segment.read_ray_integers(name, rays, values)?.warning))
+    })
+}
+
+/// The name of the ray field at `index`, or NULL after the last.
+#[unsafe(no_mangle)]
+pub extern "C" fn gscan_ray_field_name(index: i64) -> *const c_char {
+    static NAMES: Names = Names::new();
+    NAMES.get(index, ray_fields().iter().map(|field| field.name.as_str()))
+}
+
+/// The unit of the ray field at `index`: empty if it has none, NULL after the last.
+#[unsafe(no_mangle)]
+pub extern "C" fn gscan_ray_field_unit(index: i64) -> *const c_char {
+    static UNITS: Names = Names::new();
+    UNITS.get(index, ray_fields().iter().map(|field| field.unit))
+}
+
+/// Finds the file's first ray at or after `time`, in UTC seconds since 1970.
+/// Returns GSCAN_END, and leaves the outputs alone, if every ray is earlier.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_find_ray(
+    reader: *const gscan_reader,
+    time: f64,
+    segment: *mut i64,
+    ray: *mut i64,
+) -> i32 {
+    guard(|| {
+        // SAFETY: the module's contract covers all three pointers.
+        let (reader, segment, ray) = unsafe {
+            (reader_from(reader)?, exclusive(segment, "segment")?, exclusive(ray, "ray")?)
+        };
+        let Some(found) = reader.find_ray(time)? else { return Ok(GSCAN_END) };
+        (*segment, *ray) = (found.0 as i64, found.1 as i64);
+        Ok(GSCAN_OK)
+    })
+}
+
+/// Finds the window of a segment's rays from `start_time` up to but not including `end_time`, which
+/// may be infinite. ray_count is 0 if there are none. Where time goes back within the segment, as
+/// in files joined out of order, this is the shortest window that holds them all.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_find_rays(
+    reader: *const gscan_reader,
+    segment: i64,
+    start_time: f64,
+    end_time: f64,
+    first_ray: *mut i64,
+    ray_count: *mut i64,
+) -> i32 {
+    // SAFETY: the module's contract covers all three pointers.
+    guard(|| unsafe {
+        let segment = decodable_from(reader, segment)?;
+        let (first_ray, ray_count) =
+            (exclusive(first_ray, "first_ray")?, exclusive(ray_count, "ray_count")?);
+        let rays = segment.rays_between(start_time, end_time)?;
+        (*first_ray, *ray_count) = (rays.start as i64, (rays.end - rays.start) as i64);
+        Ok(GSCAN_OK)
+    })
+}
+
+/// The number of sweeps in a segment, or a negative status. Together they hold each ray once.
+/// A vertical or fixed antenna makes one sweep; PPI and RHI are split by the rays' angles.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_sweep_count(reader: *const gscan_reader, segment: i64) -> i64 {
+    // SAFETY: the module's contract covers `reader`.
+    guard(|| Ok(unsafe { decodable_from(reader, segment) }?.sweeps()?.len() as i64))
+}
+
+/// Gets a sweep's window of rays and its fixed angle in degrees: the median azimuth of an RHI, and
+/// the median elevation otherwise. Any output may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_sweep_at(
+    reader: *const gscan_reader,
+    segment: i64,
+    index: i64,
+    first_ray: *mut i64,
+    ray_count: *mut i64,
+    fixed_angle: *mut f64,
+) -> i32 {
+    // SAFETY: the module's contract covers all four pointers.
+    guard(|| unsafe {
+        let segment = decodable_from(reader, segment)?;
+        let sweeps = segment.sweeps()?;
+        let missing =
+            || error!(Range, "there is no sweep {index}: the segment has {}", sweeps.len());
+        let sweep = sweeps.get(index_from(index, "index")?).ok_or_else(missing)?;
+        set_optional(first_ray, sweep.rays.start as i64);
+        set_optional(ray_count, (sweep.rays.end - sweep.rays.start) as i64);
+        set_optional(fixed_angle, sweep.fixed_angle);
+        Ok(GSCAN_OK)
+    })
+}

@@ -1,0 +1,194 @@
+//! Interleaved bins to one array per moment.
+//!
+//! The loops are plain Rust that the compiler vectorises. `avx2` compiles them a second time for
+//! that instruction set; both builds do the same arithmetic, so their results are bit-identical.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+
+use super::choices::Order;
+use super::moment::{Moment, RayLayout, Sample, Scale};
+
+/// Turns a count into an output value.
+pub trait Convert: Copy + Sync {
+    type Output: Copy + Send + Sync;
+
+    fn convert(self, count: i32) -> Self::Output;
+}
+
+/// Keeps counts as they are.
+#[derive(Clone, Copy)]
+pub struct AsCount;
+
+impl Convert for AsCount {
+    type Output = i32;
+
+    #[inline(always)]
+    fn convert(self, count: i32) -> i32 {
+        count
+    }
+}
+
+/// Scales counts in `f32` arithmetic, yet to within a rounding of the exact value.
+#[derive(Clone, Copy)]
+pub struct AsValue {
+    /// The half count whose value is nearest zero. Subtracting it first avoids cancellation.
+    origin: f32,
+    value_at_origin: f32,
+    /// The gain's leading 7 bits, whose product with a 17-bit count is exact.
+    coarse_gain: f32,
+    fine_gain: f32,
+    missing_count: i32,
+    fill: f32,
+}
+
+impl AsValue {
+    pub fn new(scale: Scale, fill: f32) -> Self {
+        let coarse_gain = f32::from_bits((scale.gain as f32).to_bits() & !0x1_FFFF);
+        let zero = -scale.offset / scale.gain;
+        let origin = (2.0 * zero).round() / 2.0;
+        Self {
+            origin: origin as f32,
+            value_at_origin: if (origin - zero).abs() < 1e-6 {
+                0.0
+            } else {
+                ((origin - zero) * scale.gain) as f32
+            },
+            coarse_gain,
+            fine_gain: (scale.gain - f64::from(coarse_gain)) as f32,
+            missing_count: if scale.zero_is_missing { 0 } else { i32::MIN },
+            fill,
+        }
+    }
+}
+
+impl Convert for AsValue {
+    type Output = f32;
+
+    #[inline(always)]
+    fn convert(self, count: i32) -> f32 {
+        let steps = count as f32 - self.origin;
+        let value = steps * self.coarse_gain + (steps * self.fine_gain + self.value_at_origin);
+        if count == self.missing_count { self.fill } else { value }
+    }
+}
+
+/// Decodes some moments of a segment's rays.
+pub struct Decoder<C> {
+    pub layout: RayLayout,
+    pub order: Order,
+    pub moments: Vec<(&'static Moment, C)>,
+    /// Whether to use instructions beyond the target's baseline where the processor has them.
+    pub simd: bool,
+}
+
+impl<C: Convert> Decoder<C> {
+    /// Fills `planes[moment]`, each `[ray][gate]`, from the whole rays in `rays`.
+    pub fn decode(&self, rays: &[u8], planes: &mut [&mut [C::Output]]) {
+        #[cfg(target_arch = "x86_64")]
+        if self.simd && avx2::try_decode(self, rays, planes) {
+            return;
+        }
+        self.decode_with(rays, planes, split_full_bins);
+    }
+
+    #[inline(always)]
+    fn decode_with(
+        &self,
+        rays: &[u8],
+        planes: &mut [&mut [C::Output]],
+        split: impl Fn(&[u8], &mut Tile),
+    ) {
+        let gates = self.layout.gates;
+        let mut tile = [[[0; 2]; TILE_GATES]; FULL_MOMENTS];
+        for (index, ray) in rays.chunks_exact(self.layout.ray_size()).enumerate() {
+            let (bins, first) = (self.layout.bins(ray), index * gates);
+            match self.layout.format.bin_size {
+                2 => self.decode_narrow::<2>(bins, planes, first),
+                4 => self.decode_narrow::<4>(bins, planes, first),
+                8 => self.decode_narrow::<8>(bins, planes, first),
+                _ => {
+                    for (part, bins) in bins.chunks(TILE_GATES * FULL_BIN).enumerate() {
+                        split(bins, &mut tile);
+                        let (first, count) = (first + part * TILE_GATES, bins.len() / FULL_BIN);
+                        for (&(moment, convert), plane) in self.moments.iter().zip(&mut *planes) {
+                            let (words, out) =
+                                (&tile[moment.offset / 2], &mut plane[first..][..count]);
+                            extract(words, 0, Sample::U16, self.order, convert, out);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn decode_narrow<const BIN: usize>(
+        &self,
+        bins: &[u8],
+        planes: &mut [&mut [C::Output]],
+        first: usize,
+    ) {
+        let bins = bins.as_chunks::<BIN>().0;
+        for (&(moment, convert), plane) in self.moments.iter().zip(planes) {
+            let out = &mut plane[first..][..bins.len()];
+            extract(bins, moment.offset, moment.sample, self.order, convert, out);
+        }
+    }
+}
+
+/// Takes the sample at byte `offset` of each bin. Whole bins are loaded and shifted, because
+/// that vectorises and picking bytes at a stride does not.
+#[inline(always)]
+fn extract<const BIN: usize, C: Convert>(
+    bins: &[[u8; BIN]],
+    offset: usize,
+    sample: Sample,
+    order: Order,
+    convert: C,
+    out: &mut [C::Output],
+) {
+    let shift = 8 * (offset % BIN) as u32;
+    let word = |bin: &[u8; BIN]| {
+        let mut wide = [0; 8];
+        wide[..BIN].copy_from_slice(bin);
+        let wide = u64::from_le_bytes(wide);
+        if BIN <= 4 { (wide as u32 >> shift) as u16 } else { (wide >> shift) as u16 }
+    };
+    macro_rules! each {
+        (|$word:ident| $count:expr) => {
+            for (value, bin) in out.iter_mut().zip(bins) {
+                let $word = word(bin);
+                *value = convert.convert(i32::from($count));
+            }
+        };
+    }
+    match (sample, order) {
+        (Sample::U8, _) => each!(|word| word & 0xFF),
+        (Sample::U16, Order::Little) => each!(|word| word),
+        (Sample::U16, Order::Big) => each!(|word| word.swap_bytes()),
+        (Sample::I16, Order::Little) => each!(|word| word as i16),
+        (Sample::I16, Order::Big) => each!(|word| word.swap_bytes() as i16),
+    }
+}
+
+const FULL_MOMENTS: usize = 7;
+const FULL_BIN: usize = 2 * FULL_MOMENTS;
+const TILE_GATES: usize = 512;
+
+/// The 14-byte bins of format 7 fit no vector lane, so they are first sorted by moment.
+type Tile = [[[u8; 2]; TILE_GATES]; FULL_MOMENTS];
+
+#[inline(always)]
+fn split_full_bins(bins: &[u8], tile: &mut Tile) {
+    split_from(0, bins, tile);
+}
+
+#[inline(always)]
+fn split_from(first_gate: usize, bins: &[u8], tile: &mut Tile) {
+    for (gate, bin) in bins.as_chunks::<FULL_BIN>().0.iter().enumerate().skip(first_gate) {
+        for (row, word) in tile.iter_mut().zip(bin.as_chunks::<2>().0) {
+            row[gate] = *word;
+        }
+    }
+}

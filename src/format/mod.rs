@@ -1,0 +1,14 @@
+//! Bytes to records. Nothing here does I/O.
+
+pub mod choices;
+pub mod decode;
+pub mod derived;
+pub mod evidence;
+pub mod header;
+pub mod moment;
+pub mod param_table;
+pub mod params;
+pub mod ray;
+pub mod ray_field;
+pub mod scalar;
+pub mod text;

@@ -1,0 +1,189 @@
+//! The eight data formats and their moments: the one table behind decoding and listing.
+
+use super::ray::RAY_HEADER_SIZE;
+
+/// How one count is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sample {
+    /// 0 to 255.
+    U8,
+    /// 0 to 65535.
+    U16,
+    /// -32768 to 32767.
+    I16,
+}
+
+impl Sample {
+    /// The counts that it can hold.
+    pub fn counts(self) -> std::ops::RangeInclusive<i32> {
+        match self {
+            Self::U8 => 0..=255,
+            Self::U16 => 0..=65_535,
+            Self::I16 => -32_768..=32_767,
+        }
+    }
+}
+
+/// What a moment measures, whichever format stores it.
+#[derive(Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Quantity {
+    /// The name in this library, such as `Z`.
+    pub name: &'static str,
+    /// The name in CfRadial and xradar, such as `DBZH`.
+    pub export_name: &'static str,
+    /// The unit of scaled values.
+    pub unit: &'static str,
+    /// A phrase for a person.
+    pub long_name: &'static str,
+    /// The CF or CfRadial standard name, or empty where there is none.
+    pub standard_name: &'static str,
+}
+
+macro_rules! quantities {
+    ($($name:ident $export:literal $unit:literal $long:literal $standard:literal)+) => {$(
+        const $name: &Quantity = &Quantity {
+            name: stringify!($name), export_name: $export, unit: $unit,
+            long_name: $long, standard_name: $standard,
+        };
+    )+};
+}
+
+quantities! {
+    Z    "DBZH"  "dBZ" "Reflectivity"             "equivalent_reflectivity_factor"
+    V    "VRADH" "m/s" "Radial velocity"          "radial_velocity_of_scatterers_away_from_instrument"
+    UZ   "DBTH"  "dBZ" "Uncorrected reflectivity" "equivalent_reflectivity_factor"
+    W    "WRADH" "m/s" "Spectrum width"           "doppler_spectrum_width"
+    SQI  "SQIH"  "1"   "Signal quality index"     "normalized_coherent_power"
+    CCOR "CCORH" "dB"  "Clutter correction"       ""
+    SNR  "SNRH"  "dB"  "Signal-to-noise ratio"    "signal_to_noise_ratio"
+    I    "I"     "ADU" "In-phase signal"          ""
+    Q    "Q"     "ADU" "Quadrature signal"        ""
+    LOG  "LOG"   "ADU" "Logarithmic channel"      ""
+    FFT  "FFT"   "dBc" "Power spectrum"           ""
+}
+
+/// A quantity as one data format stores it.
+#[derive(Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Moment {
+    /// Its names and unit.
+    pub quantity: &'static Quantity,
+    /// How its counts are stored.
+    pub sample: Sample,
+    /// Position inside a bin, in bytes.
+    pub(crate) offset: usize,
+    low: f64,
+    high: f64,
+}
+
+const fn at(offset: usize, quantity: &'static Quantity, sample: Sample, span: [f64; 2]) -> Moment {
+    Moment { quantity, sample, offset, low: span[0], high: span[1] }
+}
+
+#[derive(Debug)]
+pub struct DataFormat {
+    pub bin_size: usize,
+    pub moments: &'static [Moment],
+}
+
+use Sample::{I16, U8, U16};
+
+const FULL_16_BIT: &[Moment] = &[
+    at(0, Z, U16, [-64.0, 128.0]),
+    at(2, V, U16, [-1.0, 1.0]),
+    at(4, UZ, U16, [-64.0, 128.0]),
+    at(6, W, U16, [0.0, 1.0]),
+    at(8, SQI, U16, [0.0, 1.0]),
+    at(10, CCOR, U16, [-90.0, 0.0]),
+    at(12, SNR, U16, [0.0, 250.0]),
+];
+const DOPPLER_8_BIT: &[Moment] = &[
+    at(0, Z, U8, [-32.0, 95.5]),
+    at(1, V, U8, [-1.0, 1.0]),
+    at(2, UZ, U8, [-32.0, 95.5]),
+    at(3, W, U8, [0.0, 1.0]),
+];
+const BYTE: [f64; 2] = [0.0, 255.0];
+const SHORT: [f64; 2] = [-32768.0, 32767.0];
+
+/// Indexed by `ucDF`.
+pub static DATA_FORMATS: [DataFormat; 8] = [
+    DataFormat { bin_size: 0, moments: &[] },
+    DataFormat { bin_size: 4, moments: DOPPLER_8_BIT },
+    DataFormat {
+        bin_size: 4,
+        moments: &[at(0, I, U8, BYTE), at(1, Q, U8, BYTE), at(2, LOG, U8, BYTE)],
+    },
+    DataFormat { bin_size: 4, moments: &[at(0, I, I16, SHORT), at(2, Q, I16, SHORT)] },
+    DataFormat {
+        bin_size: 2,
+        moments: &[at(0, SQI, U8, [0.0, 1.0]), at(1, CCOR, U8, [-90.0, 0.0])],
+    },
+    DataFormat { bin_size: 2, moments: &[at(0, FFT, I16, [-327.68, 327.67])] },
+    DataFormat { bin_size: 8, moments: FULL_16_BIT.split_at(4).0 },
+    DataFormat { bin_size: 14, moments: FULL_16_BIT },
+];
+
+/// The shape of every ray in a segment.
+#[derive(Clone, Copy, Debug)]
+pub struct RayLayout {
+    pub format: &'static DataFormat,
+    pub gates: usize,
+}
+
+impl RayLayout {
+    pub fn ray_size(&self) -> usize {
+        RAY_HEADER_SIZE + (self.gates * self.format.bin_size).next_multiple_of(4)
+    }
+
+    /// The bins of `ray`, without its header and padding.
+    pub fn bins<'a>(&self, ray: &'a [u8]) -> &'a [u8] {
+        &ray[RAY_HEADER_SIZE..][..self.gates * self.format.bin_size]
+    }
+
+    pub fn has_16_bit_samples(&self) -> bool {
+        self.format.moments.iter().any(|moment| moment.sample != U8)
+    }
+}
+
+/// How counts become values: `count * gain + offset`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Scale {
+    /// The value of one count.
+    pub gain: f64,
+    /// The value of count 0.
+    pub offset: f64,
+    /// Whether count 0 means "no data".
+    pub zero_is_missing: bool,
+}
+
+impl Moment {
+    /// The name in this library, such as `Z`.
+    pub fn name(&self) -> &'static str {
+        self.quantity.name
+    }
+
+    /// Whether this is receiver output (I, Q, LOG, FFT), in which every count is a value.
+    pub fn is_raw_signal(&self) -> bool {
+        matches!(self.name(), "I" | "Q" | "LOG" | "FFT")
+    }
+
+    pub(crate) fn is_fraction_of_nyquist(&self) -> bool {
+        matches!(self.name(), "V" | "W")
+    }
+
+    /// The scale when `lowest_count` stands for the low end, all multiplied by `factor`.
+    pub(crate) fn scale(&self, lowest_count: u8, factor: f64, mask: bool) -> Scale {
+        let lowest = if self.is_raw_signal() { 0.0 } else { f64::from(lowest_count) };
+        let (gain, offset) = if self.sample == I16 {
+            (self.low / -32768.0, 0.0)
+        } else {
+            let gain = (self.high - self.low) / (f64::from(*self.sample.counts().end()) - lowest);
+            (gain, self.low - lowest * gain)
+        };
+        let zero_is_missing = mask && !self.is_raw_signal();
+        Scale { gain: gain * factor, offset: offset * factor, zero_is_missing }
+    }
+}

@@ -1,0 +1,79 @@
+//! The parameter record.
+
+use super::choices::{Decided, Order, ParamsLayout};
+use super::param_table::{Field, field};
+use super::scalar::Number;
+use super::text;
+
+pub const ALIGNED_SIZE: usize = 2704;
+pub const PACKED_SIZE: usize = 2703;
+
+/// The described part of a parameter record.
+#[derive(Clone, Debug)]
+pub struct Params {
+    /// Always in the aligned layout.
+    bytes: Box<[u8]>,
+    order: Order,
+}
+
+impl Params {
+    /// `None` if `record` is too short for `layout`.
+    pub fn parse(record: &[u8], order: Order, layout: ParamsLayout) -> Option<Self> {
+        let bytes = match layout {
+            ParamsLayout::Aligned => record.get(..ALIGNED_SIZE)?.into(),
+            ParamsLayout::Packed => {
+                let (front, agc) = record.get(..PACKED_SIZE)?.split_at(field::usAGC.offset - 1);
+                [front, &[0], agc].concat().into()
+            }
+        };
+        Some(Self { bytes, order })
+    }
+
+    pub fn element(&self, field: &Field, element: usize) -> Number {
+        field.scalar.read(&self.bytes, field.offset + element * field.scalar.size(), self.order)
+    }
+
+    pub fn real(&self, field: &Field) -> f64 {
+        self.element(field, 0).to_f64()
+    }
+
+    pub fn unsigned(&self, field: &Field) -> u64 {
+        self.order.uint(&self.bytes[field.offset..][..field.scalar.size()])
+    }
+
+    pub fn text(&self, field: &Field) -> String {
+        text::decode_name(&self.bytes[field.offset..][..field.count])
+    }
+}
+
+pub fn detect_layout(record_size: usize) -> Decided<ParamsLayout> {
+    match record_size {
+        PACKED_SIZE => Decided::from_evidence(ParamsLayout::Packed, true),
+        size => Decided::from_evidence(ParamsLayout::Aligned, size == ALIGNED_SIZE),
+    }
+}
+
+/// How many of five telling fields make sense when `record` is read in `order`.
+fn sense(record: &[u8], order: Order) -> usize {
+    let ranges = [
+        (field::u64RangeBins, 1.0..=1e7),
+        (field::dRangeStep, 0.01..=1e5),
+        (field::dRangeStop, 0.01..=1e7),
+        (field::u64HighPrf, 1.0..=1e6),
+        (field::dRadarWaveLength, 1e-3..=1e3),
+    ];
+    let value = |field: &Field| field.scalar.read(record, field.offset, order).to_f64();
+    ranges.iter().filter(|(field, range)| range.contains(&value(field))).count()
+}
+
+/// The byte order of `record`, or `None` if it is not a parameter record in either.
+pub fn detect_order(record: &[u8]) -> Option<Decided<Order>> {
+    if record.len() < PACKED_SIZE {
+        return None;
+    }
+    let (big, little) = (sense(record, Order::Big), sense(record, Order::Little));
+    let order = if little > big { Order::Little } else { Order::Big };
+    let described = record[field::ucSDP.offset] == super::derived::SINGLE_POLARISATION;
+    (big.max(little) + usize::from(described) >= 2)
+        .then(|| Decided::from_evidence(order, big != little))
+}

@@ -1,0 +1,153 @@
+//! The 56-byte header in front of every ray, and what it says about the bytes around it.
+
+use std::ops::Range;
+
+use super::choices::{Choice, Order};
+
+pub const RAY_HEADER_SIZE: usize = 56;
+
+const BURST_FREQUENCY: Range<usize> = 4..8;
+const STAMP: Range<usize> = 8..16;
+const MODE_AND_FLAGS: Range<usize> = 16..30;
+const DEGREES_PER_COUNT: f64 = 360.0 / 65536.0;
+
+/// One of the antenna's axes. The value is its offset from the azimuth field of each pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Axis {
+    Azimuth = 0,
+    Elevation = 2,
+}
+
+impl Axis {
+    /// Azimuth in [0, 360), elevation in [-90, 270).
+    fn degrees(self, counts: f64) -> f64 {
+        let lowest = if self == Self::Azimuth { 0.0 } else { -90.0 };
+        (counts * DEGREES_PER_COUNT - lowest).rem_euclid(360.0) + lowest
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct RayHeader {
+    pub bytes: [u8; RAY_HEADER_SIZE],
+    pub order: Order,
+}
+
+impl RayHeader {
+    pub fn parse(ray: &[u8], order: Order) -> Self {
+        let mut bytes = [0; RAY_HEADER_SIZE];
+        bytes.copy_from_slice(&ray[..RAY_HEADER_SIZE]);
+        Self { bytes, order }
+    }
+
+    pub fn word(&self, offset: usize) -> u16 {
+        self.order.uint(&self.bytes[offset..offset + 2]) as u16
+    }
+
+    pub fn long(&self, offset: usize) -> u32 {
+        self.order.uint(&self.bytes[offset..offset + 4]) as u32
+    }
+
+    pub fn stamp(&self) -> u64 {
+        self.order.uint(&self.bytes[STAMP])
+    }
+
+    pub fn operating_mode(&self) -> u16 {
+        self.word(16)
+    }
+
+    /// Bits `first..first + count` of `usSDPFlags[0]`.
+    pub fn flag_bits(&self, first: u32, count: u32) -> f64 {
+        f64::from(self.word(18) >> first & ((1 << count) - 1))
+    }
+
+    pub fn status(&self, index: usize) -> i8 {
+        self.bytes[30 + index] as i8
+    }
+
+    pub fn speed(&self, axis: Axis) -> f64 {
+        f64::from(self.word(44 + axis as usize) as i16) * DEGREES_PER_COUNT
+    }
+
+    pub fn start(&self, axis: Axis) -> f64 {
+        axis.degrees(self.word(48 + axis as usize).into())
+    }
+
+    pub fn stop(&self, axis: Axis) -> f64 {
+        axis.degrees(self.word(52 + axis as usize).into())
+    }
+
+    /// Halfway along the short way from start to stop.
+    pub fn angle(&self, axis: Axis) -> f64 {
+        let (start, stop) = (self.word(48 + axis as usize), self.word(52 + axis as usize));
+        axis.degrees(f64::from(start) + f64::from(stop.wrapping_sub(start) as i16) / 2.0)
+    }
+}
+
+pub fn is_zero(bytes: &[u8]) -> bool {
+    // Folding whole chunks vectorises, which an early exit per byte would not.
+    bytes.chunks(256).all(|chunk| chunk.iter().fold(0, |any, byte| any | byte) == 0)
+}
+
+/// Whether the ray header `after` can come a little later than `before` in one recording.
+fn continues(before: &[u8], after: &[u8], order: Order) -> bool {
+    let step = order.uint(&after[STAMP]).wrapping_sub(order.uint(&before[STAMP]));
+    let flags = &after[MODE_AND_FLAGS];
+    let burst_megahertz = |header: &[u8]| order.uint(&header[BURST_FREQUENCY]) / 1_000_000;
+    // Where the clock jumps, the rest of the header has to speak for it.
+    let same_radar = *flags == before[MODE_AND_FLAGS]
+        && !is_zero(flags)
+        && burst_megahertz(before).abs_diff(burst_megahertz(after)) <= 5;
+    (step < 1 << 32 && !is_zero(after)) || same_radar
+}
+
+/// Like `continues`, for headers of unknown byte order.
+pub fn can_follow(before: &[u8], after: &[u8]) -> bool {
+    Order::ALL.iter().any(|&order| continues(before, after, order))
+}
+
+/// How many leading rays of `rays` can be believed when no checksum vouches for them.
+///
+/// Inserted or missing bytes show as a header that does not continue the one before. The fault
+/// may then lie inside the earlier ray, so that one goes too.
+pub fn believable_rays(rays: &[u8], ray_size: usize) -> usize {
+    let count = rays.len() / ray_size;
+    // A cut ray's header still vouches for the ray before it.
+    let headers = (rays.len() + ray_size - RAY_HEADER_SIZE) / ray_size;
+    let ray = |index: usize| &rays[index * ray_size..][..RAY_HEADER_SIZE];
+    let first_break = |order: Order| {
+        (1..headers).find(|&index| !continues(ray(index - 1), ray(index), order)).unwrap_or(headers)
+    };
+    let broken = Order::ALL.iter().map(|&order| first_break(order)).max().unwrap_or(headers);
+    if broken == headers {
+        return count;
+    }
+    let zeros_begin_here = is_zero(ray(broken)) && rays[broken * ray_size - 1] != 0;
+    broken - usize::from(!zeros_begin_here)
+}
+
+/// The rays of an uncompressed block that a run of zeros has overwritten, wholly or in part.
+pub fn zeroed_rays(rays: &[u8], ray_size: usize) -> Vec<Range<usize>> {
+    let count = rays.len() / ray_size;
+    let ray = |index: usize| &rays[index * ray_size..][..ray_size];
+    let blank = |index: usize| index < count && is_zero(&ray(index)[..RAY_HEADER_SIZE]);
+    if !(0..count).any(blank) {
+        return Vec::new();
+    }
+    // A writer that fills in only stamps and angles may leave a real header blank.
+    let headers_are_filled = (0..count).any(|index| !is_zero(&ray(index)[MODE_AND_FLAGS]));
+    if !headers_are_filled && !is_zero(rays) {
+        return Vec::new();
+    }
+    let mut zeroed: Vec<Range<usize>> = Vec::new();
+    for index in 0..count {
+        let run_starts_inside = blank(index + 1) && ray(index)[ray_size - 1] == 0;
+        let run_ends_inside = index > 0 && blank(index - 1) && is_zero(&ray(index)[..8]);
+        if blank(index) || run_starts_inside || run_ends_inside {
+            match zeroed.last_mut() {
+                Some(run) if run.end == index => run.end += 1,
+                _ => zeroed.push(index..index + 1),
+            }
+        }
+    }
+    zeroed
+}

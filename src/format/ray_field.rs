@@ -1,0 +1,117 @@
+//! Per-ray values by name: the physical ones, and the header's fields as stored.
+
+use super::ray::Axis::{Azimuth, Elevation};
+use super::ray::RayHeader;
+use super::scalar::{Number, Scalar};
+use crate::error::{Result, error};
+
+#[derive(Clone, Copy)]
+pub enum RayField {
+    /// Needs the whole file's clock, not just one header.
+    Time,
+    Physical(fn(&RayHeader) -> f64),
+    Stored(Scalar, usize),
+}
+
+use RayField::{Physical, Time};
+
+fn optional_temperature(header: &RayHeader, index: usize) -> f64 {
+    Some(header.status(index)).filter(|&value| value != i8::MIN).map_or(f64::NAN, f64::from)
+}
+
+const PHYSICAL: &[(&str, &str, RayField)] = &[
+    ("time", "s", Time),
+    ("azimuth", "degrees", Physical(|ray| ray.angle(Azimuth))),
+    ("elevation", "degrees", Physical(|ray| ray.angle(Elevation))),
+    ("azimuth_start", "degrees", Physical(|ray| ray.start(Azimuth))),
+    ("azimuth_stop", "degrees", Physical(|ray| ray.stop(Azimuth))),
+    ("elevation_start", "degrees", Physical(|ray| ray.start(Elevation))),
+    ("elevation_stop", "degrees", Physical(|ray| ray.stop(Elevation))),
+    ("azimuth_speed", "degrees/s", Physical(|ray| ray.speed(Azimuth))),
+    ("elevation_speed", "degrees/s", Physical(|ray| ray.speed(Elevation))),
+    ("burst_power", "dB", Physical(|ray| f64::from(ray.long(0)) / 1000.0)),
+    ("burst_frequency", "Hz", Physical(|ray| ray.long(4).into())),
+    ("afc_locked", "", Physical(|ray| ray.flag_bits(0, 1))),
+    ("downlink_flag", "", Physical(|ray| ray.flag_bits(1, 1))),
+    ("uplink_flag", "", Physical(|ray| ray.flag_bits(2, 1))),
+    ("fifo_flag", "", Physical(|ray| ray.flag_bits(3, 1))),
+    ("power_supply_flag", "", Physical(|ray| ray.flag_bits(4, 1))),
+    ("afc_mode", "", Physical(|ray| ray.flag_bits(5, 3))),
+    ("cpu_load", "%", Physical(|ray| ray.status(0).into())),
+    ("free_memory", "%", Physical(|ray| ray.status(1).into())),
+    ("cpu_temperature", "degC", Physical(|ray| ray.status(2).into())),
+    // Unsigned, or more than 128 pulses would count as negative.
+    ("pulse_count", "", Physical(|ray| f64::from(ray.status(3) as u8) + 1.0)),
+    ("temperature_1", "degC", Physical(|ray| ray.status(4).into())),
+    ("temperature_2", "degC", Physical(|ray| ray.status(5).into())),
+    ("temperature_3", "degC", Physical(|ray| optional_temperature(ray, 6))),
+    ("temperature_4", "degC", Physical(|ray| optional_temperature(ray, 7))),
+    ("temperature_5", "degC", Physical(|ray| optional_temperature(ray, 8))),
+];
+
+/// Name, type, offset and number of elements.
+const STORED: &[(&str, Scalar, usize, usize)] = &[
+    ("burstPower", Scalar::U32, 0, 1),
+    ("burstFreq", Scalar::U32, 4, 1),
+    ("ITime", Scalar::U64, 8, 1),
+    ("usOpMode", Scalar::U16, 16, 1),
+    ("usSDPFlags", Scalar::U16, 18, 6),
+    ("sSDPStatus", Scalar::I8, 30, 14),
+    ("usAzimSpeed", Scalar::U16, 44, 1),
+    ("usElevSpeed", Scalar::U16, 46, 1),
+    ("usAzimStart", Scalar::U16, 48, 1),
+    ("usElevStart", Scalar::U16, 50, 1),
+    ("usAzimStop", Scalar::U16, 52, 1),
+    ("usElevStop", Scalar::U16, 54, 1),
+];
+
+/// The name and unit of a per-ray value.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct RayFieldInfo {
+    /// Such as `azimuth` or `sSDPStatus[2]`.
+    pub name: String,
+    /// Empty where there is none.
+    pub unit: &'static str,
+    field: RayField,
+}
+
+/// Every per-ray value, the physical ones first.
+pub fn ray_fields() -> &'static [RayFieldInfo] {
+    static ALL: std::sync::LazyLock<Vec<RayFieldInfo>> = std::sync::LazyLock::new(|| {
+        let physical = PHYSICAL.iter().map(|&(name, unit, field)| RayFieldInfo {
+            name: name.into(),
+            unit,
+            field,
+        });
+        let stored = STORED.iter().flat_map(|&(name, scalar, offset, count)| {
+            (0..count).map(move |element| RayFieldInfo {
+                name: if count == 1 { name.into() } else { format!("{name}[{element}]") },
+                unit: "",
+                field: RayField::Stored(scalar, offset + element * scalar.size()),
+            })
+        });
+        physical.chain(stored).collect()
+    });
+    &ALL
+}
+
+impl RayField {
+    pub fn named(name: &str) -> Result<Self> {
+        let all = ray_fields();
+        let found = all.iter().find(|info| info.name.eq_ignore_ascii_case(name.trim()));
+        found.map(|info| info.field).ok_or_else(|| {
+            let names: Vec<&str> = all.iter().map(|info| info.name.as_str()).collect();
+            error!(Name, "no ray field is called {name:?}; the fields are {}", names.join(", "))
+        })
+    }
+
+    /// `None` for the time.
+    pub fn of(self, header: &RayHeader) -> Option<Number> {
+        match self {
+            Time => None,
+            Physical(derive) => Some(Number::Real(derive(header))),
+            Self::Stored(scalar, offset) => Some(scalar.read(&header.bytes, offset, header.order)),
+        }
+    }
+}

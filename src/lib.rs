@@ -1,0 +1,42 @@
+//! Reads GAMIC Enigma III `.scan` radar files.
+//!
+//! A file is a list of [`Block`]s. A [`Segment`] is the rays recorded under one parameter set.
+//! Moments are read by ray window into the caller's memory, as `[moment][ray][gate]`.
+//!
+//! ```
+//! let reader = gamicscan::Reader::open("samples/simulated_storm.scan")?;
+//! let segment = reader.segment(0)?;
+//! let mut dbz = vec![0.0; 10 * segment.gate_count()?];
+//! let read = segment.read_moments(&["Z"], 0..10, &mut dbz)?;
+//! if let Some(warning) = read.warning {
+//!     eprintln!("damaged: {warning}");
+//! }
+//! assert_eq!(segment.number("gate_spacing", 0)?, 50.0);
+//! # Ok::<(), gamicscan::Error>(())
+//! ```
+//!
+//! A damaged file opens too, and [`Reader::damage`] lists what is wrong with it.
+//! [`Reader::readings`] reports how each open point of the format was decided.
+#![warn(missing_docs)]
+
+mod archive;
+mod error;
+pub mod ffi;
+mod format;
+mod options;
+mod reader;
+
+pub use archive::damage::{Damage, DamageKind};
+pub use error::{Error, ErrorKind, Result};
+pub use format::choices::Basis;
+pub use format::header::Content;
+pub use format::moment::{Moment, Quantity, Sample, Scale};
+pub use format::ray_field::{RayFieldInfo, ray_fields};
+pub use options::{OPTIONS, OptionInfo, Options};
+pub use reader::blocks::Block;
+pub use reader::keys::{Key, KeyType, keys};
+pub use reader::moments::NO_COUNT;
+pub use reader::readings::{Reading, reading_names};
+pub use reader::segment::Segment;
+pub use reader::sweeps::{ScanType, Sweep};
+pub use reader::{Checked, Reader, diagnose};

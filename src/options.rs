@@ -1,0 +1,224 @@
+//! The options string.
+
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use crate::error::{Error, Result, error};
+use crate::format::choices::{
+    Choice, Clock, Encoding, LengthRule, Order, ParamsLayout, WholeFile, Wrapper,
+};
+use crate::format::derived::Overrides;
+
+/// The highest `max_gates`. A larger bin count is nonsense, not a large radar.
+pub(crate) const GATE_CEILING: u64 = 1 << 24;
+
+/// How to read a file. Parse one from `key=value` pairs separated by commas.
+///
+/// ```
+/// let options: gamicscan::Options = "fill=-9999,threads=1".parse()?;
+/// # Ok::<(), gamicscan::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    fill: Option<f32>,
+    pub(crate) mask: Option<bool>,
+    pub(crate) lowest_count: Option<bool>,
+    pub(crate) flip_velocity: Option<bool>,
+    pub(crate) derived: Overrides,
+    pub(crate) ignore_sdp: bool,
+    pub(crate) whole_file: Option<WholeFile>,
+    pub(crate) header_order: Option<Order>,
+    pub(crate) length: Option<LengthRule>,
+    pub(crate) compression: Option<Wrapper>,
+    pub(crate) params_order: Option<Order>,
+    pub(crate) params_layout: Option<ParamsLayout>,
+    pub(crate) ray_order: Option<Order>,
+    pub(crate) sample_order: Option<Order>,
+    pub(crate) clock: Option<Clock>,
+    pub(crate) text_encoding: Option<Encoding>,
+    pub(crate) strict: bool,
+    pub(crate) reuse_params: bool,
+    pub(crate) limits: Limits,
+    /// 0 means one per processor that this process may use.
+    pub(crate) threads: usize,
+    pub(crate) portable: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Limits {
+    pub block_bytes: u64,
+    pub text_bytes: u64,
+    pub gates: u64,
+    pub segments: u64,
+    pub damage: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            block_bytes: 256 << 20,
+            text_bytes: 16 << 20,
+            gates: 65_536,
+            segments: 16_384,
+            damage: 1000,
+        }
+    }
+}
+
+/// A parsed value, or a phrase for what was expected.
+type Parsed<T> = std::result::Result<T, String>;
+
+/// One option, for help texts.
+#[non_exhaustive]
+pub struct OptionInfo {
+    /// The key.
+    pub name: &'static str,
+    /// The values it takes.
+    pub values: &'static str,
+    /// What it does.
+    pub about: &'static str,
+    set: fn(&mut Options, &str) -> Parsed<()>,
+}
+
+macro_rules! options {
+    ($($name:literal $values:literal $about:literal $($field:ident).+ = $parse:expr;)+) => {
+        /// Every option.
+        pub const OPTIONS: &[OptionInfo] = &[$(OptionInfo {
+            name: $name, values: $values, about: $about,
+            set: |options, text| $parse(text).map(|value| options.$($field).+ = value.into()),
+        }),+];
+    };
+}
+
+options! {
+    "fill" "a number, or nan" "The value of a gate without data. Default nan"
+        fill = fill;
+    "mask" "0, 1" "0 scales count 0 like any other count. Default 1"
+        mask = flag;
+    "lowest_count" "0, 1" "The count that stands for the low end of a moment's span. Default 0"
+        lowest_count = flag;
+    "flip_velocity" "0, 1" "1 reverses the sign of V. Default 0"
+        flip_velocity = flag;
+    "nyquist" "m/s" "Replaces the Nyquist velocity"
+        derived.nyquist = positive;
+    "gate_spacing" "metres" "Replaces the gate spacing"
+        derived.gate_spacing = positive;
+    "range_step" "auto, times_samples, alone" "Whether the spacing is dRangeStep times u64RangeSample"
+        derived.range_step = choice;
+    "wavelength_unit" "auto, m, cm, mm" "The unit of dRadarWaveLength"
+        derived.wavelength_unit = choice;
+    "pulse_width_unit" "auto, us, s, ns" "The unit of dPulseWidth"
+        derived.pulse_width_unit = choice;
+    "ignore_sdp" "0, 1" "1 decodes rays as single polarisation whatever ucSDP says. Default 0"
+        ignore_sdp = flag;
+    "whole_file" "auto, plain, gzip" "Whether the whole file is gzipped"
+        whole_file = choice;
+    "header_order" "auto, big, little" "Byte order of block headers"
+        header_order = choice;
+    "length" "auto, payload, with_header" "What a header's Length counts"
+        length = choice;
+    "compression" "auto, gzip, zlib, qt" "The wrapper of compressed blocks"
+        compression = choice;
+    "params_order" "auto, big, little" "Byte order of the parameters"
+        params_order = choice;
+    "params_layout" "auto, aligned, packed" "Whether a padding byte precedes the AGC table"
+        params_layout = choice;
+    "ray_order" "auto, big, little" "Byte order of ray headers"
+        ray_order = choice;
+    "sample_order" "auto, big, little" "Byte order of 16-bit samples"
+        sample_order = choice;
+    "clock" "auto, relative_us, relative_ms, relative_s, epoch_us, epoch_ms, epoch_s, block_time" "What ITime counts"
+        clock = choice;
+    "text_encoding" "auto, utf-8, latin-1, utf-16be, utf-16le" "The encoding of BITE text"
+        text_encoding = choice;
+    "strict" "0, 1" "1 turns damage into failure. Default 0"
+        strict = flag;
+    "reuse_params" "0, 1" "1 decodes rays whose parameters are lost with the last readable ones. Default 0"
+        reuse_params = flag;
+    "max_block_bytes" "bytes" "Largest inflated block. Default 268435456 (256 MiB)"
+        limits.block_bytes = |text| integer(text, 1..=u32::MAX.into());
+    "max_text_bytes" "bytes" "Largest inflated BITE text or parameter record. Default 16777216 (16 MiB)"
+        limits.text_bytes = |text| integer(text, 1..=u32::MAX.into());
+    "max_gates" "a count" "Most gates in a ray. Default 65536"
+        limits.gates = |text| integer(text, 1..=GATE_CEILING);
+    "max_segments" "a count" "Most segments in a file. Default 16384"
+        limits.segments = |text| integer(text, 1..=1 << 30);
+    "max_damage" "a count" "Most entries in the damage list. Default 1000"
+        limits.damage = |text| integer(text, 1..=1 << 30);
+    "threads" "a count" "Most threads at work in one call. Default 0: one per usable processor"
+        threads = |text| integer(text, 0..=1 << 16).map(|count| count as usize);
+    "portable" "0, 1" "1 decodes without the instruction sets chosen at run time. Default 0"
+        portable = flag;
+}
+
+fn flag(text: &str) -> Parsed<bool> {
+    match text.to_ascii_lowercase().as_str() {
+        "1" | "true" => Ok(true),
+        "0" | "false" => Ok(false),
+        _ => Err("0 or 1".into()),
+    }
+}
+
+fn fill(text: &str) -> Parsed<f32> {
+    let overflows =
+        |value: &f32| value.is_infinite() && text.contains(|c: char| c.is_ascii_digit());
+    let value = text.parse().ok().filter(|value| !overflows(value));
+    value.ok_or_else(|| "a number that fits a 32-bit float, or nan".into())
+}
+
+fn positive(text: &str) -> Parsed<f64> {
+    let value = text.parse().ok().filter(|value| (1e-3..=1e6).contains(value));
+    value.ok_or_else(|| "a number from 0.001 to 1000000".into())
+}
+
+fn integer(text: &str, range: RangeInclusive<u64>) -> Parsed<u64> {
+    let value = text.parse().ok().filter(|value| range.contains(value));
+    value.ok_or_else(|| format!("a whole number from {} to {}", range.start(), range.end()))
+}
+
+fn choice<T: Choice>(text: &str) -> Parsed<Option<T>> {
+    let found = T::ALL.iter().copied().find(|each| each.name().eq_ignore_ascii_case(text));
+    if found.is_some() || text.eq_ignore_ascii_case("auto") {
+        return Ok(found);
+    }
+    let names: Vec<_> = T::ALL.iter().map(|each| each.name()).collect();
+    Err(format!("one of auto, {}", names.join(", ")))
+}
+
+impl Options {
+    /// Sets one option. Keys and values match in any letter case.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<&mut Self> {
+        let (key, value) = (key.trim(), value.trim());
+        let Some(option) = OPTIONS.iter().find(|option| option.name.eq_ignore_ascii_case(key))
+        else {
+            let names: Vec<_> = OPTIONS.iter().map(|option| option.name).collect();
+            return Err(error!(
+                Option,
+                "unknown option {key:?}; the options are {}",
+                names.join(", ")
+            ));
+        };
+        (option.set)(self, value).map_err(|expected| {
+            error!(Option, "the option {key} is given {value:?}; write {key}=VALUE with {expected}")
+        })?;
+        Ok(self)
+    }
+
+    /// The value that stands for a gate without data.
+    pub fn fill(&self) -> f32 {
+        self.fill.unwrap_or(f32::NAN)
+    }
+}
+
+impl FromStr for Options {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let mut options = Self::default();
+        for pair in text.split(',').filter(|pair| !pair.trim().is_empty()) {
+            let (key, value) = pair.split_once('=').unwrap_or((pair, ""));
+            options.set(key, value)?;
+        }
+        Ok(options)
+    }
+}

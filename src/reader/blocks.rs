@@ -1,0 +1,151 @@
+//! Blocks: their headers, bytes and text, and checking all of them.
+
+use std::ops::Range;
+
+use super::{Checked, Reader};
+use crate::archive::damage::{Damage, DamageKind};
+use crate::archive::index::{Entry, State};
+use crate::error::{ErrorKind, Result, error};
+use crate::format::header::Content;
+use crate::format::text::decode_bite;
+
+/// A block's header as stored, and its place among the segments.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Block {
+    /// Position in the list of blocks.
+    pub index: usize,
+    /// `Type`.
+    pub code: i64,
+    /// Where the header starts; for a `.scan.gz`, in its inflated bytes.
+    pub offset: u64,
+    /// `Length`.
+    pub length: i64,
+    /// `Time`, in seconds since 1970 UTC.
+    pub time: i64,
+    /// `LastSDP`.
+    pub last_params: i64,
+    /// `LastBlock`.
+    pub last_block: i64,
+    /// `None` where no readable parameters apply.
+    pub segment: Option<usize>,
+    /// Its rays, counted within the segment.
+    pub rays: Range<u64>,
+}
+
+impl Block {
+    /// What the block holds.
+    pub fn content(&self) -> Content {
+        Content::of(self.code)
+    }
+}
+
+impl Reader {
+    /// The number of blocks.
+    pub fn block_count(&self) -> usize {
+        self.archive.index.blocks.len()
+    }
+
+    fn entry(&self, index: usize) -> Result<&Entry> {
+        let missing =
+            || error!(Range, "there is no block {index}: the file has {}", self.block_count());
+        self.archive.index.blocks.get(index).ok_or_else(missing)
+    }
+
+    fn describe(&self, index: usize, entry: &Entry) -> Block {
+        let header = &entry.header;
+        Block {
+            index,
+            code: header.code,
+            offset: entry.offset,
+            length: header.length,
+            time: header.time,
+            last_params: header.last_params,
+            last_block: header.last_block,
+            segment: entry.segment(),
+            rays: self.archive.index.within_segment(entry, entry.rays()),
+        }
+    }
+
+    /// The block at `index`.
+    pub fn block(&self, index: usize) -> Result<Block> {
+        Ok(self.describe(index, self.entry(index)?))
+    }
+
+    /// Every block, in file order.
+    pub fn blocks(&self) -> impl ExactSizeIterator<Item = Block> {
+        self.archive
+            .index
+            .blocks
+            .iter()
+            .enumerate()
+            .map(|(index, entry)| self.describe(index, entry))
+    }
+
+    /// A block's inflated payload. One that fails its checksum has none.
+    pub fn block_bytes(&self, index: usize) -> Result<Checked<Vec<u8>>> {
+        self.entry(index)?;
+        self.ensure_unshrunk()?;
+        let (bytes, damage) = self.archive.payload(index)?;
+        self.checked(bytes, damage.map(|damage| self.record(damage)))
+    }
+
+    /// The text of a BITE block.
+    pub fn block_text(&self, index: usize) -> Result<Checked<String>> {
+        let code = self.entry(index)?.header.code;
+        if Content::of(code) != Content::Bite {
+            return Err(error!(
+                Type,
+                "block {index} has type {code}; only BITE blocks (3 and 13) hold text"
+            ));
+        }
+        let Checked { value, warning } = self.block_bytes(index)?;
+        Ok(Checked { value: decode_bite(&value, self.options().text_encoding).0, warning })
+    }
+
+    /// Reads and checks every block. The warning sums up all damage in the file.
+    pub fn verify(&self) -> Result<Checked> {
+        self.verify_blocks(0..self.block_count())?;
+        self.checked((), self.damage_summary())
+    }
+
+    /// Reads and checks some blocks, adding what it finds to [`Self::damage`].
+    pub fn verify_blocks(&self, blocks: Range<usize>) -> Result<()> {
+        let Some(last) = blocks.clone().next_back() else { return Ok(()) };
+        let rays = self.entry(blocks.start)?.first_ray..self.entry(last)?.rays().end;
+        self.gather(rays, Vec::new(), 0, (), |_, _, _| ())?;
+        let index = &self.archive.index;
+        for (at, entry) in blocks.clone().zip(&index.blocks[blocks]) {
+            if entry.ray_count > 0 || entry.state != State::Whole {
+                continue;
+            }
+            let layout = entry
+                .segment()
+                .filter(|_| entry.header.content() == Content::Rays)
+                .map(|_| index.layout_of(entry));
+            if let Some(Err(cause)) = layout {
+                if cause.kind() == ErrorKind::Unsupported {
+                    let fault = format!("and any ray blocks after it are left out: {cause}");
+                    self.archive.log().extend_or_add(index.damage(
+                        DamageKind::Undecodable,
+                        at,
+                        entry.rays(),
+                        &fault,
+                    ));
+                }
+            } else if (entry.header.is_compressed() || entry.header.content() == Content::Bite)
+                && let Some(damage) = self.archive.examine(at)?.1
+            {
+                self.record(damage);
+            }
+        }
+        Ok(())
+    }
+
+    /// Lists `damage` and returns its sentence.
+    fn record(&self, damage: Damage) -> String {
+        let message = damage.message.clone();
+        self.archive.log().add(damage);
+        message
+    }
+}

@@ -1,0 +1,169 @@
+//! A segment's values by name: the stored parameters, and what follows from them.
+
+use std::sync::LazyLock;
+
+use super::segment::Segment;
+use crate::error::{Result, error};
+use crate::format::moment::Moment;
+use crate::format::param_table::{FIELDS, Field, field};
+use crate::format::scalar::{Number, Scalar};
+
+/// The type of a key's value. The numbers are those of the C ABI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyType {
+    /// Read with [`Segment::integer`] or [`Segment::number`].
+    Integer = 1,
+    /// Read with [`Segment::number`].
+    Double = 2,
+    /// Read with [`Segment::text`].
+    Text = 3,
+}
+
+#[derive(Clone, Copy)]
+enum Getter {
+    Stored(&'static Field),
+    Integer(fn(&Segment) -> Result<u64>),
+    Double(fn(&Segment) -> Result<f64>),
+    Text(fn(&Segment) -> Result<String>),
+}
+
+/// A named value of a segment.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Key {
+    /// Matches in any letter case.
+    pub name: &'static str,
+    /// The type of each element.
+    pub kind: KeyType,
+    /// The number of elements; 1 for text.
+    pub length: usize,
+    /// Empty where there is none, or it is not known.
+    pub unit: &'static str,
+    getter: Getter,
+}
+
+fn site_value(segment: &Segment, field: &Field, limit: f64) -> Result<f64> {
+    match segment.entry().params.real(field) {
+        value if value.abs() <= limit => Ok(value),
+        value => Err(error!(NoValue, "{} is {value:?}, which is no place on Earth", field.name)),
+    }
+}
+
+const DERIVED: &[(&str, &str, Getter)] = &[
+    ("ray_count", "", Getter::Integer(|segment| Ok(segment.ray_count()))),
+    (
+        "gate_count",
+        "",
+        Getter::Integer(|segment| Ok(segment.entry().params.unsigned(field::u64RangeBins))),
+    ),
+    (
+        "data_format",
+        "",
+        Getter::Integer(|segment| Ok(segment.entry().params.unsigned(field::ucDF))),
+    ),
+    ("gate_spacing", "m", Getter::Double(|segment| segment.derived().gate_spacing())),
+    ("first_gate", "m", Getter::Double(|segment| segment.derived().gate_centre(0))),
+    ("nyquist", "m/s", Getter::Double(|segment| segment.derived().nyquist())),
+    ("wavelength", "m", Getter::Double(|segment| segment.derived().wavelength())),
+    ("prf", "Hz", Getter::Double(|segment| segment.derived().prf())),
+    ("pulse_width", "s", Getter::Double(|segment| segment.derived().pulse_width())),
+    (
+        "latitude",
+        "degrees",
+        Getter::Double(|segment| site_value(segment, field::dRadLocLatitude, 90.0)),
+    ),
+    (
+        "longitude",
+        "degrees",
+        Getter::Double(|segment| site_value(segment, field::dRadLocLongitude, 360.0)),
+    ),
+    (
+        "altitude",
+        "m",
+        Getter::Double(|segment| site_value(segment, field::dRadLocHeight, 30_000.0)),
+    ),
+    (
+        "moments",
+        "",
+        Getter::Text(|segment| {
+            Ok(segment.moments()?.iter().map(Moment::name).collect::<Vec<_>>().join(","))
+        }),
+    ),
+    ("scan_type", "", Getter::Text(|segment| Ok(segment.scan_type()?.name().into()))),
+];
+
+/// Every key: the derived ones, then the parameter record's fields in stored order.
+pub fn keys() -> &'static [Key] {
+    static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
+        let stored = FIELDS.iter().map(|&field| (field.name, field.unit, Getter::Stored(field)));
+        let key = |(name, unit, getter)| {
+            let (kind, length) = match getter {
+                Getter::Stored(Field { scalar: Scalar::Char, .. }) | Getter::Text(_) => {
+                    (KeyType::Text, 1)
+                }
+                Getter::Stored(Field { scalar: Scalar::F64, count, .. }) => {
+                    (KeyType::Double, *count)
+                }
+                Getter::Stored(field) => (KeyType::Integer, field.count),
+                Getter::Integer(_) => (KeyType::Integer, 1),
+                Getter::Double(_) => (KeyType::Double, 1),
+            };
+            Key { name, kind, length, unit, getter }
+        };
+        DERIVED.iter().copied().chain(stored).map(key).collect()
+    });
+    &KEYS
+}
+
+impl Key {
+    /// The key called `name`, in any letter case.
+    pub fn named(name: &str) -> Result<&'static Self> {
+        keys().iter().find(|key| key.name.eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
+            let names: Vec<_> = keys().iter().map(|key| key.name).collect();
+            error!(Name, "no key is called {name:?}; the keys are {}", names.join(", "))
+        })
+    }
+
+    /// Whether this is a field of the parameter record, and not derived from it.
+    pub fn is_stored(&self) -> bool {
+        matches!(self.getter, Getter::Stored(_))
+    }
+}
+
+impl Segment<'_> {
+    fn element(&self, name: &str, element: usize) -> Result<Number> {
+        let Key { name, kind, length, getter, .. } = *Key::named(name)?;
+        match getter {
+            _ if kind != KeyType::Text && element >= length => Err(error!(
+                Range,
+                "{name} has no element {element}: it has {length}, counted from 0"
+            )),
+            Getter::Stored(field) if kind != KeyType::Text => {
+                Ok(self.entry().params.element(field, element))
+            }
+            Getter::Integer(get) => Ok(Number::Integer(get(self)?.into())),
+            Getter::Double(get) => Ok(Number::Real(get(self)?)),
+            _ => Err(error!(Type, "{name} is text, not a number")),
+        }
+    }
+
+    /// An element of any numeric key; `element` is 0 unless the key is an array.
+    pub fn number(&self, key: &str, element: usize) -> Result<f64> {
+        self.element(key, element).map(Number::to_f64)
+    }
+
+    /// An element of an integer key, exactly.
+    pub fn integer(&self, key: &str, element: usize) -> Result<i64> {
+        self.element(key, element)?.to_i64(key)
+    }
+
+    /// The value of a text key.
+    pub fn text(&self, key: &str) -> Result<String> {
+        let Key { name, kind, getter, .. } = *Key::named(key)?;
+        match getter {
+            Getter::Stored(field) if kind == KeyType::Text => Ok(self.entry().params.text(field)),
+            Getter::Text(get) => get(self),
+            _ => Err(error!(Type, "{name} is a number, not text")),
+        }
+    }
+}

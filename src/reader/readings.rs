@@ -1,0 +1,186 @@
+//! How each point that the format's description leaves open was read in this file.
+
+use super::Reader;
+use super::segment::Segment;
+use crate::error::{Result, error};
+use crate::format::choices::{Basis, Choice, Decided};
+use crate::format::header::{Content, PLAUSIBLE_TIMES};
+use crate::format::params::ALIGNED_SIZE;
+use crate::format::text::decode_bite;
+
+/// One part of a file's dialect.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The name of the option that overrides it.
+    pub name: &'static str,
+    /// A value of that option, or `mixed` where the file's blocks differ.
+    pub value: &'static str,
+    /// How it was arrived at.
+    pub basis: Basis,
+}
+
+type Spelled = Decided<&'static str>;
+type Probe = fn(&Reader) -> Result<Spelled>;
+
+fn spell<T: Choice>(decided: Decided<T>) -> Spelled {
+    Decided::new(decided.value.name(), decided.basis)
+}
+
+/// One reading for many blocks: assumed if any of them was.
+fn combine<T: Choice>(each: impl Iterator<Item = Decided<T>>, forced: Option<T>) -> Spelled {
+    let used = each.filter(|decided| decided.basis != Basis::Unused).map(spell);
+    let combined = used.reduce(|all, next| Decided {
+        value: if all.value == next.value { all.value } else { "mixed" },
+        basis: if next.basis == Basis::Assumed { Basis::Assumed } else { all.basis },
+    });
+    combined
+        .unwrap_or(Decided::new(T::ALL[0].name(), Basis::Unused))
+        .unless_forced(forced.map(Choice::name))
+}
+
+/// A reading that no file can settle.
+fn unsettled(option: Option<bool>, default: bool) -> Spelled {
+    let spell = |on: bool| if on { "1" } else { "0" };
+    Decided::new(spell(default), Basis::Assumed).unless_forced(option.map(spell))
+}
+
+const READINGS: &[(&str, Probe)] = &[
+    ("whole_file", |reader| Ok(spell(reader.archive.whole_file()))),
+    ("header_order", |reader| Ok(spell(reader.archive.framing.order))),
+    ("length", |reader| Ok(spell(reader.archive.framing.length))),
+    ("compression", |reader| {
+        let wrappers = reader.archive.index.blocks.iter().filter_map(|block| block.wrapper);
+        Ok(combine(
+            wrappers.map(|wrapper| Decided::from_evidence(wrapper, true)),
+            reader.options().compression,
+        ))
+    }),
+    ("params_order", |reader| {
+        Ok(reader.by_segment(|each| each.entry().params_order, reader.options().params_order))
+    }),
+    ("params_layout", |reader| {
+        Ok(reader.by_segment(|each| each.entry().params_layout, reader.options().params_layout))
+    }),
+    ("ray_order", |reader| reader.ray_order().map(spell)),
+    ("sample_order", |reader| reader.sample_order().map(spell)),
+    ("clock", |reader| reader.clock().map(spell)),
+    ("text_encoding", Reader::text_encoding),
+    ("range_step", |reader| {
+        Ok(reader
+            .by_segment(|each| each.derived().range_step(), reader.options().derived.range_step))
+    }),
+    ("wavelength_unit", |reader| {
+        Ok(reader.by_segment(
+            |each| each.derived().wavelength_unit(),
+            reader.options().derived.wavelength_unit,
+        ))
+    }),
+    ("pulse_width_unit", |reader| {
+        Ok(reader.by_segment(
+            |each| each.derived().pulse_width_unit(),
+            reader.options().derived.pulse_width_unit,
+        ))
+    }),
+    ("lowest_count", |reader| Ok(unsettled(reader.options().lowest_count, false))),
+    ("mask", |reader| Ok(unsettled(reader.options().mask, true))),
+    ("flip_velocity", |reader| Ok(unsettled(reader.options().flip_velocity, false))),
+];
+
+/// The name of every [`Reading`].
+pub fn reading_names() -> impl ExactSizeIterator<Item = &'static str> {
+    READINGS.iter().map(|(name, _)| *name)
+}
+
+impl Reader {
+    /// How one part of the dialect was read; `name` is that of its option.
+    pub fn reading(&self, name: &str) -> Result<Reading> {
+        let Some(&(name, probe)) =
+            READINGS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()))
+        else {
+            let names: Vec<_> = reading_names().collect();
+            return Err(error!(
+                Name,
+                "the dialect has no part {name:?}; its parts are {}",
+                names.join(", ")
+            ));
+        };
+        probe(self).map(|Decided { value, basis }| Reading { name, value, basis })
+    }
+
+    /// The whole dialect.
+    pub fn readings(&self) -> Result<Vec<Reading>> {
+        reading_names().map(|name| self.reading(name)).collect()
+    }
+
+    /// Sentences on what is unusual about the file without being damage. Reads every ray header.
+    pub fn notes(&self) -> Result<Vec<String>> {
+        let mut notes = Vec::new();
+        if let Some(longer) =
+            self.segments().map(|each| each.entry().record.size).find(|&size| size > ALIGNED_SIZE)
+        {
+            notes.push(format!(
+                "a parameter record has {longer} bytes, so it is of a later edition; the known {ALIGNED_SIZE} are read"
+            ));
+        }
+        let odd_spacing =
+            self.segments().find(|each| each.derived().range_step().basis == Basis::Assumed);
+        if let Some((segment, Ok(spacing))) =
+            odd_spacing.map(|each| (each, each.derived().gate_spacing()))
+        {
+            notes.push(format!(
+                "segment {} has a gate spacing of {spacing} m by dRangeStep, but of {:.6} m by its range and bin \
+                 count; the option gate_spacing replaces it",
+                segment.index(),
+                segment.derived().spacing_from_span()
+            ));
+        }
+        if self.block_count() > 0
+            && !self.blocks().any(|block| PLAUSIBLE_TIMES.contains(&block.time))
+        {
+            notes.push(
+                "no block has a plausible date; the radar's clock may never have been set".into(),
+            );
+        }
+        if self.clock()?.value == crate::format::choices::Clock::BlockTime {
+            notes.push(
+                "ray times are spaced evenly between the blocks' times, and not taken from ITime"
+                    .into(),
+            );
+        }
+        match &self.survey()?.timeline {
+            Err(cause) => notes.push(cause.to_string()),
+            Ok(timeline) => {
+                let ((misfits, blocks), restarts) = (timeline.misfits, timeline.restarts());
+                if restarts > 0 {
+                    notes.push(format!("the ray clock restarts or jumps {restarts} time(s), and is anchored anew each time"));
+                }
+                if misfits > 0 {
+                    notes.push(format!("the Time of {misfits} of {blocks} ray blocks is over 2 s from that of their last ray"));
+                }
+                if timeline.has_estimates {
+                    notes.push("some ray times are estimates, because their block is cut and no other anchors them".into());
+                }
+            }
+        }
+        Ok(notes)
+    }
+
+    fn by_segment<T: Choice>(
+        &self,
+        decided: impl Fn(Segment) -> Decided<T>,
+        forced: Option<T>,
+    ) -> Spelled {
+        combine(self.segments().map(decided), forced)
+    }
+
+    /// Each text is decoded on its own evidence; this sums up the first few.
+    fn text_encoding(&self) -> Result<Spelled> {
+        let mut encodings = Vec::new();
+        for block in self.blocks().filter(|block| block.content() == Content::Bite).take(16) {
+            let bytes = self.archive.payload(block.index)?.0;
+            encodings.extend((!bytes.is_empty()).then(|| decode_bite(&bytes, None).1));
+        }
+        Ok(combine(encodings.into_iter(), self.options().text_encoding))
+    }
+}

@@ -1,0 +1,14 @@
+//! Writes `.scan` files and remembers what a correct reader returns for them.
+//!
+//! It shares no code or tables with the library, so that it can serve as the tests' oracle.
+
+pub mod dialect;
+pub mod scenarios;
+pub mod settings;
+pub mod storm;
+pub mod writer;
+
+pub use dialect::{Clock, Dialect, Wrapper};
+pub use fastrand::Rng;
+pub use settings::Settings;
+pub use writer::{Writer, gzip, pattern};

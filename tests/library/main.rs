@@ -1,0 +1,16 @@
+//! The library through its Rust API, on files from the test writer.
+
+mod blocks;
+mod corpus;
+mod damage;
+mod damage_properties;
+mod dialects;
+mod files;
+mod generated;
+mod growth;
+mod keys;
+mod limits;
+mod moments;
+mod support;
+mod sweeps;
+mod times;
