@@ -40,7 +40,7 @@ pub struct Entry {
 
 pub const NO_SEGMENT: u32 = u32::MAX;
 
-// With the clock's 16 bytes a block and room to grow, this keeps the index under 100 a block.
+// Leaves room for the clock's marks within the 100 bytes a block that the docs promise.
 const _: () = assert!(size_of::<Entry>() <= 80);
 
 impl Entry {

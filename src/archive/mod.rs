@@ -79,6 +79,7 @@ impl Archive {
         let (index, checkpoint) = Default::default();
         let mut archive = Self { options, source, spool, framing, index, checkpoint, log };
         archive.scan()?;
+        archive.index.blocks.shrink_to_fit();
         Ok(archive)
     }
 

@@ -1,4 +1,4 @@
-//! The decoding loops compiled for AVX2, and the one step that needs its shuffles spelled out.
+//! The decoding loops compiled for AVX2, and the steps that need their instructions spelled out.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
@@ -21,7 +21,20 @@ pub fn try_decode<C: Convert>(
 
 #[target_feature(enable = "avx2")]
 fn decode<C: Convert>(decoder: &Decoder<C>, rays: &[u8], planes: &mut [&mut [C::Output]]) {
-    decoder.decode_with(rays, planes, |bins, tile| split_full_bins(bins, tile));
+    decoder.decode_with(
+        rays,
+        planes,
+        |bins, tile| split_full_bins(bins, tile),
+        |out| prefetch(out),
+    );
+}
+
+/// Seven output streams in short runs are more than the processor's own prefetcher follows.
+#[target_feature(enable = "avx2")]
+fn prefetch<T>(out: &[T]) {
+    for line in out.chunks(64 / size_of::<T>()) {
+        _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast());
+    }
 }
 
 /// Transposes 16 bins at a time, as two 8 x 8 matrices of 16-bit words.

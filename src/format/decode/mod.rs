@@ -89,50 +89,38 @@ impl<C: Convert> Decoder<C> {
         if self.simd && avx2::try_decode(self, rays, planes) {
             return;
         }
-        self.decode_with(rays, planes, split_full_bins);
+        self.decode_with(rays, planes, |bins, tile| split_from(0, bins, tile), |_| ());
     }
 
+    /// `split` sorts format 7's bins, and `prefetch` is told of output that is about to be written.
     #[inline(always)]
     fn decode_with(
         &self,
         rays: &[u8],
         planes: &mut [&mut [C::Output]],
         split: impl Fn(&[u8], &mut Tile),
+        prefetch: impl Fn(&[C::Output]),
     ) {
-        let gates = self.layout.gates;
+        let (gates, bin_size) = (self.layout.gates, self.layout.format.bin_size);
         let mut tile = [[[0; 2]; TILE_GATES]; FULL_MOMENTS];
         for (index, ray) in rays.chunks_exact(self.layout.ray_size()).enumerate() {
-            let (bins, first) = (self.layout.bins(ray), index * gates);
-            match self.layout.format.bin_size {
-                2 => self.decode_narrow::<2>(bins, planes, first),
-                4 => self.decode_narrow::<4>(bins, planes, first),
-                8 => self.decode_narrow::<8>(bins, planes, first),
-                _ => {
-                    for (part, bins) in bins.chunks(TILE_GATES * FULL_BIN).enumerate() {
-                        split(bins, &mut tile);
-                        let (first, count) = (first + part * TILE_GATES, bins.len() / FULL_BIN);
-                        for (&(moment, convert), plane) in self.moments.iter().zip(&mut *planes) {
-                            let (words, out) =
-                                (&tile[moment.offset / 2], &mut plane[first..][..count]);
-                            extract(words, 0, Sample::U16, self.order, convert, out);
-                        }
+            for (part, bins) in self.layout.bins(ray).chunks(TILE_GATES * bin_size).enumerate() {
+                let (first, count) = (index * gates + part * TILE_GATES, bins.len() / bin_size);
+                if bin_size == FULL_BIN {
+                    split(bins, &mut tile);
+                }
+                for (&(moment, convert), plane) in self.moments.iter().zip(&mut *planes) {
+                    let (out, later) = plane[first..].split_at_mut(count);
+                    prefetch(&later[..count.min(later.len())]);
+                    let (offset, how) = (moment.offset, (moment.sample, self.order, convert));
+                    match bin_size {
+                        2 => extract::<2, C>(bins.as_chunks().0, offset, how, out),
+                        4 => extract::<4, C>(bins.as_chunks().0, offset, how, out),
+                        8 => extract::<8, C>(bins.as_chunks().0, offset, how, out),
+                        _ => extract::<2, C>(&tile[offset / 2], 0, how, out),
                     }
                 }
             }
-        }
-    }
-
-    #[inline(always)]
-    fn decode_narrow<const BIN: usize>(
-        &self,
-        bins: &[u8],
-        planes: &mut [&mut [C::Output]],
-        first: usize,
-    ) {
-        let bins = bins.as_chunks::<BIN>().0;
-        for (&(moment, convert), plane) in self.moments.iter().zip(planes) {
-            let out = &mut plane[first..][..bins.len()];
-            extract(bins, moment.offset, moment.sample, self.order, convert, out);
         }
     }
 }
@@ -143,9 +131,7 @@ impl<C: Convert> Decoder<C> {
 fn extract<const BIN: usize, C: Convert>(
     bins: &[[u8; BIN]],
     offset: usize,
-    sample: Sample,
-    order: Order,
-    convert: C,
+    (sample, order, convert): (Sample, Order, C),
     out: &mut [C::Output],
 ) {
     let shift = 8 * (offset % BIN) as u32;
@@ -178,11 +164,6 @@ const TILE_GATES: usize = 512;
 
 /// The 14-byte bins of format 7 fit no vector lane, so they are first sorted by moment.
 type Tile = [[[u8; 2]; TILE_GATES]; FULL_MOMENTS];
-
-#[inline(always)]
-fn split_full_bins(bins: &[u8], tile: &mut Tile) {
-    split_from(0, bins, tile);
-}
 
 #[inline(always)]
 fn split_from(first_gate: usize, bins: &[u8], tile: &mut Tile) {

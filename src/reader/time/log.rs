@@ -42,6 +42,8 @@ pub struct StampLog {
     pub(super) ties: TieLog,
     /// The last two steps from ray to ray, in ticks.
     steps: [u64; 2],
+    /// The piece and block `Time` of the last two marks.
+    marked: [Option<(usize, f64)>; 2],
 }
 
 impl StampLog {
@@ -52,6 +54,7 @@ impl StampLog {
             marks: Vec::new(),
             ties: TieLog::default(),
             steps: [0; 2],
+            marked: [None; 2],
         }
     }
 
@@ -98,6 +101,12 @@ impl StampLog {
         let Some(&Piece { last, block_time: Some(time), .. }) = self.pieces.last() else {
             return Ok(());
         };
+        // Of the blocks within one second, the first and the last say all there is to know.
+        let this = Some((self.pieces.len(), time));
+        if self.marked == [this; 2] {
+            self.marks.pop();
+        }
+        self.marked = [self.marked[1], this];
         push(&mut self.marks, Mark { ray: last.ray, lead: time - self.clock.seconds(last.stamp) })
     }
 

@@ -1,0 +1,117 @@
+//! Times a full read against two peers and the floor, and prints medians and ratios.
+//!
+//! `scripts/benchmark [FILE...]` runs it. Files must have one segment of format 1, 6 or 7 in
+//! big-endian gzip blocks, which is all that the peers know.
+#![allow(unsafe_code)]
+
+mod blocks;
+mod convert;
+mod memory;
+mod ours;
+mod patterns;
+mod peer;
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use testkit::{Settings, Writer, storm};
+
+use crate::ours::{Handle, Shape};
+use crate::peer::Peer;
+
+const ROUNDS: usize = 7;
+
+fn seconds(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64()
+}
+
+/// Runs the contestants of `round` in turn, once to warm up and then `ROUNDS` times, and returns
+/// each one's median.
+fn medians<const N: usize>(mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
+    let rounds: Vec<[f64; N]> = (0..=ROUNDS).map(|_| round()).skip(1).collect();
+    std::array::from_fn(|contestant| {
+        let mut times: Vec<f64> = rounds.iter().map(|round| round[contestant]).collect();
+        times.sort_by(f64::total_cmp);
+        times[ROUNDS / 2]
+    })
+}
+
+fn report(what: &str, figure: String) {
+    println!("  {what:<58}{figure}");
+}
+
+fn simulated(folder: &Path, format: u8, rays_per_block: usize) -> PathBuf {
+    let mut writer = Writer::new(Default::default());
+    writer.rays_per_second = 6.0;
+    storm::write(writer.params(&Settings::new(format, 400)), 111_600, rays_per_block);
+    let path = folder.join(format!("simulated_format{format}.scan"));
+    std::fs::write(&path, writer.data).unwrap();
+    path
+}
+
+fn compare(path: &Path, shape: &Shape, values: &mut [f32], scratch: &Path) {
+    let (mut c, mut numpy) = (Peer::c(path, shape, scratch), Peer::numpy(path, shape));
+    let [ours, floor, c_time, numpy_time] = medians(|| {
+        [
+            seconds(|| ours::full_read(path, c"", shape, values)),
+            seconds(|| blocks::floor(path)),
+            c.run(),
+            numpy.run(),
+        ]
+    });
+    c.assert_agrees(values);
+    numpy.assert_agrees(values);
+    report("gamicscan, from gscan_open to gscan_close", format!("{ours:.3} s"));
+    report(
+        "C with zlib (every value agrees)",
+        format!("{c_time:.3} s, {:.2}x ours", c_time / ours),
+    );
+    report(
+        "numpy with zlib (every value agrees)",
+        format!("{numpy_time:.3} s, {:.2}x ours", numpy_time / ours),
+    );
+    report(
+        "floor: libdeflate on all cores, decoding nothing",
+        format!("{floor:.3} s; ours is {:.2}x", ours / floor),
+    );
+}
+
+fn main() {
+    let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let (flags, mut files): (Vec<PathBuf>, Vec<PathBuf>) = std::env::args_os()
+        .skip(1)
+        .map(PathBuf::from)
+        .partition(|each| each.to_string_lossy().starts_with("--"));
+    let wanted =
+        |part: &str| !flags.iter().any(|flag| flag.as_os_str() == format!("--no-{part}").as_str());
+    if files.is_empty() {
+        eprintln!("writing two simulated files");
+        files = vec![simulated(scratch.path(), 7, 60), simulated(scratch.path(), 1, 1)];
+    }
+    println!(
+        "medians of {ROUNDS} rounds on {} cores",
+        std::thread::available_parallelism().unwrap()
+    );
+    for path in &files {
+        let shape = Handle::open(path, c"").shape();
+        println!(
+            "{}: {} rays of {} gates, {:?}",
+            path.display(),
+            shape.rays,
+            shape.gates,
+            shape.moments
+        );
+        let mut values = vec![1.0; shape.len()];
+        if wanted("peers") {
+            compare(path, &shape, &mut values, scratch.path());
+        }
+        if wanted("patterns") {
+            patterns::measure(path, &shape, &mut values, scratch.path());
+        }
+        if wanted("convert") {
+            convert::measure(path, &shape, &mut values, scratch.path());
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Drives the C ABI over a file, asserting what must hold for any bytes at all.
+
+use std::ffi::{CStr, c_char};
+use std::ptr::null_mut;
+
+use gamicscan::ffi::*;
+
+/// Small limits keep each run short; the same code enforces the large ones.
+pub const OPTIONS: [&CStr; 4] = [
+    c"max_block_bytes=400000,max_gates=2000",
+    c"max_block_bytes=400000,max_gates=2000,portable=1,reuse_params=1,ignore_sdp=1,nyquist=9,max_damage=3",
+    c"max_block_bytes=400000,max_gates=2000,clock=block_time,params_order=little,length=with_header",
+    c"max_block_bytes=400000,max_gates=2000,clock=relative_s,compression=qt,max_segments=2",
+];
+
+/// Whether a call gave a result. A caught panic is a finding too.
+pub fn usable(status: impl Into<i64>) -> bool {
+    let status = status.into();
+    // SAFETY: the message is never NULL and ends in a NUL.
+    let message = unsafe { CStr::from_ptr(gscan_last_error()) }.to_str().unwrap();
+    assert_ne!(status, GSCAN_E_INTERNAL.into(), "{message}");
+    assert!(status >= 0 || !message.is_empty());
+    status >= 0
+}
+
+/// Opens `file`, hands the reader to `visit`, and closes it.
+pub fn with_reader(file: &[u8], options: &CStr, visit: impl FnOnce(*mut gscan_reader)) {
+    let mut reader = null_mut();
+    // SAFETY: `file` has the stated size, `options` ends in a NUL, and `reader` is writable.
+    let opened = usable(unsafe { gscan_open_memory(file.as_ptr(), file.len() as i64, options.as_ptr(), &mut reader) });
+    assert_eq!(opened, !reader.is_null());
+    if opened {
+        visit(reader);
+    }
+    // SAFETY: the reader is open or NULL, and is not used again.
+    unsafe { gscan_close(reader) };
+}
+
+/// Calls every reading function on `file`.
+pub fn read_everything(file: &[u8], options: &CStr) {
+    let (mut text, mut bytes) = ([0 as c_char; 4096], [0; 4096]);
+    // SAFETY: the reader is open, each name ends in a NUL, and each buffer has its stated size.
+    with_reader(file, options, |reader| unsafe {
+        let (mut block, mut end, mut damage) = (gscan_block::default(), 0, gscan_damage::default());
+        while gscan_next_block(reader, &mut block) == GSCAN_OK {
+            assert!(block.offset >= end);
+            end = block.offset + 40;
+            usable(gscan_block_text(reader, block.index, text.as_mut_ptr(), 4096, null_mut()));
+            usable(gscan_block_bytes(reader, block.index, bytes.as_mut_ptr(), 4096, null_mut()));
+        }
+        (0..gscan_segment_count(reader)).for_each(|segment| read_segment(reader, segment));
+        for name in (0..).map(|index| gscan_dialect_name(index)).take_while(|name| !name.is_null()) {
+            assert!(usable(gscan_get_dialect(reader, name, text.as_mut_ptr(), 4096, null_mut(), null_mut())));
+        }
+        usable(gscan_get_notes(reader, text.as_mut_ptr(), 4096, null_mut()));
+        usable(gscan_find_ray(reader, 1_522_790_703.0, &mut 0, &mut 0));
+        assert_eq!(gscan_verify(reader) == GSCAN_DAMAGED, gscan_damage_count(reader) > 0);
+        for index in 0..gscan_damage_count(reader) {
+            assert!(usable(gscan_damage_at(reader, index, &mut damage)) && damage.length >= 0 && damage.ray_count >= 0);
+        }
+        let blocks = gscan_block_count(reader);
+        assert!(usable(gscan_refresh(reader)) && gscan_block_count(reader) == blocks);
+    });
+}
+
+/// `reader` must be open.
+unsafe fn read_segment(reader: *const gscan_reader, segment: i64) {
+    let (mut rays, mut gates, mut names) = (0, 0, [0 as c_char; 64]);
+    // SAFETY: the reader is open, each name ends in a NUL, and each buffer has its stated size.
+    unsafe {
+        for key in (0..14).map(|index| gscan_key_name(index)) {
+            usable(gscan_get_double(reader, segment, key, 0, &mut 0.0));
+        }
+        usable(gscan_get_text(reader, segment, c"radarLoc".as_ptr(), names.as_mut_ptr(), 64, null_mut()));
+        if !usable(gscan_get_text(reader, segment, c"moments".as_ptr(), names.as_mut_ptr(), 64, null_mut())) {
+            return;
+        }
+        gscan_get_int64(reader, segment, c"ray_count".as_ptr(), 0, &mut rays);
+        gscan_get_int64(reader, segment, c"gate_count".as_ptr(), 0, &mut gates);
+        let (first, count) = (rays / 3, (rays - rays / 3).min(40));
+        let mut values = vec![0.0; (7 * count * gates) as usize];
+        usable(gscan_read_moments(reader, segment, names.as_ptr(), first, count, values.as_mut_ptr(), values.len() as i64));
+        assert!(!values.iter().any(|value| value.is_infinite()));
+        let mut times = vec![0.0; rays as usize];
+        if usable(gscan_read_ray_field(reader, segment, c"time".as_ptr(), 0, rays, times.as_mut_ptr(), rays)) {
+            let (mut start, mut found, time) = (0, 0, times.get(first as usize).copied().unwrap_or(0.0));
+            if usable(gscan_find_rays(reader, segment, time, f64::INFINITY, &mut start, &mut found)) {
+                assert!(start + found <= rays && times.iter().all(|time| !time.is_infinite()));
+            }
+        }
+        let mut next = 0;
+        for sweep in 0..gscan_sweep_count(reader, segment) {
+            let (mut start, mut length) = (0, 0);
+            assert!(usable(gscan_sweep_at(reader, segment, sweep, &mut start, &mut length, null_mut())) && start == next);
+            next += length;
+        }
+        assert_eq!(next, rays);
+    }
+}
