@@ -204,6 +204,11 @@ impl Options {
         Ok(self)
     }
 
+    /// Whether damage is a failure.
+    pub fn is_strict(&self) -> bool {
+        self.strict
+    }
+
     /// The value that stands for a gate without data.
     pub fn fill(&self) -> f32 {
         self.fill.unwrap_or(f32::NAN)

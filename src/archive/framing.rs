@@ -63,6 +63,10 @@ fn follow_chain(source: &Source, framing: Framing) -> Result<Evidence> {
         }
         evidence.links += 1;
     }
+    // Blocks that fill the file exactly leave no doubt, whatever their payloads look like.
+    if position == source.len() && evidence.links > 1 {
+        evidence.links = SURE_LINKS;
+    }
     Ok(evidence)
 }
 

@@ -155,6 +155,11 @@ impl Reader {
                 if restarts > 0 {
                     notes.push(format!("the ray clock restarts or jumps {restarts} time(s), and is anchored anew each time"));
                 }
+                if let steps @ 1.. = timeline.steps_back() {
+                    notes.push(format!(
+                        "time goes back at {steps} place(s); rays are kept in file order"
+                    ));
+                }
                 if misfits > 0 {
                     notes.push(format!("the Time of {misfits} of {blocks} ray blocks is over 2 s from that of their last ray"));
                 }

@@ -51,6 +51,19 @@ fn a_file_inside_a_payload_is_just_bytes() {
 }
 
 #[test]
+fn a_header_inside_a_payload_does_not_sway_the_framing() {
+    for length in 41..300 {
+        let header = [0, length, 636_119_040, 0, 206].map(i64::to_be_bytes).concat();
+        let mut writer = Writer::new(Dialect::default());
+        writer
+            .raw_block(2, b"first")
+            .raw_block(3, &[header, vec![0; 150]].concat().repeat(4))
+            .raw_block(2, b"last");
+        assert_eq!(open(&writer.data, "strict=1").block_count(), 3, "{length}");
+    }
+}
+
+#[test]
 fn only_different_parameters_start_a_segment() {
     let (first, second) = (Settings::new(1, 10), Settings::new(1, 11));
     let mut writer = Writer::simple(Dialect::default(), &first, 4, 4);

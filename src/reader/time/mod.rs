@@ -70,6 +70,12 @@ impl Timeline {
         self.anchors.len().saturating_sub(1)
     }
 
+    /// How often a ray is earlier than the one before it.
+    pub fn steps_back(&self) -> usize {
+        let time = |at: log::Stamped| self.time(at.ray, at.stamp);
+        self.pieces.windows(2).filter(|pair| time(pair[1].first) < time(pair[0].last)).count()
+    }
+
     /// The runs within `rays` in which time does not go back, leaving out those outside `times`.
     pub fn ordered_runs(
         &self,

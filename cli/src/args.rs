@@ -1,0 +1,142 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::when::When;
+
+const EXAMPLES: &str = "\
+Examples:
+  gscan info storm.scan
+  gscan check *.scan
+  gscan convert storm.scan -o storm.nc
+  gscan plot storm.scan -o storm.png --start 23:30 --end 00:45
+
+Exit codes:
+  0 success, 1 failure, 2 bad usage, 3 done, but an input is damaged, 130 interrupted";
+
+/// Inspects, checks, converts and plots GAMIC Enigma III .scan radar files
+#[derive(Parser)]
+#[command(name = "gscan", version, after_help = EXAMPLES, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// The library's options, such as strict=1,threads=2; --help lists them
+    #[arg(short = 'O', long, visible_alias = "option", global = true, value_name = "KEY=VALUE,...", long_help = options_help())]
+    pub options: Vec<String>,
+}
+
+fn options_help() -> String {
+    let line = |option: &gamicscan::OptionInfo| {
+        format!("\n{} ({}): {}", option.name, option.values, option.about)
+    };
+    "The library's options, such as strict=1,threads=2:\n".to_string()
+        + &gamicscan::OPTIONS.iter().map(line).collect::<String>()
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Shows the site, time span, segments, dialect and damage
+    #[command(after_help = "Example:\n  gscan info --json *.scan")]
+    Info {
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Print a JSON array with an object for each file
+        #[arg(long)]
+        json: bool,
+    },
+    /// Lists the blocks
+    #[command(after_help = "Example:\n  gscan blocks storm.scan | head")]
+    Blocks(Listing),
+    /// Lists each segment's parameters, with units
+    #[command(after_help = "Example:\n  gscan params storm.scan | grep Prf")]
+    Params(Listing),
+    /// Prints the radar's self-test (BITE) text
+    #[command(after_help = "Example:\n  gscan bite --json storm.scan")]
+    Bite(Listing),
+    /// Verifies every block, and lists damage and what was assumed
+    #[command(after_help = "Example, for a bug report:\n  gscan check storm.scan > report.txt")]
+    Check {
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
+    /// Converts to CfRadial 1.4 (.nc) or Universal Format (.uf), and lists the files written
+    #[command(after_help = "Examples:\n  gscan convert storm.scan -o storm.nc\n  \
+        gscan convert storm.scan -o storm.uf --moments Z,V --rays-per-file 20000\n  \
+        gscan convert *.scan -o converted/ --format uf")]
+    Convert(Convert),
+    /// Draws time-height panels, or a plan or section view of a PPI or RHI sweep
+    #[command(
+        after_help = "Examples:\n  gscan plot storm.scan -o storm.png --moments Z,SNR --start 23:30\n  \
+        gscan plot volume.scan -o third.png --sweep 2"
+    )]
+    Plot(Plot),
+}
+
+#[derive(Args)]
+pub struct Listing {
+    pub file: PathBuf,
+    /// Print a JSON array
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// Which part of a file to use.
+#[derive(Args)]
+pub struct Filter {
+    /// Skip rays before this: ISO 8601 (UTC unless it has an offset), or a UTC time of day
+    #[arg(long, value_name = "TIME")]
+    pub start: Option<When>,
+    /// Skip rays at or after this
+    #[arg(long, value_name = "TIME")]
+    pub end: Option<When>,
+    /// The moments to use, such as Z,V,W
+    #[arg(long, value_delimiter = ',', value_name = "NAMES")]
+    pub moments: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    /// CfRadial 1.4
+    #[value(alias = "cfradial")]
+    Nc,
+    /// Universal Format
+    Uf,
+}
+
+#[derive(Args)]
+pub struct Convert {
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// A file ending in .nc or .uf, or a folder
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// The format, where OUT does not show it. A folder gets nc by default
+    #[arg(long, ignore_case = true)]
+    pub format: Option<Format>,
+    #[command(flatten)]
+    pub filter: Filter,
+    /// Start a new numbered file after this many rays
+    #[arg(long, value_name = "COUNT")]
+    pub rays_per_file: Option<std::num::NonZeroUsize>,
+    /// Overwrite files that exist
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
+pub struct Plot {
+    pub file: PathBuf,
+    /// A file ending in .png
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub filter: Filter,
+    /// Which PPI or RHI sweep to draw, counted from 0
+    #[arg(long, value_name = "INDEX")]
+    pub sweep: Option<usize>,
+    /// Overwrite a file that exists
+    #[arg(long)]
+    pub force: bool,
+}

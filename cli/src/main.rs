@@ -1,0 +1,100 @@
+//! The `gscan` command.
+
+mod args;
+mod console;
+mod convert;
+mod inspect;
+mod plot;
+mod selection;
+mod staged;
+mod when;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+use gamicscan::{Options, Reader};
+
+use crate::args::{Cli, Command};
+
+/// How work on an input ended, the worst last. A batch ends as its worst input did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    Success,
+    Damaged,
+    Failed,
+}
+
+const BAD_USAGE: u8 = 2;
+
+/// Reports a failure on `path`, so that a batch can go on.
+fn attempt(path: &Path, work: impl FnOnce() -> Result<Outcome>) -> Outcome {
+    work().unwrap_or_else(|failure| {
+        console::message(&format!("{}: error: {failure:#}", path.display()));
+        Outcome::Failed
+    })
+}
+
+/// Opens `path` for `work`, and afterwards warns of the damage that this has met.
+fn with_reader(
+    path: &Path,
+    options: &Options,
+    work: impl FnOnce(&Reader) -> Result<Outcome>,
+) -> Outcome {
+    attempt(path, || {
+        let reader = Reader::open_with(path, options)?;
+        let outcome = work(&reader);
+        let Some(summary) = reader.damage_summary() else { return outcome };
+        console::message(&format!(
+            "{}: damaged: {summary}; gscan check has the details",
+            path.display()
+        ));
+        Ok(outcome?.max(Outcome::Damaged))
+    })
+}
+
+fn worst(outcomes: impl Iterator<Item = Outcome>) -> Outcome {
+    outcomes.max().unwrap_or(Outcome::Success)
+}
+
+fn parse_options(given: &[String]) -> gamicscan::Result<Options> {
+    let mut options: Options = given.join(",").parse()?;
+    // Each output format has its own way of marking missing data.
+    options.set("fill", "nan")?;
+    Ok(options)
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let options = match parse_options(&cli.options) {
+        Ok(options) => options,
+        Err(failure) => {
+            console::message(&format!("error: {failure}"));
+            return BAD_USAGE.into();
+        }
+    };
+    let outcome = match &cli.command {
+        Command::Info { files, json } => inspect::info(files, *json, &options),
+        Command::Blocks(listing) => {
+            with_reader(&listing.file, &options, |reader| inspect::blocks(reader, listing.json))
+        }
+        Command::Params(listing) => {
+            with_reader(&listing.file, &options, |reader| inspect::params(reader, listing.json))
+        }
+        Command::Bite(listing) => {
+            with_reader(&listing.file, &options, |reader| inspect::bite(reader, listing.json))
+        }
+        Command::Check { files } => {
+            worst(files.iter().map(|file| attempt(file, || inspect::check(file, &options))))
+        }
+        Command::Convert(convert) => attempt(&convert.output, || convert::run(convert, &options)),
+        Command::Plot(plot) => with_reader(&plot.file, &options, |reader| plot::run(reader, plot)),
+    };
+    match outcome {
+        Outcome::Success => 0,
+        Outcome::Failed => 1,
+        Outcome::Damaged => 3,
+    }
+    .into()
+}

@@ -1,0 +1,126 @@
+//! A plan view of a PPI sweep, or a section of an RHI.
+
+use std::fs::File;
+use std::ops::Range;
+
+use anyhow::Result;
+use gamicscan::ScanType;
+
+use super::canvas::{self, LABEL_FONT};
+use super::grid::Axis;
+use super::{average, place, range_axis, ray_extents};
+use crate::selection::Part;
+use crate::when;
+
+const PLAN_SIZE: (usize, usize) = (520, 520);
+const SECTION_SIZE: (usize, usize) = (1000, 320);
+const ANGLES: Axis = Axis { span: 0.0..360.0, cells: 3600 };
+/// Four thirds of the Earth's radius in kilometres, which allows for standard refraction.
+const EARTH: f64 = 4.0 / 3.0 * 6371.0;
+
+/// The distance over the ground and the height of the point at `range` and `elevation`.
+fn ground_and_height(range: f64, elevation: f64) -> (f64, f64) {
+    let (up, along) = elevation.to_radians().sin_cos();
+    let (x, y) = (range * along, EARTH + range * up);
+    (EARTH * x.atan2(y), x.hypot(y) - EARTH)
+}
+
+/// The inverse of [`ground_and_height`].
+fn range_and_elevation(ground: f64, height: f64) -> (f64, f64) {
+    let (sine, cosine) = (ground / EARTH).sin_cos();
+    let (x, y) = ((EARTH + height) * sine, (EARTH + height) * cosine - EARTH);
+    (x.hypot(y), y.atan2(x).to_degrees())
+}
+
+/// The angle columns of each ray: two runs where it straddles 0 degrees.
+fn columns(part: &Part) -> Vec<Vec<Range<usize>>> {
+    let angles = part
+        .rays
+        .iter()
+        .map(|ray| if part.scan_type == ScanType::Rhi { ray.elevation } else { ray.azimuth });
+    let unwound = angles.scan(0.0, |last: &mut f64, angle| {
+        *last += (angle - *last + 180.0).rem_euclid(360.0) - 180.0;
+        Some(*last)
+    });
+    let wrapped = |extent: Range<f64>| {
+        let turns = extent.start.div_euclid(360.0);
+        [turns, turns + 1.0]
+            .map(|turns| ANGLES.cells_of(extent.start - 360.0 * turns..extent.end - 360.0 * turns))
+            .into()
+    };
+    ray_extents(&unwound.collect::<Vec<_>>(), 1.0).into_iter().map(wrapped).collect()
+}
+
+/// The ground distances and heights that an RHI covers, up to the top of any weather.
+fn section_limits(part: &Part, reach: f64) -> [Range<f64>; 2] {
+    let ends = || part.rays.iter().map(|ray| ground_and_height(reach, ray.elevation));
+    let ground = ends().map(|end| end.0).fold(0.0, f64::min)
+        ..ends().map(|end| end.0).fold(reach / 20.0, f64::max);
+    [
+        ground,
+        ends().map(|end| end.1).fold(0.0, f64::min)
+            ..ends().map(|end| end.1).fold(reach / 20.0, f64::max).min(20.0),
+    ]
+}
+
+pub fn draw(part: &Part, file: &File) -> Result<()> {
+    let is_plan = part.scan_type == ScanType::Ppi;
+    let size = if is_plan { PLAN_SIZE } else { SECTION_SIZE };
+    let ranges = range_axis(&[part], if is_plan { size.0 / 2 } else { size.0 })?;
+    let (grids, reach) = (average(&[part], ANGLES.cells, &ranges, columns)?, ranges.span.end);
+    let slope = part.fixed_angle.to_radians();
+    let [across, up] = if is_plan {
+        [(); 2].map(|()| -reach * slope.cos().abs()..reach * slope.cos().abs())
+    } else {
+        section_limits(part, reach)
+    };
+    let cell_at = |x: usize, y: usize| {
+        let at = |span: &Range<f64>, pixel: usize, pixels: usize| {
+            span.start + (span.end - span.start) * (pixel as f64 + 0.5) / pixels as f64
+        };
+        let (x, y) = (at(&across, x, size.0), at(&up, y, size.1));
+        let arc = x.hypot(y) / EARTH;
+        let (range, angle) = if is_plan {
+            (EARTH * arc.sin() / (slope + arc).cos().abs(), x.atan2(y).to_degrees())
+        } else {
+            range_and_elevation(x, y)
+        };
+        ANGLES.cell_of(angle.rem_euclid(360.0)).zip(ranges.cell_of(range))
+    };
+
+    let (view, labels, layout) = if is_plan {
+        (
+            "PPI at elevation",
+            ["East of radar (km)", "North of radar (km)"],
+            (grids.len().div_ceil(3), grids.len().min(3)),
+        )
+    } else {
+        (
+            "RHI at azimuth",
+            ["Distance from radar (km)", "Height above radar (km)"],
+            (grids.len(), 1),
+        )
+    };
+    let title = format!(
+        "{}: {view} {:.1}°, {} UTC",
+        place(part)?,
+        part.fixed_angle,
+        when::utc(part.rays[0].time)?.strftime("%F %T")
+    );
+    canvas::render(file, &title, layout, size, |areas| {
+        for (area, grid) in areas.iter().zip(&grids) {
+            canvas::chart(area)
+                .build_cartesian_2d(across.clone(), up.clone())?
+                .configure_mesh()
+                .disable_mesh()
+                .x_label_formatter(&canvas::tick)
+                .y_label_formatter(&canvas::tick)
+                .x_desc(labels[0])
+                .y_desc(labels[1])
+                .label_style(LABEL_FONT)
+                .draw()?;
+            canvas::paint(area, grid, cell_at)?;
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,105 @@
+//! Times as people write and read them. Everywhere else they are UTC seconds since 1970.
+
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use anyhow::{Context, Result};
+use jiff::civil::{DateTime, Time};
+use jiff::tz::Offset;
+use jiff::{SignedDuration, Timestamp};
+
+const DAY: f64 = 86_400.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum When {
+    Instant(f64),
+    /// Seconds after midnight, on a day that the file decides.
+    TimeOfDay(f64),
+}
+
+impl FromStr for When {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let text = text.trim();
+        let in_utc = || Offset::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
+        if let Some(instant) = text.parse::<Timestamp>().ok().or_else(in_utc) {
+            return Ok(Self::Instant(instant.as_duration().as_secs_f64()));
+        }
+        let clock = text.trim_end_matches(['Z', 'z']);
+        let padded = if clock.find(':') == Some(1) { format!("0{clock}") } else { clock.into() };
+        // An offset on a time of day would be dropped by the parser, and give the wrong hour.
+        let time = padded.parse::<Time>().ok().filter(|_| !clock.contains(['+', '-']));
+        time.map(|time| Self::TimeOfDay(time.duration_since(Time::midnight()).as_secs_f64())).ok_or(
+            "write ISO 8601, such as 2018-04-03T23:30:00Z, or a UTC time of day, such as 23:30",
+        )
+    }
+}
+
+impl When {
+    /// A time of day is its first occurrence within `span`, or else the one nearest to it.
+    pub fn near(self, span: &RangeInclusive<f64>) -> f64 {
+        let next = self.at_or_after(*span.start());
+        let yesterday_is_nearer =
+            matches!(self, Self::TimeOfDay(_)) && span.start() - (next - DAY) < next - span.end();
+        if yesterday_is_nearer { next - DAY } else { next }
+    }
+
+    /// A time of day is its first occurrence from `start` on.
+    pub fn at_or_after(self, start: f64) -> f64 {
+        match self {
+            Self::Instant(instant) => instant,
+            Self::TimeOfDay(seconds) => ((start - seconds) / DAY).ceil() * DAY + seconds,
+        }
+    }
+}
+
+/// The calendar date and time, to the microsecond.
+pub fn utc(seconds: f64) -> Result<DateTime> {
+    let since_1970 = SignedDuration::from_micros((seconds * 1e6).round() as i64);
+    let instant = Timestamp::from_duration(since_1970).ok().filter(|_| seconds.is_finite());
+    instant
+        .map(|instant| Offset::UTC.to_datetime(instant))
+        .with_context(|| format!("{seconds} s is no date; try the option clock"))
+}
+
+/// ISO 8601, with milliseconds if there are any. A time beyond the calendar is left a number.
+pub fn iso(seconds: f64) -> String {
+    let whole = seconds.fract() == 0.0;
+    utc(seconds).map_or_else(
+        |_| format!("{seconds}"),
+        |time| if whole { format!("{time}Z") } else { format!("{time:.3}Z") },
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MIDNIGHT: f64 = 1_522_800_000.0;
+
+    #[test]
+    fn times_of_day_fall_on_the_right_side_of_midnight() {
+        let span = MIDNIGHT - 9300.0..=MIDNIGHT + 9300.0;
+        let cases = [
+            ("23:30", -1800.0),
+            ("0:15:30.5Z", 930.5),
+            ("21:00", -10_800.0),
+            ("03:00", 10_800.0),
+            ("2018-04-04", 0.0),
+            ("2018-04-03 23:00", -3600.0),
+            ("2018-04-03T19:00:00-05:00", 0.0),
+            ("20180404T000010Z", 10.0),
+        ];
+        for (text, after_midnight) in cases {
+            assert_eq!(
+                text.parse::<When>().unwrap().near(&span),
+                MIDNIGHT + after_midnight,
+                "{text}"
+            );
+        }
+        assert!(
+            ["noon", "25:00", "18:00-05:00", ""].iter().all(|text| text.parse::<When>().is_err())
+        );
+    }
+}

@@ -1,0 +1,139 @@
+/* What the library does to the process that hosts it. Linux only.
+ * Usage: host CASE FILE [WORD] */
+#define _GNU_SOURCE
+#include "check.h"
+
+#include <dirent.h>
+#include <dlfcn.h>
+#include <malloc.h>
+#include <pthread.h>
+#include <sched.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static int threads_started;
+
+/* Stands in front of the C library's, to count the threads that the shared library starts. */
+int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *), void *argument) {
+    int (*create)(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
+    *(void **)&create = dlsym(RTLD_NEXT, "pthread_create");
+    threads_started++;
+    return create(thread, attributes, run, argument);
+}
+
+static int entries_in(const char *folder) {
+    int count = 0;
+    DIR *listing = opendir(folder);
+    CHECK(listing);
+    while (readdir(listing)) count++;
+    closedir(listing);
+    return count - 2;
+}
+
+/* Reads Z of the first `rays` rays of a patterned file with 1000 gates, and checks the last. */
+static void read_and_check(const gscan_reader *reader, int rays) {
+    float *values = malloc((size_t)rays * 1000 * sizeof *values);
+    OK(gscan_read_moments(reader, 0, "Z", 0, rays, values, rays * 1000));
+    NEAR(values[(rays - 1) * 1000 + 5], pattern_z(rays - 1, 5), 1e-5);
+    free(values);
+}
+
+static int threads_for(const char *path, const char *options, int rays) {
+    gscan_reader *reader;
+    threads_started = 0;
+    OK(gscan_open(path, options, &reader));
+    read_and_check(reader, rays);
+    gscan_close(reader);
+    return threads_started;
+}
+
+static void threads(const char *path) {
+    CHECK(threads_for(path, "threads=8", 60) == 0);
+    CHECK(threads_for(path, "threads=1", 2000) == 0);
+    CHECK(threads_for(path, "threads=3", 2000) == 2);
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(sched_getcpu(), &one);
+    CHECK(sched_setaffinity(0, sizeof one, &one) == 0);
+    CHECK(threads_for(path, "", 2000) == 0);
+}
+
+static void forking(const char *path) {
+    gscan_reader *reader;
+    int status = -1;
+    OK(gscan_open(path, "threads=3", &reader));
+    read_and_check(reader, 2000);
+    pid_t child = fork();
+    read_and_check(reader, 1999);
+    read_and_check(reader, 3);
+    gscan_close(reader);
+    if (child == 0) _exit(0);
+    CHECK(waitpid(child, &status, 0) == child && status == 0);
+}
+
+static void many_opens(const char *path) {
+    size_t heap = 0;
+    int files = entries_in("/proc/self/fd");
+    for (int i = 0; i < 10000; i++) {
+        gscan_reader *reader;
+        double times[RAYS];
+        CHECK(gscan_open("/proc/self/status", NULL, &reader) < 0);
+        OK(gscan_open(path, NULL, &reader));
+        CHECK(gscan_read_ray_field(reader, 0, "time", 0, RAYS, times, RAYS) == GSCAN_DAMAGED);
+        gscan_close(reader);
+        if (i == 100) heap = mallinfo2().uordblks;
+    }
+    CHECK(entries_in("/proc/self/fd") == files);
+    /* Less than the smallest allocation per open. */
+    CHECK(mallinfo2().uordblks < heap + 65536);
+}
+
+static void cap_memory(rlim_t mebibytes) {
+    struct rlimit limit = {mebibytes << 20, mebibytes << 20};
+    CHECK(setrlimit(RLIMIT_AS, &limit) == 0);
+}
+
+/* A gzipped file that inflates to more than the process may hold. */
+static void large_gzip(const char *path) {
+    gscan_reader *reader;
+    cap_memory(64);
+    OK(gscan_open(path, "threads=1", &reader));
+    CHECK(entries_in(getenv("TMPDIR")) == 0);
+    read_and_check(reader, 100);
+    OK(gscan_verify(reader));
+    gscan_close(reader);
+}
+
+/* An oversized block must become damage that names `option`, and cost no other ray. */
+static void oversized(const char *path, const char *option) {
+    gscan_reader *reader;
+    char text[512];
+    cap_memory(1024);
+    CHECK(gscan_open(path, NULL, &reader) >= 0);
+    CHECK(gscan_verify(reader) == GSCAN_DAMAGED);
+    CHECK(gscan_damage_text(reader, 0, text, sizeof text, NULL) == GSCAN_OK && strstr(text, option));
+    read_and_check(reader, 8);
+    gscan_close(reader);
+}
+
+/* A block within the limits that the process has no room for. */
+static void out_of_memory(const char *path) {
+    gscan_reader *reader;
+    cap_memory(64);
+    OK(gscan_open(path, NULL, &reader));
+    FAILS(gscan_verify(reader), GSCAN_E_MEMORY, "allocate");
+    gscan_close(reader);
+}
+
+int main(int argc, char **argv) {
+    CHECK(argc >= 3);
+    if (!strcmp(argv[1], "threads")) threads(argv[2]);
+    else if (!strcmp(argv[1], "fork")) forking(argv[2]);
+    else if (!strcmp(argv[1], "opens")) many_opens(argv[2]);
+    else if (!strcmp(argv[1], "gzip")) large_gzip(argv[2]);
+    else if (!strcmp(argv[1], "oversized")) oversized(argv[2], argv[3]);
+    else if (!strcmp(argv[1], "memory")) out_of_memory(argv[2]);
+    else return 2;
+    return 0;
+}
