@@ -17,10 +17,12 @@ fn build(input: &mut Unstructured) -> Result<Vec<u8>> {
                 record[at..at + 8].copy_from_slice(input.bytes(8)?);
                 writer.block(1, &record)
             }
-            1 => writer.params(&Settings::new(input.int_in_range(0..=7)?, input.int_in_range(1..=40)?)),
+            1 => writer
+                .params(&Settings::new(input.int_in_range(0..=7)?, input.int_in_range(1..=40)?)),
             2 => {
                 let mut rays = vec![0; writer.settings().ray_size() * input.int_in_range(0..=6)?];
-                rays.chunks_mut(writer.settings().ray_size()).try_for_each(|ray| input.fill_buffer(&mut ray[..56]))?;
+                rays.chunks_mut(writer.settings().ray_size())
+                    .try_for_each(|ray| input.fill_buffer(&mut ray[..56]))?;
                 writer.block(0, &rays)
             }
             3 => {
@@ -31,15 +33,25 @@ fn build(input: &mut Unstructured) -> Result<Vec<u8>> {
             }
             _ => {
                 let step: [i8; 4] = input.arbitrary()?;
-                let aim = |ray: usize| [0, 1].map(|axis| f64::from(step[axis]) + f64::from(step[axis + 2]) * ray as f64 / 4.0);
-                writer.aimed_rays(input.int_in_range(1..=12)?, input.int_in_range(1..=12)?, [0.0; 2], aim)
+                let aim = |ray: usize| {
+                    [0, 1].map(|axis| {
+                        f64::from(step[axis]) + f64::from(step[axis + 2]) * ray as f64 / 4.0
+                    })
+                };
+                writer.aimed_rays(
+                    input.int_in_range(1..=12)?,
+                    input.int_in_range(1..=12)?,
+                    [0.0; 2],
+                    aim,
+                )
             }
         };
     }
     let mut file = writer.data;
     for _ in 0..input.int_in_range(0..=3)? {
         let at = input.int_in_range(0..=file.len())?;
-        let (end, added) = (file.len().min(at + input.int_in_range(0..=300)?), input.int_in_range(0..=60)?);
+        let (end, added) =
+            (file.len().min(at + input.int_in_range(0..=300)?), input.int_in_range(0..=60)?);
         file.splice(at..end, input.bytes(added)?.iter().copied());
     }
     Ok(file)

@@ -27,7 +27,9 @@ pub fn usable(status: impl Into<i64>) -> bool {
 pub fn with_reader(file: &[u8], options: &CStr, visit: impl FnOnce(*mut gscan_reader)) {
     let mut reader = null_mut();
     // SAFETY: `file` has the stated size, `options` ends in a NUL, and `reader` is writable.
-    let opened = usable(unsafe { gscan_open_memory(file.as_ptr(), file.len() as i64, options.as_ptr(), &mut reader) });
+    let opened = usable(unsafe {
+        gscan_open_memory(file.as_ptr(), file.len() as i64, options.as_ptr(), &mut reader)
+    });
     assert_eq!(opened, !reader.is_null());
     if opened {
         visit(reader);
@@ -49,14 +51,26 @@ pub fn read_everything(file: &[u8], options: &CStr) {
             usable(gscan_block_bytes(reader, block.index, bytes.as_mut_ptr(), 4096, null_mut()));
         }
         (0..gscan_segment_count(reader)).for_each(|segment| read_segment(reader, segment));
-        for name in (0..).map(|index| gscan_dialect_name(index)).take_while(|name| !name.is_null()) {
-            assert!(usable(gscan_get_dialect(reader, name, text.as_mut_ptr(), 4096, null_mut(), null_mut())));
+        for name in (0..).map(|index| gscan_dialect_name(index)).take_while(|name| !name.is_null())
+        {
+            assert!(usable(gscan_get_dialect(
+                reader,
+                name,
+                text.as_mut_ptr(),
+                4096,
+                null_mut(),
+                null_mut()
+            )));
         }
         usable(gscan_get_notes(reader, text.as_mut_ptr(), 4096, null_mut()));
         usable(gscan_find_ray(reader, 1_522_790_703.0, &mut 0, &mut 0));
         assert_eq!(gscan_verify(reader) == GSCAN_DAMAGED, gscan_damage_count(reader) > 0);
         for index in 0..gscan_damage_count(reader) {
-            assert!(usable(gscan_damage_at(reader, index, &mut damage)) && damage.length >= 0 && damage.ray_count >= 0);
+            assert!(
+                usable(gscan_damage_at(reader, index, &mut damage))
+                    && damage.length >= 0
+                    && damage.ray_count >= 0
+            );
         }
         let blocks = gscan_block_count(reader);
         assert!(usable(gscan_refresh(reader)) && gscan_block_count(reader) == blocks);
@@ -71,27 +85,62 @@ unsafe fn read_segment(reader: *const gscan_reader, segment: i64) {
         for key in (0..14).map(|index| gscan_key_name(index)) {
             usable(gscan_get_double(reader, segment, key, 0, &mut 0.0));
         }
-        usable(gscan_get_text(reader, segment, c"radarLoc".as_ptr(), names.as_mut_ptr(), 64, null_mut()));
-        if !usable(gscan_get_text(reader, segment, c"moments".as_ptr(), names.as_mut_ptr(), 64, null_mut())) {
+        usable(gscan_get_text(
+            reader,
+            segment,
+            c"radarLoc".as_ptr(),
+            names.as_mut_ptr(),
+            64,
+            null_mut(),
+        ));
+        if !usable(gscan_get_text(
+            reader,
+            segment,
+            c"moments".as_ptr(),
+            names.as_mut_ptr(),
+            64,
+            null_mut(),
+        )) {
             return;
         }
         gscan_get_int64(reader, segment, c"ray_count".as_ptr(), 0, &mut rays);
         gscan_get_int64(reader, segment, c"gate_count".as_ptr(), 0, &mut gates);
         let (first, count) = (rays / 3, (rays - rays / 3).min(40));
         let mut values = vec![0.0; (7 * count * gates) as usize];
-        usable(gscan_read_moments(reader, segment, names.as_ptr(), first, count, values.as_mut_ptr(), values.len() as i64));
+        usable(gscan_read_moments(
+            reader,
+            segment,
+            names.as_ptr(),
+            first,
+            count,
+            values.as_mut_ptr(),
+            values.len() as i64,
+        ));
         assert!(!values.iter().any(|value| value.is_infinite()));
         let mut times = vec![0.0; rays as usize];
-        if usable(gscan_read_ray_field(reader, segment, c"time".as_ptr(), 0, rays, times.as_mut_ptr(), rays)) {
-            let (mut start, mut found, time) = (0, 0, times.get(first as usize).copied().unwrap_or(0.0));
-            if usable(gscan_find_rays(reader, segment, time, f64::INFINITY, &mut start, &mut found)) {
+        if usable(gscan_read_ray_field(
+            reader,
+            segment,
+            c"time".as_ptr(),
+            0,
+            rays,
+            times.as_mut_ptr(),
+            rays,
+        )) {
+            let (mut start, mut found, time) =
+                (0, 0, times.get(first as usize).copied().unwrap_or(0.0));
+            if usable(gscan_find_rays(reader, segment, time, f64::INFINITY, &mut start, &mut found))
+            {
                 assert!(start + found <= rays && times.iter().all(|time| !time.is_infinite()));
             }
         }
         let mut next = 0;
         for sweep in 0..gscan_sweep_count(reader, segment) {
             let (mut start, mut length) = (0, 0);
-            assert!(usable(gscan_sweep_at(reader, segment, sweep, &mut start, &mut length, null_mut())) && start == next);
+            assert!(
+                usable(gscan_sweep_at(reader, segment, sweep, &mut start, &mut length, null_mut()))
+                    && start == next
+            );
             next += length;
         }
         assert_eq!(next, rays);

@@ -25,7 +25,7 @@ pub enum DamageKind {
     BadParameters = 8,
     /// A block is beyond a limit.
     Limit = 9,
-    /// Rays are returned, but nothing vouches for them.
+    /// Rays or parameters are used, but nothing vouches for them.
     Unverified = 10,
     /// Rays of an uncompressed block were overwritten with zeros.
     Zeroed = 11,

@@ -26,7 +26,7 @@ pub const GSCAN_DAMAGE_NO_PARAMETERS: i32 = 7;
 pub const GSCAN_DAMAGE_BAD_PARAMETERS: i32 = 8;
 /// Damage: a block is beyond a limit.
 pub const GSCAN_DAMAGE_LIMIT: i32 = 9;
-/// Damage: rays are returned, but nothing vouches for them.
+/// Damage: rays or parameters are used, but nothing vouches for them.
 pub const GSCAN_DAMAGE_UNVERIFIED: i32 = 10;
 /// Damage: rays of an uncompressed block were overwritten with zeros.
 pub const GSCAN_DAMAGE_ZEROED: i32 = 11;

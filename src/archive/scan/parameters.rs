@@ -106,6 +106,9 @@ impl Scanner<'_> {
         match self.put_in_force(&record, stored)? {
             Ok(segment) => {
                 self.last_entry().segment = segment as u32;
+                if extent.state == State::Unverified {
+                    self.report(DamageKind::Unverified, "holds parameters that are unverified: no checksum vouches for them, and damage follows");
+                }
                 if let Err(cause) = self.index.segments[segment].layout.clone()
                     && cause.kind() == crate::error::ErrorKind::Limit
                 {

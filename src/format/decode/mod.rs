@@ -79,6 +79,7 @@ pub struct Decoder<C> {
     pub order: Order,
     pub moments: Vec<(&'static Moment, C)>,
     /// Whether to use instructions beyond the target's baseline where the processor has them.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     pub simd: bool,
 }
 

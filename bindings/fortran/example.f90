@@ -1,0 +1,33 @@
+! Prints the strongest echo of each segment. Usage: example FILE
+program example
+    use, intrinsic :: iso_fortran_env, only: error_unit, real32, real64
+    use gamicscan
+    implicit none
+    type(scan_file) :: scan
+    real(real32), allocatable :: dbz(:, :)
+    real(real64), allocatable :: ranges(:)
+    character(4096) :: path
+    integer :: status, segment, peak(2)
+
+    call get_command_argument(1, path)
+    call scan%open(path, status, options='fill=-9999')
+    call check()
+    do segment = 0, scan%segment_count() - 1
+        call scan%read_moment(segment, 'Z', dbz, status)
+        call check()
+        call scan%read_ranges(segment, ranges, status)
+        call check()
+        if (size(dbz) == 0) cycle
+        peak = maxloc(dbz)
+        print '(a, i0, a, f0.1, a, i0, a, i0)', 'segment ', segment, ': ', maxval(dbz), ' dBZ at ', &
+            nint(ranges(peak(1))), ' m in ray ', peak(2) - 1
+    end do
+    call scan%close()
+
+contains
+
+    subroutine check()
+        if (status /= GSCAN_OK) write (error_unit, '(a)') scan%message
+        if (status < 0) stop 1
+    end subroutine
+end program

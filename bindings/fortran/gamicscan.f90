@@ -1,0 +1,321 @@
+! Reads GAMIC .scan files with ordinary strings and allocatable arrays.
+!
+! Segments, blocks, rays and elements count from 0, as in C; the arrays returned count from 1.
+! Nothing here stops the program. `status` is negative after a failure, which leaves an array
+! unallocated, and GSCAN_DAMAGED if the result is usable but the file is damaged. In both cases
+! scan%message says why.
+module gamicscan
+    use, intrinsic :: iso_c_binding
+    use gamicscan_c
+    implicit none
+    private
+
+    public :: scan_file, gscan_block, gscan_damage, from_c_string
+    public :: GSCAN_OK, GSCAN_END, GSCAN_DAMAGED, GSCAN_NO_COUNT
+
+    ! Close it when done, and do not copy it while it is open.
+    type :: scan_file
+        ! For the functions of the module gamicscan_c.
+        type(c_ptr) :: handle = c_null_ptr
+        ! The library's words on the last failure or damage.
+        character(:), allocatable :: message
+    contains
+        procedure :: open => open_file
+        procedure :: close => close_file
+        procedure :: refresh, verify => verify_file, damage_count, damage
+        procedure :: segment_count, next_block, block_text
+        procedure, private :: get_double, get_integer, get_text
+        generic :: get => get_double, get_integer, get_text
+        procedure :: find_rays, read_moment, read_counts, read_ray_field, read_ranges
+        procedure, private :: report, window, report_allocation
+    end type
+
+    integer, parameter :: i64 = c_int64_t
+
+    interface
+        pure function strlen(text) bind(C)
+            import
+            type(c_ptr), value :: text
+            integer(c_size_t) :: strlen
+        end function
+    end interface
+
+contains
+
+    ! The text that a function such as gscan_version() points at; empty for NULL.
+    function from_c_string(pointer) result(text)
+        type(c_ptr), intent(in) :: pointer
+        character(:), allocatable :: text
+        character(kind=c_char), pointer :: characters(:)
+        text = ''
+        if (.not. c_associated(pointer)) return
+        call c_f_pointer(pointer, characters, [strlen(pointer)])
+        text = transfer(characters, repeat(' ', size(characters)))
+    end function
+
+    pure function to_c(text)
+        character(*), intent(in) :: text
+        character(len_trim(text) + 1, kind=c_char) :: to_c
+        to_c = trim(text) // c_null_char
+    end function
+
+    pure integer(i64) function or_zero(value)
+        integer, intent(in), optional :: value
+        or_zero = 0
+        if (present(value)) or_zero = value
+    end function
+
+    subroutine report(scan, result, status)
+        class(scan_file), intent(inout) :: scan
+        integer(c_int32_t), intent(in) :: result
+        integer, intent(out) :: status
+        status = result
+        if (result < 0 .or. result == GSCAN_DAMAGED) scan%message = from_c_string(gscan_last_error())
+    end subroutine
+
+    subroutine report_allocation(scan, status)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(inout) :: status
+        if (status == 0) return
+        status = GSCAN_E_MEMORY
+        scan%message = 'the result does not fit in memory; read a window of rays'
+    end subroutine
+
+    subroutine open_file(scan, path, status, options)
+        class(scan_file), intent(inout) :: scan
+        character(*), intent(in) :: path
+        integer, intent(out) :: status
+        character(*), intent(in), optional :: options
+        character(:), allocatable :: given
+        call scan%close()
+        scan%message = ''
+        given = ''
+        if (present(options)) given = options
+        call scan%report(gscan_open(to_c(path), to_c(given), scan%handle), status)
+    end subroutine
+
+    ! Harmless if the file is not open.
+    subroutine close_file(scan)
+        class(scan_file), intent(inout) :: scan
+        call gscan_close(scan%handle)
+        scan%handle = c_null_ptr
+    end subroutine
+
+    subroutine refresh(scan, status)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(out) :: status
+        call scan%report(gscan_refresh(scan%handle), status)
+    end subroutine
+
+    subroutine verify_file(scan, status)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(out) :: status
+        call scan%report(gscan_verify(scan%handle), status)
+    end subroutine
+
+    ! 0 if the file is not open.
+    integer function segment_count(scan)
+        class(scan_file), intent(in) :: scan
+        segment_count = int(max(gscan_segment_count(scan%handle), 0_i64))
+    end function
+
+    ! 0 if the file is not open.
+    integer function damage_count(scan)
+        class(scan_file), intent(in) :: scan
+        damage_count = int(max(gscan_damage_count(scan%handle), 0_i64))
+    end function
+
+    subroutine damage(scan, index, entry, text, status)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: index
+        type(gscan_damage), intent(out) :: entry
+        character(:), allocatable, intent(out) :: text
+        integer, intent(out) :: status
+        character(2048, kind=c_char) :: buffer
+        call scan%report(gscan_damage_at(scan%handle, int(index, i64), entry), status)
+        call scan%report(gscan_damage_text(scan%handle, int(index, i64), buffer, len(buffer, i64)), status)
+        text = buffer(:text_length(buffer))
+    end subroutine
+
+    ! The length of the text in a buffer that the library has filled.
+    pure integer function text_length(buffer)
+        character(*, kind=c_char), intent(in) :: buffer
+        text_length = index(buffer, c_null_char) - 1
+    end function
+
+    ! `status` is GSCAN_END after the last block.
+    subroutine next_block(scan, block, status)
+        class(scan_file), intent(inout) :: scan
+        type(gscan_block), intent(inout) :: block
+        integer, intent(out) :: status
+        call scan%report(gscan_next_block(scan%handle, block), status)
+    end subroutine
+
+    subroutine block_text(scan, block, text, status)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: block
+        character(:), allocatable, intent(out) :: text
+        integer, intent(out) :: status
+        character(:, kind=c_char), allocatable :: buffer
+        integer(i64) :: needed
+        integer(c_int32_t) :: result
+        text = ''
+        needed = 256
+        do
+            allocate (character(needed, kind=c_char) :: buffer, stat=status)
+            call scan%report_allocation(status)
+            if (status < 0) return
+            result = gscan_block_text(scan%handle, int(block, i64), buffer, len(buffer, i64), needed)
+            if (result /= GSCAN_E_CAPACITY) exit
+            deallocate (buffer)
+        end do
+        call scan%report(result, status)
+        text = buffer(:text_length(buffer))
+    end subroutine
+
+    subroutine get_double(scan, segment, key, value, status, element)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        character(*), intent(in) :: key
+        real(c_double), intent(inout) :: value
+        integer, intent(out) :: status
+        integer, intent(in), optional :: element
+        call scan%report(gscan_get_double(scan%handle, int(segment, i64), to_c(key), or_zero(element), value), status)
+    end subroutine
+
+    subroutine get_integer(scan, segment, key, value, status, element)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        character(*), intent(in) :: key
+        integer, intent(inout) :: value
+        integer, intent(out) :: status
+        integer, intent(in), optional :: element
+        integer(i64) :: wide
+        call scan%report(gscan_get_int64(scan%handle, int(segment, i64), to_c(key), or_zero(element), wide), status)
+        if (status < 0) return
+        if (wide > huge(value) .or. wide < -huge(value)) then
+            status = GSCAN_E_RANGE
+            scan%message = trim(key) // ' does not fit a default integer; read it as a double'
+        else
+            value = int(wide)
+        end if
+    end subroutine
+
+    subroutine get_text(scan, segment, key, value, status)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        character(*), intent(in) :: key
+        character(:), allocatable, intent(out) :: value
+        integer, intent(out) :: status
+        ! The longest key has 512 Latin-1 characters, each at most two bytes in UTF-8.
+        character(2048, kind=c_char) :: buffer
+        call scan%report(gscan_get_text(scan%handle, int(segment, i64), to_c(key), buffer, len(buffer, i64)), status)
+        value = buffer(:text_length(buffer))
+    end subroutine
+
+    ! The rays from start_time up to but not including end_time, in UTC seconds since 1970.
+    subroutine find_rays(scan, segment, start_time, end_time, first_ray, ray_count, status)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        real(c_double), intent(in) :: start_time, end_time
+        integer, intent(out) :: first_ray, ray_count, status
+        integer(i64) :: first, count
+        first = 0
+        count = 0
+        call scan%report(gscan_find_rays(scan%handle, int(segment, i64), start_time, end_time, first, count), status)
+        first_ray = int(first)
+        ray_count = int(count)
+    end subroutine
+
+    ! The size of a window, which by default runs to the segment's end. The library is asked for
+    ! an empty one first, so that no array is sized by a segment that cannot be decoded.
+    subroutine window(scan, segment, first_ray, ray_count, rays, gates, status)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        integer, intent(in), optional :: first_ray, ray_count
+        integer(i64), intent(out) :: rays, gates
+        integer, intent(out) :: status
+        real(c_double) :: none(1)
+        integer(i64) :: at
+        at = segment
+        call scan%report(gscan_read_ray_field(scan%handle, at, to_c('azimuth'), or_zero(first_ray), 0_i64, none, 0_i64), status)
+        if (status < 0) return
+        call scan%report(gscan_get_int64(scan%handle, at, to_c('gate_count'), 0_i64, gates), status)
+        call scan%report(gscan_get_int64(scan%handle, at, to_c('ray_count'), 0_i64, rays), status)
+        rays = rays - or_zero(first_ray)
+        if (present(ray_count)) rays = ray_count
+    end subroutine
+
+    ! One moment as values(gate, ray). No data is NaN, or the option fill.
+    subroutine read_moment(scan, segment, name, values, status, first_ray, ray_count)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        character(*), intent(in) :: name
+        real(c_float), allocatable, intent(out) :: values(:, :)
+        integer, intent(out) :: status
+        integer, intent(in), optional :: first_ray, ray_count
+        integer(i64) :: rays, gates
+        call scan%window(segment, first_ray, ray_count, rays, gates, status)
+        if (status < 0) return
+        allocate (values(gates, rays), stat=status)
+        call scan%report_allocation(status)
+        if (status < 0) return
+        call scan%report(gscan_read_moments(scan%handle, int(segment, i64), to_c(name), or_zero(first_ray), rays, &
+                                            values, size(values, kind=i64)), status)
+        if (status < 0) deallocate (values)
+    end subroutine
+
+    ! Like read_moment, for the stored counts. A ray lost to damage has GSCAN_NO_COUNT.
+    subroutine read_counts(scan, segment, name, counts, status, first_ray, ray_count)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        character(*), intent(in) :: name
+        integer(c_int32_t), allocatable, intent(out) :: counts(:, :)
+        integer, intent(out) :: status
+        integer, intent(in), optional :: first_ray, ray_count
+        integer(i64) :: rays, gates
+        call scan%window(segment, first_ray, ray_count, rays, gates, status)
+        if (status < 0) return
+        allocate (counts(gates, rays), stat=status)
+        call scan%report_allocation(status)
+        if (status < 0) return
+        call scan%report(gscan_read_counts(scan%handle, int(segment, i64), to_c(name), or_zero(first_ray), rays, &
+                                           counts, size(counts, kind=i64)), status)
+        if (status < 0) deallocate (counts)
+    end subroutine
+
+    ! One value for each ray, such as 'time' or 'elevation'. A ray lost to damage has NaN.
+    subroutine read_ray_field(scan, segment, name, values, status, first_ray, ray_count)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        character(*), intent(in) :: name
+        real(c_double), allocatable, intent(out) :: values(:)
+        integer, intent(out) :: status
+        integer, intent(in), optional :: first_ray, ray_count
+        integer(i64) :: rays, gates
+        call scan%window(segment, first_ray, ray_count, rays, gates, status)
+        if (status < 0) return
+        allocate (values(rays), stat=status)
+        call scan%report_allocation(status)
+        if (status < 0) return
+        call scan%report(gscan_read_ray_field(scan%handle, int(segment, i64), to_c(name), or_zero(first_ray), rays, &
+                                              values, size(values, kind=i64)), status)
+        if (status < 0) deallocate (values)
+    end subroutine
+
+    ! The range of each gate's centre, in metres.
+    subroutine read_ranges(scan, segment, ranges, status)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        real(c_double), allocatable, intent(out) :: ranges(:)
+        integer, intent(out) :: status
+        integer(i64) :: rays, gates
+        call scan%window(segment, rays=rays, gates=gates, status=status)
+        if (status < 0) return
+        allocate (ranges(gates), stat=status)
+        call scan%report_allocation(status)
+        if (status < 0) return
+        call scan%report(gscan_read_ranges(scan%handle, int(segment, i64), ranges, gates), status)
+        if (status < 0) deallocate (ranges)
+    end subroutine
+end module gamicscan

@@ -1,0 +1,83 @@
+function segments = gscan_read(path, varargin)
+%GSCAN_READ Read a GAMIC Enigma III .scan file.
+%   S = GSCAN_READ(PATH) returns a struct for each segment that has rays, with the fields
+%     segment     its index in the file, from 0
+%     time        1 x rays, UTC seconds since 1970
+%     azimuth     1 x rays, degrees
+%     elevation   1 x rays, degrees
+%     range       gates x 1, metres to each gate's centre
+%     moments     a struct of single arrays, gates x rays, such as S(1).moments.Z; no data is NaN
+%     units       a struct with the unit of each moment
+%     params      a struct of every parameter, such as nyquist and radarLoc; unknown ones are NaN
+%
+%   S = GSCAN_READ(PATH, NAME, VALUE, ...) takes
+%     'Moments'   names, as 'Z,V' or {'Z', 'V'}; by default all
+%     'Start'     a datetime (UTC unless it has a time zone), or seconds since 1970
+%     'End'       likewise; rays at or after it are left out
+%     'Options'   the library's options, such as 'strict=1,threads=2'
+%
+%   Damage gives the warning gamicscan:damaged, and a failure the error gamicscan:failed.
+request = parse_request(varargin);
+lib = gscan_load();
+reader = libpointer('gscan_readerPtr');
+status = calllib(lib, 'gscan_open', char(path), request.options, reader);
+closer = onCleanup(@() calllib(lib, 'gscan_close', reader)); %#ok<NASGU>
+check(lib, status);
+
+segments = struct('segment', {}, 'time', {}, 'azimuth', {}, 'elevation', {}, 'range', {}, ...
+    'moments', {}, 'units', {}, 'params', {});
+skipped = {};
+for segment = 0:double(calllib(lib, 'gscan_segment_count', reader)) - 1
+    [status, ~, ~, names] = calllib(lib, 'gscan_get_text', reader, segment, 'moments', blanks(64), 64, []);
+    if status < 0
+        skipped{end + 1} = calllib(lib, 'gscan_last_error'); %#ok<AGROW>
+        continue
+    end
+    [status, ~, first, count] = calllib(lib, 'gscan_find_rays', reader, segment, request.start, request.stop, 0, 0);
+    check(lib, status);
+    if count > 0
+        if ~isempty(request.moments)
+            names = request.moments;
+        end
+        segments(end + 1) = read_segment(lib, reader, segment, names, double(first), double(count)); %#ok<AGROW>
+    end
+end
+if isempty(segments) && ~isempty(skipped)
+    error('gamicscan:failed', '%s', skipped{1});
+end
+for k = 1:numel(skipped)
+    warning('gamicscan:damaged', 'A segment is left out: %s', skipped{k});
+end
+end
+
+function request = parse_request(pairs)
+request = struct('moments', '', 'start', -Inf, 'stop', Inf, 'options', '');
+if mod(numel(pairs), 2) ~= 0
+    error('gamicscan:usage', 'Each name needs a value.');
+end
+for k = 1:2:numel(pairs)
+    value = pairs{k + 1};
+    switch lower(char(pairs{k}))
+        case 'moments'
+            request.moments = strjoin(reshape(cellstr(value), 1, []), ',');
+        case 'start'
+            request.start = seconds_since_1970(value);
+        case 'end'
+            request.stop = seconds_since_1970(value);
+        case 'options'
+            request.options = char(value);
+        otherwise
+            error('gamicscan:usage', 'Unknown name %s; use Moments, Start, End or Options.', char(pairs{k}));
+    end
+end
+end
+
+function seconds = seconds_since_1970(time)
+if isa(time, 'datetime')
+    seconds = posixtime(time);
+elseif isnumeric(time) && isscalar(time)
+    seconds = double(time);
+else
+    error('gamicscan:usage', 'A time must be a datetime, or seconds since 1970.');
+end
+end

@@ -1,0 +1,33 @@
+"""Reads GAMIC Enigma III .scan radar files.
+
+>>> with gamicscan.open("storm.scan") as scan:
+...     dbz = scan.segments[0].read("Z")
+"""
+
+from ._errors import DamageWarning, FileError, ScanError, UnknownName
+from ._ffi import lib as _lib
+from ._params import Params
+from ._pyart import read_pyart
+from ._reader import Block, Damage, Reader, Reading, open
+from ._segment import NO_COUNT, RAY_FIELDS, Scale, Segment, Sweep
+
+__version__: str = _lib.gscan_version().decode()
+
+__all__ = [
+    "NO_COUNT",
+    "RAY_FIELDS",
+    "Block",
+    "Damage",
+    "DamageWarning",
+    "FileError",
+    "Params",
+    "Reader",
+    "Reading",
+    "Scale",
+    "ScanError",
+    "Segment",
+    "Sweep",
+    "UnknownName",
+    "open",
+    "read_pyart",
+]

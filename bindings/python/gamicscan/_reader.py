@@ -1,0 +1,188 @@
+"""An open file."""
+
+import os
+from collections.abc import Sequence
+from ctypes import byref, c_int32, c_int64, c_void_p
+from typing import NamedTuple, overload
+
+from . import _ffi
+from ._errors import check, raise_on_failure
+from ._ffi import lib
+from ._handle import Handle, c_text
+from ._segment import Segment
+from ._times import Time, to_seconds
+
+Source = str | os.PathLike[str] | bytes
+"""A path, or the bytes of a file."""
+
+Option = str | float | bool
+
+
+class Block(NamedTuple):
+    """A block's header as stored, and its place among the segments."""
+
+    number: int
+    type: int
+    offset: int
+    length: int
+    time: int
+    last_params: int
+    last_block: int
+    segment: int | None
+    rays: range
+
+
+class Damage(NamedTuple):
+    """`rays` are filled or unverified; an empty range marks where any were left out."""
+
+    kind: str
+    bytes: range
+    block: int | None
+    segment: int | None
+    rays: range
+    message: str
+
+
+class Reading(NamedTuple):
+    """One part of the dialect; `basis` is detected, assumed, option or unused."""
+
+    value: str
+    basis: str
+
+
+def spell_options(text: str, options: dict[str, Option]) -> str:
+    return ",".join([text, *(f"{key}={value}" for key, value in options.items())])
+
+
+def _optional(index: int) -> int | None:
+    return index if index >= 0 else None
+
+
+def _window(first: int, count: int) -> range:
+    return range(first, first + count)
+
+
+class Blocks(Sequence[Block]):
+    """The blocks of a file, fetched as they are asked for."""
+
+    def __init__(self, handle: Handle) -> None:
+        self._handle = handle
+
+    def __len__(self) -> int:
+        return self._handle.count(lib.gscan_block_count)
+
+    @overload
+    def __getitem__(self, index: int) -> Block: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Block]: ...
+    def __getitem__(self, index: int | slice) -> Block | list[Block]:
+        if isinstance(index, slice):
+            return [self[at] for at in range(len(self))[index]]
+        block = _ffi.gscan_block()
+        self._handle.call(lib.gscan_block_at, range(len(self))[index], byref(block))
+        stored = block.type, block.offset, block.length, block.time
+        links, rays = (block.last_params, block.last_block), (block.first_ray, block.ray_count)
+        return Block(block.index, *stored, *links, _optional(block.segment), _window(*rays))
+
+
+class Reader:
+    """An open .scan file, made by `gamicscan.open`. Threads may share it."""
+
+    def __init__(self, source: Source, options: str = "") -> None:
+        pointer = c_void_p()
+        if isinstance(source, bytes):
+            status = lib.gscan_open_memory(source, len(source), c_text(options), byref(pointer))
+        else:
+            path = os.fsencode(source)
+            if b"\0" in path:
+                raise ValueError("the path holds a NUL character")
+            status = lib.gscan_open(path, c_text(options), byref(pointer))
+        self._handle = Handle(pointer)
+        self.blocks: Sequence[Block] = Blocks(self._handle)
+        check(status)
+
+    def __enter__(self) -> "Reader":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the file, once other threads' calls have ended. Arrays already read stay valid."""
+        self._handle.close()
+
+    @property
+    def closed(self) -> bool:
+        return self._handle.closed
+
+    @property
+    def segments(self) -> list[Segment]:
+        count = self._handle.count(lib.gscan_segment_count)
+        return [Segment(self._handle, index) for index in range(count)]
+
+    def segment(self, index: int) -> Segment:
+        """`segments[index]`, without listing them all."""
+        return Segment(self._handle, range(self._handle.count(lib.gscan_segment_count))[index])
+
+    def block_text(self, number: int) -> str:
+        """The text of a BITE block."""
+        return self._handle.text_of(lib.gscan_block_text, number)
+
+    def block_bytes(self, number: int) -> bytes:
+        """The inflated payload of any block."""
+        return self._handle.bytes_of(lib.gscan_block_bytes, number)
+
+    def find_ray(self, time: Time) -> tuple[int, int] | None:
+        """The segment and index of the first ray at or after `time`."""
+        segment, ray = c_int64(), c_int64()
+        status = self._handle.call(lib.gscan_find_ray, to_seconds(time), byref(segment), byref(ray))
+        return None if status == _ffi.END else (segment.value, ray.value)
+
+    @property
+    def dialect(self) -> dict[str, Reading]:
+        """How each open point of the format was read, by the name of the option that sets it."""
+        dialect, basis = {}, c_int32()
+        for name in _ffi.listed(lib.gscan_dialect_name):
+            value = self._handle.text_of(lib.gscan_get_dialect, c_text(name), after=(byref(basis),))
+            dialect[name] = Reading(value, _ffi.BASES[basis.value])
+        return dialect
+
+    @property
+    def notes(self) -> list[str]:
+        """Sentences on what is unusual about the file without being damage."""
+        return self._handle.text_of(lib.gscan_get_notes).splitlines()
+
+    @property
+    def damage(self) -> list[Damage]:
+        """The damage found so far. Checksums are tested as blocks are read."""
+        return [self._damage_at(at) for at in range(self._handle.count(lib.gscan_damage_count))]
+
+    def _damage_at(self, index: int) -> Damage:
+        entry = _ffi.gscan_damage()
+        self._handle.call(lib.gscan_damage_at, index, byref(entry))
+        return Damage(
+            lib.gscan_damage_kind_name(entry.kind).decode(),
+            _window(entry.offset, entry.length),
+            _optional(entry.block),
+            _optional(entry.segment),
+            _window(entry.first_ray, entry.ray_count),
+            self._handle.text_of(lib.gscan_damage_text, index),
+        )
+
+    def verify(self) -> list[Damage]:
+        """Check every block, and return all damage."""
+        raise_on_failure(self._handle.raw(lib.gscan_verify))
+        return self.damage
+
+    def refresh(self) -> None:
+        """Pick up the blocks appended to a growing file."""
+        self._handle.refresh()
+
+
+def open(source: Source, options: str = "", **more_options: Option) -> Reader:
+    """Open a .scan or .scan.gz file, given by its path or as bytes.
+
+    Options come as text ("fill=-9999,threads=1"), as keywords, or both. A damaged file opens with
+    a DamageWarning, unless strict=True.
+    """
+    return Reader(source, spell_options(options, more_options))

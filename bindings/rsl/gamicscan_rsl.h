@@ -1,0 +1,41 @@
+/*
+ * Reads GAMIC .scan files into RSL's Radar structure. Like RSL, it is not thread-safe, and it
+ * prints failures, damage and warnings on stderr.
+ *
+ * Z, V, W, UZ, SQI, CCOR and SNR go to the volumes DZ, VR, SW, ZT, SQ, CC and SN. Every volume has
+ * the same sweeps, of at most 1000 rays, in file order; rays lost to damage are left out. For a
+ * fixed beam, index sweeps and rays directly: RSL's look-up by angle knows nothing of time.
+ * Free a result with RSL_free_radar().
+ */
+#ifndef GAMICSCAN_RSL_H
+#define GAMICSCAN_RSL_H
+
+#include <gamicscan.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#include <rsl.h>
+
+/* The whole file, or NULL after a failure. */
+Radar *gscan_to_radar(const char *path);
+
+/* The rays from `start` up to but not including `end`, in UTC seconds since 1970; either may be
+ * infinite. `options` are those of gscan_open(), and `moments` is such as "Z,V". Both may be NULL.
+ * Returns NULL after a failure, or if there is no such ray. */
+Radar *gscan_window_to_radar(const char *path, const char *options, const char *moments,
+                             double start, double end);
+
+/* Like gscan_window_to_radar(), but from `*segment` on, and only until the gates, moments or scan
+ * type change: some readers of UF assume that they never do. Start with `*segment` at 0 and call
+ * again until the status is GSCAN_END. With GSCAN_OK and GSCAN_DAMAGED there is a `*radar`.
+ * The reader must have been opened without the option `fill`. */
+int32_t gscan_next_radar(const gscan_reader *reader, const char *moments, double start, double end,
+                         int64_t *segment, Radar **radar);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,34 @@
+# shellcheck shell=bash
+# Installs the tools that the other scripts need. They source this from the project's root.
+
+venv=$PWD/target/venv
+
+has_header() {
+    echo "#include <$1>" | cc -E - >/dev/null 2>&1
+}
+
+# Each argument is COMMAND:PACKAGE or HEADER.h:PACKAGE, with Debian's name for the package.
+install_missing() {
+    local wanted packages=() as_root=()
+    for wanted in "$@"; do
+        case ${wanted%:*} in
+        *.h) has_header "${wanted%:*}" ;;
+        *) command -v "${wanted%:*}" >/dev/null ;;
+        esac || packages+=("${wanted#*:}")
+    done
+    [ ${#packages[@]} -gt 0 ] || return 0
+    [ "$(id -u)" = 0 ] || as_root=(sudo)
+    if ! { command -v apt-get >/dev/null && "${as_root[@]}" apt-get update -qq &&
+        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${packages[@]}"; }; then
+        echo "Could not install: ${packages[*]}. What needs them will be skipped or will fail." >&2
+    fi
+}
+
+# Puts a Python environment with the given pip arguments first on the PATH.
+use_python() {
+    install_missing python3:python3
+    python3 -c 'import ensurepip' 2>/dev/null || install_missing python3-venv:python3-venv
+    [ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
+    PATH=$venv/bin:$PATH
+    pip install --quiet "$@"
+}

@@ -1,0 +1,31 @@
+set(fixtures "${CMAKE_CURRENT_BINARY_DIR}/fixtures")
+add_test(NAME fixtures COMMAND "${CARGO}" run ${cargo_flags} -p testkit --bin make-scan -- fixtures "${fixtures}")
+set_tests_properties(fixtures PROPERTIES FIXTURES_SETUP scan_files)
+
+function(add_program_test name source library)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} ${library} $<$<BOOL:${UNIX}>:m>)
+    add_test(NAME ${name} COMMAND ${name} "${fixtures}")
+    set_tests_properties(${name} PROPERTIES FIXTURES_REQUIRED scan_files)
+endfunction()
+
+function(add_skipped_test name missing)
+    add_test(NAME ${name} COMMAND "${CMAKE_COMMAND}" -E echo "SKIPPED: there is no ${missing}")
+    set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED")
+endfunction()
+
+add_program_test(harness c/harness.c gamicscan::gamicscan)
+
+if(TARGET gamicscan::fortran)
+    add_program_test(fortran_test fortran/test_gamicscan.f90 gamicscan::fortran)
+else()
+    add_skipped_test(fortran_test "Fortran compiler")
+endif()
+
+if(TARGET gamicscan::rsl)
+    add_program_test(rsl_test rsl/test_adapter.c gamicscan::rsl)
+    add_executable(dump_uf rsl/dump_uf.c)
+    target_link_libraries(dump_uf gamicscan::rsl)
+else()
+    add_skipped_test(rsl_test RSL)
+endif()

@@ -1,0 +1,141 @@
+! Both Fortran layers on the test writer's files. Usage: test_gamicscan FIXTURES
+program test_gamicscan
+    use, intrinsic :: ieee_arithmetic, only: ieee_is_nan
+    use, intrinsic :: iso_c_binding
+    use gamicscan
+    use gamicscan_c
+    implicit none
+    character(4096) :: fixtures
+    type(scan_file) :: scan
+    integer :: status
+
+    call get_command_argument(1, fixtures)
+    call test_failures()
+    call scan%open(trim(fixtures) // '/pattern.scan   ', status)
+    call expect(status == GSCAN_OK .and. scan%segment_count() == 2, 'open')
+    call test_keys_and_blocks()
+    call test_moments()
+    call test_rays()
+    call test_c_layer()
+    call test_damage()
+    call scan%close()
+    call scan%close()
+
+contains
+
+    subroutine expect(condition, what)
+        logical, intent(in) :: condition
+        character(*), intent(in) :: what
+        if (.not. condition) error stop 'failed: ' // what // '; last message: ' // scan%message
+    end subroutine
+
+    subroutine expect_status(expected, word)
+        integer, intent(in) :: expected
+        character(*), intent(in) :: word
+        call expect(status == expected .and. index(scan%message, word) > 0, word)
+    end subroutine
+
+    integer function pattern(ray, moment, gate)
+        integer, intent(in) :: ray, moment, gate
+        pattern = merge(0, 1 + 20000 + 11 * ray + 3000 * moment + 37 * gate, mod(gate, 7) == 6)
+    end function
+
+    subroutine test_failures()
+        real(c_float), allocatable :: values(:, :)
+        call scan%read_moment(0, 'Z', values, status)
+        call expect_status(GSCAN_E_ARGUMENT, 'NULL')
+        call scan%open('no such file', status)
+        call expect_status(GSCAN_E_NOT_FOUND, 'no such file')
+        call expect(scan%segment_count() == 0, 'a closed file has no segments')
+        call scan%open(trim(fixtures) // '/unsupported.scan', status)
+        call scan%read_moment(0, 'Z', values, status)
+        call expect_status(GSCAN_E_UNSUPPORTED, 'ucSDP')
+        call expect(.not. allocated(values), 'no array after a failure')
+    end subroutine
+
+    subroutine test_keys_and_blocks()
+        real(c_double) :: longitude
+        integer :: gain, rays
+        character(:), allocatable :: text
+        type(gscan_block) :: block
+        call scan%get(0, 'longitude', longitude, status)
+        call scan%get(1, 'usAGC', gain, status, element=255)
+        call scan%get(1, 'moments', text, status)
+        call expect(abs(longitude + 87.706_c_double) < 1e-9 .and. gain == 1255, 'numbers')
+        call expect(text == 'Z,V,UZ,W' .and. len(text) == 8, 'text')
+        call scan%get(0, 'nyqist', longitude, status)
+        call expect_status(GSCAN_E_NAME, 'nyquist')
+        rays = 0
+        do
+            call scan%next_block(block, status)
+            if (status /= GSCAN_OK) exit
+            rays = rays + int(block%ray_count)
+        end do
+        call expect(status == GSCAN_END .and. rays == 60 .and. block%index == 12, 'blocks')
+        call scan%block_text(7, text, status)
+        call expect(text(:5) == 'Tx OK' .and. len(text) == 22, 'BITE')
+        call scan%refresh(status)
+        call expect(status == GSCAN_OK, 'refresh')
+    end subroutine
+
+    subroutine test_moments()
+        real(c_float), allocatable :: values(:, :)
+        integer(c_int32_t), allocatable :: counts(:, :)
+        integer :: ray, gate
+        call scan%read_moment(0, 'V', values, status, first_ray=40)
+        call scan%read_counts(0, 'SNR', counts, status)
+        call expect(all(shape(values) == [21, 8]) .and. all(shape(counts) == [21, 48]), 'shapes')
+        do ray = 40, 47
+            do gate = 0, 20
+                call expect(counts(gate + 1, ray + 1) == pattern(ray, 6, gate), 'counts')
+                if (pattern(ray, 1, gate) == 0) then
+                    call expect(ieee_is_nan(values(gate + 1, ray - 39)), 'no data')
+                else
+                    call expect(abs(values(gate + 1, ray - 39) + 10 - 20d0 * pattern(ray, 1, gate) / 65535) < 1e-5, 'V')
+                end if
+            end do
+        end do
+        call scan%read_moment(0, 'Z', values, status, first_ray=40, ray_count=9)
+        call expect_status(GSCAN_E_RANGE, 'has 48')
+        call scan%read_moment(0, 'Z', values, status, ray_count=-1)
+        call expect_status(GSCAN_E_RANGE, 'ray_count')
+    end subroutine
+
+    subroutine test_rays()
+        real(c_double), allocatable :: times(:), ranges(:)
+        integer :: first, count, i
+        call scan%read_ray_field(0, 'time', times, status)
+        call scan%read_ranges(1, ranges, status)
+        call expect(all(abs(times - [(1522790700d0 + i / 4d0, i = 0, 47)]) < 0.5), 'times')
+        call expect(all(nint(ranges) == [(25 + 50 * i, i = 0, 9)]), 'ranges')
+        call scan%find_rays(0, times(5), times(9), first, count, status)
+        call expect(first == 4 .and. count == 4, 'a time window')
+    end subroutine
+
+    subroutine test_c_layer()
+        real(c_float) :: values(10, 2, 2)
+        real(c_double) :: gain
+        status = gscan_read_moments(scan%handle, 1_c_int64_t, 'Z,UZ' // c_null_char, 0_c_int64_t, 2_c_int64_t, &
+                                    values, 40_c_int64_t)
+        ! Rays 48 and 49 start with the counts 145 and 148, and UZ has 80 more.
+        call expect(all(nint(2 * (values(1, :, :) + 32)) == reshape([145, 148, 225, 228], [2, 2])), 'two moments')
+        status = gscan_moment_scale(scan%handle, 1_c_int64_t, 'Z' // c_null_char, gain=gain)
+        call expect(status == GSCAN_OK .and. nint(1 / gain) == 2, 'outputs left out')
+        call expect(from_c_string(gscan_status_text(GSCAN_E_CAPACITY)) == 'buffer too small', 'a returned string')
+        call expect(len(from_c_string(gscan_key_name(-1_c_int64_t))) == 0, 'a returned NULL')
+    end subroutine
+
+    subroutine test_damage()
+        integer(c_int32_t), allocatable :: counts(:, :)
+        character(:), allocatable :: text
+        type(gscan_damage) :: entry
+        call scan%open(trim(fixtures) // '/damaged.scan', status, options='threads=1')
+        call scan%read_counts(0, 'Z', counts, status)
+        call expect_status(GSCAN_DAMAGED, 'checksum')
+        call expect(all(counts(:, 17:24) == GSCAN_NO_COUNT) .and. counts(1, 25) == pattern(24, 0, 0), 'lost rays')
+        call scan%verify(status)
+        call expect(status == GSCAN_DAMAGED .and. scan%damage_count() == 1, 'verify')
+        call scan%damage(0, entry, text, status)
+        call expect(entry%kind == GSCAN_DAMAGE_CHECKSUM .and. entry%first_ray == 16 .and. text(:7) == 'block 3', 'damage')
+    end subroutine
+end program

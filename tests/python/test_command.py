@@ -1,0 +1,200 @@
+"""The inspecting commands of gscan, and the manners of all."""
+
+import gzip
+import json
+import os
+import pty
+import resource
+import shutil
+import signal
+import subprocess
+import termios
+import unicodedata
+
+import pytest
+from support import PREFIX, gscan, scan
+
+GSCAN = PREFIX / "bin/gscan"
+
+
+def test_info():
+    text = gscan("info", scan("changing")).stdout
+    for part in (
+        "SIM at Simulated",
+        "longitude -87.706",
+        "33 gates of 50 m",
+        "Nyquist 16 m/s",
+        "clock=relative_us",
+    ):
+        assert part in text
+    ppi, damaged = json.loads(
+        gscan("info", "--json", scan("ppi"), scan("damaged"), expect=3).stdout
+    )
+    expected = {
+        "scan_type": "ppi",
+        "sweep_count": 3,
+        "ray_count": 360,
+        "nyquist": 30,
+        "moments": ["Z", "V", "UZ", "W"],
+    }
+    assert expected.items() <= ppi["segments"][0].items()
+    assert ppi["end"].startswith("2018-04-03T21:26:29") and ppi["damage"] == []
+    assert ppi["dialect"]["lowest_count"] == {"value": "0", "basis": "assumed"}
+    assert {"kind": "checksum", "block": 3, "first_ray": 16}.items() <= damaged["damage"][0].items()
+    assert "ucSDP" in gscan("info", scan("unsupported")).stdout
+
+
+def test_blocks_params_and_bite():
+    blocks = json.loads(gscan("blocks", "--json", scan("pattern")).stdout)
+    assert [block["type"] for block in blocks] == [11, *[10] * 6, 13, 99, 11, 10, 10, 10]
+    assert gscan("blocks", scan("pattern")).stdout.splitlines()[9].split()[:3] == [
+        "8",
+        "99",
+        "unknown",
+    ]
+    params = json.loads(gscan("params", "--json", scan("pattern")).stdout)[1]["parameters"]
+    assert (
+        params["u64HighPrf"] == {"value": 1250, "unit": "Hz"}
+        and params["usAGC"]["value"][255] == 1255
+    )
+    assert "dRangeStep 50.0 m" in " ".join(gscan("params", scan("pattern")).stdout.split())
+    assert "Magnetron 41 °C" in gscan("bite", scan("pattern")).stdout
+    assert json.loads(gscan("bite", "--json", scan("ppi")).stdout) == []
+
+
+@pytest.mark.parametrize("command", ["info", "params", "bite"])
+def test_control_characters_never_reach_the_terminal(command):
+    for flags in [], ["--json"]:
+        printed = gscan(command, scan("hostile_text"), *flags).stdout
+        assert "[31m" in printed
+        assert {each for each in printed if unicodedata.category(each) in ("Cc", "Cf")} <= set(
+            "\n\t"
+        )
+    if command == "bite":
+        assert json.loads(printed)[0]["text"] == "red \x1b[31malert\x07\x9b\r\nline\ttwo\u202e"
+
+
+def test_check_goes_on_after_a_bad_file(tmp_path):
+    (tmp_path / "page.scan").write_text("<html>" + "Not Found " * 9)
+    assert "assumed: " in gscan("check", scan("pattern")).stdout
+    assert "damage (checksum): block 3" in gscan("check", scan("damaged"), expect=3).stdout
+    gscan("check", scan("damaged"), "-O", "strict=1", expect=1)
+    done = gscan("check", tmp_path / "page.scan", tmp_path / "absent", scan("pattern"), expect=1)
+    for part in (
+        "size: 96 bytes",
+        "3c 68 74 6d 6c",
+        "header_order=little,length=payload",
+        "rejected: Type",
+        "intact",
+    ):
+        assert part in done.stdout
+    assert "HTML" in done.stderr and "absent" in done.stderr
+
+
+def test_usage():
+    assert "Exit codes" in gscan("--help").stdout
+    for command in "info", "blocks", "params", "bite", "check", "convert", "plot":
+        text = gscan(command, "--help").stdout
+        assert f"  gscan {command} " in text and "sample_order" in text
+    assert "threads" in gscan("info", scan("ppi"), "-O", "colour=1", expect=2).stderr
+    assert (
+        "ISO 8601" in gscan("plot", scan("ppi"), "-o", "a.png", "--start", "noon", expect=2).stderr
+    )
+
+
+def test_a_batch_goes_to_a_folder(tmp_path):
+    (tmp_path / "ppi.scan.gz").write_bytes(gzip.compress(scan("ppi").read_bytes()))
+    inputs = [tmp_path / "ppi.scan.gz", tmp_path / "absent", scan("rhi"), scan("ppi")]
+    done = gscan("convert", *inputs, "-o", tmp_path / "out", "--format", "uf", "--force", expect=1)
+    assert done.stdout.split() == [str(tmp_path / "out/ppi.uf"), str(tmp_path / "out/rhi.uf")]
+    assert "absent" in done.stderr and "same name" in done.stderr
+
+
+@pytest.mark.parametrize(("command", "name"), [("convert", "a.nc"), ("plot", "a.png")])
+def test_nothing_is_overwritten_without_force(command, name, tmp_path):
+    (tmp_path / name).write_text("mine")
+    assert "--force" in gscan(command, scan("ppi"), "-o", name, cwd=tmp_path, expect=1).stderr
+    assert (tmp_path / name).read_text() == "mine"
+    gscan(command, scan("ppi"), "-o", name, "--force", cwd=tmp_path, umask=0o022)
+    assert (tmp_path / name).stat().st_size > 10_000 and (
+        tmp_path / name
+    ).stat().st_mode & 0o777 == 0o644
+    shutil.copy(scan("ppi"), tmp_path / name)
+    assert (
+        "is an input" in gscan(command, name, "-o", name, "--force", cwd=tmp_path, expect=1).stderr
+    )
+
+
+@pytest.mark.parametrize(
+    ("command", "name"), [("convert", "a.nc"), ("convert", "a.uf"), ("plot", "a.png")]
+)
+def test_a_write_that_fails_leaves_the_old_file(command, name, tmp_path):
+    def run_out_of_room():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    (tmp_path / name).write_text("old")
+    done = gscan(
+        command,
+        scan("zenith"),
+        "-o",
+        tmp_path / name,
+        "--force",
+        expect=1,
+        preexec_fn=run_out_of_room,
+    )
+    assert "cannot write" in done.stderr
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [(name, "old")]
+
+
+@pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_leaves_nothing(interrupt, tmp_path):
+    # Joined copies of one file: each becomes an output of its own, so a write is soon under way.
+    (tmp_path / "long.scan").write_bytes(scan("zenith").read_bytes() * 300)
+    out = tmp_path / "out"
+    out.mkdir()
+    child = subprocess.Popen(
+        [GSCAN, "convert", tmp_path / "long.scan", "-o", out],
+        stdout=subprocess.DEVNULL,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while not list(out.glob("*.nc")):
+        assert child.poll() is None
+    child.send_signal(interrupt)
+    assert child.wait() == 130
+    assert {(file.suffix, file.stat().st_size) for file in out.iterdir()} == {
+        (".nc", (out / "long_001.nc").stat().st_size)
+    }
+
+
+def test_a_closed_pipe_is_no_failure_and_a_full_device_is():
+    read_end, write_end = os.pipe()
+    os.close(read_end)
+    done = subprocess.run(
+        [GSCAN, "params", scan("zenith")], stdout=write_end, stderr=subprocess.PIPE
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    with open("/dev/full", "w") as full:
+        assert (
+            subprocess.run(
+                [GSCAN, "params", scan("zenith")], stdout=full, stderr=write_end
+            ).returncode
+            == 1
+        )
+    os.close(write_end)
+
+
+def test_progress_shows_only_on_a_terminal(tmp_path):
+    assert gscan("convert", scan("zenith"), "-o", tmp_path / "a.nc").stderr == ""
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    command = [GSCAN, "convert", scan("zenith"), "-o", tmp_path / "b.nc"]
+    subprocess.run(
+        command,
+        stdout=subprocess.DEVNULL,
+        stderr=theirs,
+        env=os.environ | {"TERM": "xterm"},
+        check=True,
+    )
+    os.set_blocking(ours, False)
+    assert b"Converting [" in os.read(ours, 1 << 16)

@@ -1,0 +1,172 @@
+"""gscan convert, read back with Py-ART and xradar."""
+
+import netCDF4
+import numpy as np
+import pyart
+import pytest
+import xradar
+from support import UF_NAMES, Truth, assert_near, gscan, pyart_seconds, scan, seconds
+
+# For each input: the segments of each output file, the scan type, and the rays of a sweep.
+CASES = {
+    "zenith": ([[0]], "vpt", None),
+    "changing": ([[1, 2], [3], [4], [5]], "vpt", None),
+    "damaged": ([[0], [1]], "vpt", None),
+    "quality": ([[0]], "vpt", None),
+    "fixed": ([[0]], None, None),
+    "ppi": ([[0]], "ppi", 120),
+    "rhi": ([[0]], "rhi", 41),
+}
+CFRADIAL_ONLY = {
+    name: ([[0]], "vpt", None) for name in ("iq8", "iq16", "spectrum", "fractional", "wide")
+}
+
+
+def convert(name, output, *arguments):
+    done = gscan(
+        "convert", scan(name), "-o", output, *arguments, expect=3 if name == "damaged" else 0
+    )
+    return done.stdout.splitlines()
+
+
+def check_site_and_angles(radar, truth, tolerance):
+    site = [radar.latitude["data"][0], radar.longitude["data"][0], radar.altitude["data"][0]]
+    assert_near(site, [34.712, -87.706, 165], 1e-5)
+    assert_near((radar.azimuth["data"] - truth.azimuth + 180) % 360, 180, tolerance)
+    assert_near(radar.elevation["data"], truth.elevation, tolerance)
+
+
+@pytest.mark.parametrize("name", CASES | CFRADIAL_ONLY)
+def test_cfradial_in_pyart_and_xradar(name, tmp_path):
+    files, scan_type, sweep_rays = (CASES | CFRADIAL_ONLY)[name]
+    for path, segments in zip(convert(name, tmp_path / "out.nc"), files, strict=True):
+        truth, radar = Truth(name, segments), pyart.io.read_cfradial(path)
+        assert set(radar.fields) == set(truth.exported)
+        for field, values in truth.exported.items():
+            assert_near(radar.fields[field]["data"], values, 1e-9)
+        truth.check_times(pyart_seconds(radar))
+        check_site_and_angles(radar, truth, 1e-4)
+        assert_near(radar.range["data"], truth.range)
+        instrument = radar.instrument_parameters
+        assert_near(instrument["nyquist_velocity"]["data"], truth.nyquist)
+        assert_near(1 / instrument["prt"]["data"], truth.prf, 1e-3)
+        assert_near(instrument["pulse_width"]["data"], truth.pulse_width, 1e-12)
+        assert_near(instrument["frequency"]["data"] / 1e9, 9.3685)
+        assert scan_type in (radar.scan_type, None)
+        assert set(radar.rays_per_sweep["data"]) == {sweep_rays or truth.time.size}
+
+        tree = xradar.io.open_cfradial1_datatree(path, first_dim="time")
+        sweeps = [tree[f"sweep_{index}"] for index in range(radar.nsweeps)]
+        for field, values in truth.exported.items():
+            assert_near(np.concatenate([sweep[field] for sweep in sweeps]), values, 1e-9)
+        truth.check_times(seconds(np.concatenate([sweep["time"] for sweep in sweeps])))
+        assert_near(sweeps[0]["range"], truth.range)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_uf_in_pyart(name, tmp_path):
+    files, scan_type, sweep_rays = CASES[name]
+    for path, segments in zip(convert(name, tmp_path / "out.uf"), files, strict=True):
+        truth, radar = Truth(name, segments), pyart.io.read_uf(path, file_field_names=True)
+        assert set(radar.fields) == {UF_NAMES[moment] for moment in truth.moments}
+        for moment, values in truth.moments.items():
+            assert_near(
+                radar.fields[UF_NAMES[moment]]["data"],
+                values,
+                0.000051 if moment == "SQI" else 0.00502,
+            )
+        # Whole seconds, from an anchor that is good to half a second.
+        assert_near(pyart_seconds(radar), truth.time - 0.5, 1)
+        assert (np.diff(pyart_seconds(radar)) >= 0).all()
+        check_site_and_angles(radar, truth, 1 / 127)
+        # Py-ART takes the first gate's centre for its start.
+        assert_near(radar.range["data"] - truth.range[0], truth.range)
+        if "V" in truth.moments:
+            assert_near(radar.instrument_parameters["nyquist_velocity"]["data"], truth.nyquist)
+        assert_near(radar.instrument_parameters["pulse_width"]["data"], truth.pulse_width, 2e-9)
+        assert scan_type in (radar.scan_type, None)
+        expected = (
+            [1000, 1000, 300]
+            if name == "zenith"
+            else [sweep_rays] * 3
+            if sweep_rays
+            else [truth.time.size]
+        )
+        assert list(radar.rays_per_sweep["data"]) == expected
+
+
+def test_uf_of_a_ppi_in_xradar(tmp_path):
+    (path,), truth = convert("ppi", tmp_path / "out.uf"), Truth("ppi")
+    sweep = xradar.io.open_uf_datatree(path)["sweep_1"]
+    assert_near(
+        sweep["VRADH"], truth.moments["V"][120:240][np.argsort(truth.azimuth[120:240])], 0.00502
+    )
+
+
+def read_z(paths):
+    return [netCDF4.Dataset(path)["DBZH"][:] for path in paths]
+
+
+def test_a_window_over_midnight_some_moments_and_split_files(tmp_path):
+    truth = Truth("zenith")
+    flags = [
+        "--start",
+        "23:59:50",
+        "--end",
+        "00:00:15",
+        "--moments",
+        "v,Z,z",
+        "--rays-per-file",
+        "60",
+    ]
+    paths = convert("zenith", tmp_path / "out.nc", *flags)
+    assert paths == [str(tmp_path / "out_001.nc"), str(tmp_path / "out_002.nc")]
+    radar = pyart.io.read_cfradial(paths[0])
+    assert list(radar.fields) == ["VRADH", "DBZH"] and radar.nrays == 60
+    first = np.abs(truth.time - pyart_seconds(radar)[0]).argmin()
+    assert 1160 <= first <= 1161
+    assert_near(np.ma.concatenate(read_z(paths)), truth.moments["Z"][first : first + 100])
+
+
+def test_time_going_back_starts_a_new_file(tmp_path):
+    parts = read_z(convert("backwards", tmp_path / "out.nc"))
+    assert [len(part) for part in parts] == [16, 16]
+    assert_near(np.ma.concatenate(parts), Truth("backwards").moments["Z"])
+
+
+def test_the_librarys_options_reach_the_output(tmp_path):
+    (path,), truth = (
+        convert("zenith", tmp_path / "out.nc", "-O", "mask=0,flip_velocity=1"),
+        Truth("zenith"),
+    )
+    assert_near(read_z([path])[0], np.nan_to_num(truth.moments["Z"], nan=-64))
+    assert_near(netCDF4.Dataset(path)["VRADH"][:], -np.nan_to_num(truth.moments["V"], nan=-10))
+    (path,) = convert("zenith", tmp_path / "out.uf", "-O", "fill=5", "-O", "nyquist=500")
+    assert_near(pyart.io.read_uf(path).fields["velocity"]["data"], 50 * truth.moments["V"], 0.051)
+
+
+def test_uf_says_once_what_it_cannot_hold(tmp_path):
+    done = gscan("convert", scan("fractional"), "-o", tmp_path / "out.uf", "--rays-per-file", "4")
+    assert done.stderr.count("37.5 m") == done.stderr.count("whole seconds") == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "output", "flags", "words"),
+    [
+        ("iq16", "out.uf", [], "CfRadial"),
+        ("spectrum", "out.uf", [], "FFT"),
+        ("wide", "out.uf", [], "at most 6 with --moments"),
+        ("no_nyquist", "out.nc", [], "option nyquist"),
+        ("unsupported", "out.nc", [], "ucSDP"),
+        ("angles_only", "out.nc", [], "only angles"),
+        ("damaged", "out.nc", ["-O", "strict=1"], "checksum"),
+        ("zenith", "out.nc", ["--moments", "Z,KDP"], "KDP"),
+        ("zenith", "out.nc", ["--start", "2019-01-01"], "runs from 2018-04-03T23:5"),
+        ("zenith", "out.txt", [], ".nc or .uf"),
+        ("zenith", "out.nc", ["--format", "uf"], "disagree"),
+        ("zenith", "absent/out.nc", [], "cannot write"),
+    ],
+)
+def test_refusals_name_their_cause_and_write_nothing(name, output, flags, words, tmp_path):
+    assert words in gscan("convert", scan(name), "-o", tmp_path / output, *flags, expect=1).stderr
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,80 @@
+"""The Fortran module against the header, and the MATLAB files in Octave. ctest runs the Fortran."""
+
+import re
+
+from support import (
+    CONSTANTS,
+    FIXTURES,
+    FUNCTIONS,
+    PREFIX,
+    ROOT,
+    STRUCTS,
+    c_prototypes,
+    need,
+    run,
+    scan,
+)
+
+MODULE = ROOT / "bindings/fortran/gamicscan_c.f90"
+
+
+def test_the_fortran_interfaces_match_the_header(tmp_path):
+    need("gfortran")
+    code = run("gfortran", "-fc-prototypes", "-fsyntax-only", MODULE, cwd=tmp_path)
+
+    def as_gfortran_prints(c_type, is_result):
+        if "gscan_reader" in c_type or (is_result and "*" in c_type):
+            return "void **" if "**" in c_type else "void *"
+        for ours, theirs in ("int32_t", "int"), ("int64_t", "long"), ("uint8_t", "signed char"):
+            c_type = c_type.replace(ours, theirs)
+        return c_type
+
+    expected = {
+        name: [as_gfortran_prints(each, at == 0) for at, each in enumerate(types)]
+        for name, types in FUNCTIONS.items()
+    }
+    # gfortran prints a c_ptr alike with and without `value`, so the source has to tell.
+    declared = c_prototypes(code)
+    for name, body in re.findall(
+        r"(?:function|subroutine) (gscan_\w+)(.*?)end ", MODULE.read_text(), flags=re.S
+    ):
+        if "type(c_ptr), intent(out) :: reader" in body:
+            declared[name][-1] = "void **"
+        else:
+            assert ("type(c_ptr), value :: reader" in body) == any(
+                "gscan_reader" in each for each in FUNCTIONS[name]
+            )
+    assert declared == expected
+    structs = re.findall(r"typedef struct (\w+) \{(.*?)\}", code, flags=re.S)
+    assert {name: re.findall(r"long ([\w\[\]]+);", body) for name, body in structs} == STRUCTS
+
+
+def test_the_fortran_constants_match_the_header(tmp_path):
+    need("gfortran")
+    prints = "\n".join(f"print *, {name}" for name in CONSTANTS)
+    (tmp_path / "constants.f90").write_text(f"use gamicscan_c\nimplicit none\n{prints}\nend\n")
+    run("gfortran", MODULE, "constants.f90", cwd=tmp_path)
+    assert [int(word) for word in run(tmp_path / "a.out").split()] == list(CONSTANTS.values())
+
+
+def test_the_matlab_files_in_octave(tmp_path):
+    need("octave-cli", "mkoctfile")
+    tests = ROOT / "tests/matlab"
+    run(
+        "mkoctfile",
+        "--mex",
+        "-Wall",
+        "-Wextra",
+        "-Werror",
+        tests / "bridge.c",
+        "-lffi",
+        "-ldl",
+        cwd=tmp_path,
+    )
+    folders = [tmp_path, tests, PREFIX / "share/gamicscan/matlab"]
+    code = f"test_gscan_read('{FIXTURES}'); gscan_example('{scan('pattern')}')"
+    printed = run(
+        "octave-cli", "--norc", *(f"--path={folder}" for folder in folders), "--eval", code
+    )
+    assert "all checks ran" in printed
+    assert "segment 1: 61.5 dBZ at 2018-04-03 21:25:14 UTC, 475 m" in printed

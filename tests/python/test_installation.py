@@ -1,0 +1,116 @@
+"""Each way of installing, used from outside the checkout."""
+
+import os
+import shutil
+import site
+import sys
+
+import numpy as np
+import pytest
+from support import PREFIX, ROOT, Truth, need, run, scan
+
+# Shared, so that cargo compiles the dependencies once.
+CARGO_ENVIRONMENT = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target/packaging")}
+VALID_Z = np.count_nonzero(~np.isnan(Truth("pattern").moments["Z"]))
+
+
+@pytest.fixture
+def moved(tmp_path):
+    need("cmake", "pkg-config", "gfortran")
+    prefix = shutil.copytree(PREFIX, tmp_path / "moved", symlinks=True)
+    for file in [*prefix.glob("lib/cmake/*/*"), *prefix.glob("lib/pkgconfig/*")]:
+        assert str(ROOT) not in file.read_text(), file
+    return prefix
+
+
+def check_programs(folder, names, **options):
+    for name in names:
+        expected = (
+            "segment 1: 61.5 dBZ at 475 m in ray 11"
+            if name == "fortran"
+            else f"segment 0: {VALID_Z} valid"
+        )
+        assert expected in run(folder / name, scan("pattern"), **options)
+
+
+def test_an_outside_cmake_project(moved, tmp_path):
+    build = tmp_path / "build"
+    run(
+        "cmake",
+        "-S",
+        ROOT / "tests/cmake",
+        "-B",
+        build,
+        f"-DSOURCES={ROOT}",
+        f"-DCMAKE_PREFIX_PATH={moved}",
+    )
+    run("cmake", "--build", build)
+    check_programs(build, ["shared", "static", "fortran"])
+    assert str(moved) in run("ldd", build / "shared")
+    assert "gamicscan" not in run("ldd", build / "static")
+
+
+def test_pkg_config(moved, tmp_path):
+    environment = os.environ | {
+        "PKG_CONFIG_PATH": f"{moved}/lib/pkgconfig",
+        "LD_LIBRARY_PATH": f"{moved}/lib",
+    }
+
+    def build(name, compiler, source, *query):
+        flags = run("pkg-config", "--cflags", "--libs", *query, env=environment).split()
+        run(compiler, ROOT / source, *flags, "-o", tmp_path / name)
+
+    build("shared", "cc", "c-examples/stream.c", "gamicscan")
+    build("fortran", "gfortran", "bindings/fortran/example.f90", "gamicscan-fortran")
+    check_programs(tmp_path, ["shared", "fortran"], env=environment)
+    for shared in moved.glob("lib/*.so*"):
+        shared.unlink()
+    build("static", "cc", "c-examples/stream.c", "--static", "gamicscan")
+    check_programs(tmp_path, ["static"])
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_pip_carries_the_shared_library(source, tmp_path):
+    if source == "wheel":
+        # Through a source distribution, which shows that to be complete as well.
+        run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT, env=CARGO_ENVIRONMENT)
+        (package,) = tmp_path.glob("gamicscan-*-py3-none-linux*.whl")
+    else:
+        package = f"git+{ROOT.as_uri()}"
+    target = tmp_path / "site"
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--target",
+        target,
+        package,
+        env=CARGO_ENVIRONMENT,
+    )
+    code = f"""if True:
+        import sys
+        sys.path[:0] = {[str(target), *site.getsitepackages()]!r}
+        import gamicscan
+        values = gamicscan.open(sys.argv[1]).segments[0].read("Z")
+        print(gamicscan._ffi.lib._name, (values == values).sum(), "xarray" in sys.modules)"""
+    printed = run(sys.executable, "-I", "-c", code, scan("pattern"), cwd=tmp_path)
+    assert printed.split() == [f"{target}/gamicscan/libgamicscan.so", str(VALID_Z), "False"]
+
+
+@pytest.mark.parametrize("source", [["--path", ROOT / "cli"], ["--git", ROOT.as_uri(), "gscan"]])
+def test_cargo_installs_a_command_that_needs_no_library(source, tmp_path):
+    run("cargo", "install", "--locked", "--root", tmp_path, *source, env=CARGO_ENVIRONMENT)
+    assert "intact" in run(tmp_path / "bin/gscan", "check", scan("pattern"))
+    needed = {
+        line.split()[0].split(".")[0] for line in run("ldd", tmp_path / "bin/gscan").splitlines()
+    }
+    assert {name for name in needed if name.startswith("lib")} <= {"libc", "libm", "libgcc_s"}
+
+
+def test_the_readmes_first_command():
+    assert "Z in dBZ, 900 rays of 200 gates" in run(ROOT / "scripts/demo")
+    assert "V in m/s, 48 rays of 21 gates" in run(
+        ROOT / "scripts/demo", "pattern.scan", "V", cwd=scan("pattern").parent
+    )

@@ -1,0 +1,71 @@
+"""Against the real RSL, where CMake found one. ctest runs the adapter's own test."""
+
+import io
+from datetime import datetime, timezone
+
+import numpy as np
+import pyart
+import pytest
+from support import BUILD, FIXTURES, UF_NAMES, Truth, assert_near, gscan, need, run, scan
+
+DUMP = BUILD / "tests/dump_uf"
+VOLUMES = {"Z": 0, "V": 1, "W": 2, "UZ": 4, "SQI": 24, "CCOR": 37, "SNR": 46}
+
+pytestmark = pytest.mark.skipif(not DUMP.exists(), reason="RSL is not installed")
+
+
+def check_in_rsl(path, truth):
+    rays = np.loadtxt(io.StringIO(run(DUMP, path)))
+    for moment, values in truth.moments.items():
+        of_moment = rays[rays[:, 0] == VOLUMES[moment]]
+        # RSL's UF reader keeps nothing below -50 dB.
+        expected = np.where(np.round(values, 2) < -50, np.nan, values)
+        assert_near(of_moment[:, 14:], expected, 0.0052)
+        assert np.bincount(of_moment[:, 1].astype(int)).max() <= 1000
+        times = [
+            datetime(*map(int, ray[2:8]), tzinfo=timezone.utc).timestamp() for ray in of_moment
+        ]
+        assert_near(times, truth.time - 0.5, 1)
+        assert_near(of_moment[:, 9], truth.elevation, 1 / 60)
+        assert_near(of_moment[:, 11:13], [truth.range[0], 2 * truth.range[0]])
+        if moment == "V":
+            assert_near(of_moment[:, 13], truth.nyquist, 0.011)
+
+
+@pytest.mark.parametrize("name", ["zenith", "ppi", "rhi", "fixed"])
+def test_rsl_reads_the_uf_of_gscan(name, tmp_path):
+    gscan("convert", scan(name), "-o", tmp_path / "a.uf")
+    check_in_rsl(tmp_path / "a.uf", Truth(name))
+
+
+@pytest.mark.parametrize(
+    ("name", "files"),
+    [
+        ("zenith", [[0]]),
+        ("ppi", [[0]]),
+        ("rhi", [[0]]),
+        ("changing", [[1, 2, 3], [4], [5]]),
+        ("damaged", [[0], [1]]),
+    ],
+)
+def test_rsl_and_pyart_read_the_uf_of_the_example_converter(name, files, tmp_path):
+    paths = run(BUILD / "bindings/rsl/scan_to_uf", scan(name), tmp_path / "a.uf").split()
+    for path, segments in zip(paths, files, strict=True):
+        truth, radar = Truth(name, segments), pyart.io.read_uf(path, file_field_names=True)
+        check_in_rsl(path, truth)
+        for moment, values in truth.moments.items():
+            assert_near(radar.fields[UF_NAMES[moment]]["data"], values, 0.0052)
+        assert_near(radar.longitude["data"], -87.706)
+        if name == "rhi":
+            assert_near(radar.fixed_angle["data"], [0, 0, 135])
+
+
+def test_the_adapter_leaks_nothing():
+    need("valgrind")
+    flags = (
+        "--quiet",
+        "--error-exitcode=9",
+        "--leak-check=full",
+        "--errors-for-leak-kinds=definite,indirect",
+    )
+    run("valgrind", *flags, BUILD / "tests/rsl_test", FIXTURES)
