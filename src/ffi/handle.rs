@@ -35,9 +35,9 @@ unsafe fn open_into(
         // SAFETY: the module's contract covers `handle`.
         let handle = unsafe { exclusive(handle, "reader") }?;
         *handle = std::ptr::null_mut();
+        let options = if options.is_null() { c"".as_ptr() } else { options };
         // SAFETY: the module's contract covers `options`.
-        let options =
-            if options.is_null() { "" } else { unsafe { text_from(options, "options") }? };
+        let options = unsafe { text_from(options, "options") }?;
         let reader = open(&options.parse()?)?;
         let status = status_of(reader.damage_summary());
         *handle = Box::into_raw(Box::new(gscan_reader { reader, next_block: 0 }));

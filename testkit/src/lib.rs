@@ -5,6 +5,7 @@
 pub mod dialect;
 pub mod scenarios;
 pub mod settings;
+pub mod skip;
 pub mod storm;
 pub mod writer;
 

@@ -1,4 +1,3 @@
-use std::path::PathBuf;
 use std::process::Command;
 
 use testkit::{Dialect, Settings, Writer, scenarios};
@@ -61,15 +60,7 @@ fn stream_sums_a_file_larger_than_its_buffer() {
 
 #[test]
 fn a_c_program_prints_the_real_measurements_of_the_corpus() {
-    let Some(corpus) = std::env::var_os("GSCAN_CORPUS").map(PathBuf::from) else {
-        return std::io::Write::write_all(
-            &mut std::io::stderr(),
-            b"SKIPPED: a corpus test, as GSCAN_CORPUS is not set\n",
-        )
-        .unwrap();
-    };
-    let expected: serde_json::Value =
-        serde_json::from_slice(&std::fs::read(corpus.join("expected.json")).unwrap()).unwrap();
+    let Some((corpus, expected)) = testkit::skip::corpus() else { return };
     let shop = Workshop::new();
     let program = shop.build("c-examples/stream.c");
     for name in ["Z", "V", "UZ", "W"] {

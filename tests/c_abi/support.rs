@@ -1,4 +1,3 @@
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -21,8 +20,7 @@ pub fn run(command: &mut Command) -> String {
 pub fn has_tool(name: &str) -> bool {
     let found = Command::new(name).arg("--version").output().is_ok();
     if !found {
-        assert!(env::var_os("CI").is_none(), "{name} is missing");
-        writeln!(std::io::stderr(), "SKIPPED: a test that needs {name}").unwrap();
+        testkit::skip::skipped(name);
     }
     found
 }

@@ -1,7 +1,6 @@
 //! The reference corpus, written by an independent program, in the folder that `GSCAN_CORPUS` names.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use gamicscan::{Reader, Segment};
 use serde_json::Value;
@@ -146,13 +145,7 @@ fn check_file(folder: &Path, name: &str, expected: &Value) {
 
 #[test]
 fn every_file_of_the_corpus_reads_as_expected() {
-    let Some(folder) = std::env::var_os("GSCAN_CORPUS").map(PathBuf::from) else {
-        // Straight to the stream, which the test runner does not capture.
-        return writeln!(std::io::stderr(), "SKIPPED: the corpus test, as GSCAN_CORPUS is not set")
-            .unwrap();
-    };
-    let expected: Value =
-        serde_json::from_slice(&std::fs::read(folder.join("expected.json")).unwrap()).unwrap();
+    let Some((folder, expected)) = testkit::skip::corpus() else { return };
     assert!(!expected.as_object().unwrap().is_empty());
     for (name, expected) in expected.as_object().unwrap() {
         println!("{name}");

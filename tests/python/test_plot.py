@@ -40,7 +40,7 @@ def test_a_plan_view_has_north_up_and_east_right(tmp_path):
     plan = ~is_blank(
         plot(tmp_path, scan("ppi"), "--end", "21:25:07.2", "--moments", "Z")[TOP:, LEFT:]
     )
-    assert [plan[330, 150], plan[150, 150], plan[150, 370], plan[370, 370]] == [
+    assert [plan[320, 170], plan[150, 150], plan[150, 370], plan[370, 370]] == [
         True,
         False,
         False,

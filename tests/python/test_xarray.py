@@ -91,7 +91,7 @@ def test_a_pickle_is_small_and_notices_another_file(tmp_path):
         pickled = pickle.dumps(dataset.DBZH.variable)
     assert len(pickled) < 3000
     assert_near(pickle.loads(pickled), Truth("zenith").moments["Z"])
-    dataset.close()
+    xr.open_dataset(path).close()
     shutil.copy(scan("pattern"), path)
     with pytest.raises(gamicscan.FileError, match="no longer"):
         pickle.loads(pickled).load()
