@@ -223,7 +223,7 @@
 #define GSCAN_DAMAGE_LIMIT 9
 
 /**
- * Damage: rays are returned, but nothing vouches for them.
+ * Damage: rays or parameters are used, but nothing vouches for them.
  */
 #define GSCAN_DAMAGE_UNVERIFIED 10
 

@@ -59,6 +59,12 @@ impl Derived<'_> {
         }
     }
 
+    /// The seconds that the pulses of one ray take.
+    pub fn dwell_time(self) -> Option<f64> {
+        Some(self.params.real(field::u64TimeSample) / self.prf().ok()?)
+            .filter(|time| (1e-3..10.0).contains(time))
+    }
+
     pub fn nyquist(self) -> Result<f64> {
         let from_file = || match self.params.unsigned(field::ucUnfold) {
             unfold @ 0..=3 => Ok(self.wavelength()? * self.prf()? / 4.0 * (unfold + 1) as f64),

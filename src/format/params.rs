@@ -66,6 +66,11 @@ fn sense(record: &[u8], order: Order) -> usize {
     ranges.iter().filter(|(field, range)| range.contains(&value(field))).count()
 }
 
+/// Whether bytes that no header calls parameters are such. Noise can pass [`detect_order`].
+pub fn is_unmistakable(bytes: &[u8]) -> bool {
+    bytes.len() >= PACKED_SIZE && sense(bytes, Order::Big).max(sense(bytes, Order::Little)) >= 4
+}
+
 /// The byte order of `record`, or `None` if it is not a parameter record in either.
 pub fn detect_order(record: &[u8]) -> Option<Decided<Order>> {
     if record.len() < PACKED_SIZE {

@@ -125,6 +125,20 @@ pub fn believable_rays(rays: &[u8], ray_size: usize) -> usize {
     broken - usize::from(!zeros_begin_here)
 }
 
+/// Whether `bytes`, which no header calls rays, are whole rays whose stamps advance.
+pub fn are_unmistakably_rays(bytes: &[u8], ray_size: usize) -> bool {
+    let headers = || bytes.chunks_exact(ray_size).map(|ray| &ray[..RAY_HEADER_SIZE]);
+    let advance = |&order: &Order| {
+        let stamps = || headers().map(|header| order.uint(&header[STAMP]));
+        stamps().next() < stamps().next_back()
+            && headers().zip(headers().skip(1)).all(|(before, after)| {
+                continues(before, after, order)
+                    && before[MODE_AND_FLAGS][..2] == after[MODE_AND_FLAGS][..2]
+            })
+    };
+    bytes.len().is_multiple_of(ray_size) && Order::ALL.iter().any(advance)
+}
+
 /// The rays of an uncompressed block that a run of zeros has overwritten, wholly or in part.
 pub fn zeroed_rays(rays: &[u8], ray_size: usize) -> Vec<Range<usize>> {
     let count = rays.len() / ray_size;

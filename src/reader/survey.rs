@@ -112,7 +112,13 @@ impl Reader {
                 }
                 match of_block.iter().rev().position(Option::is_some) {
                     Some(0) if block.state != State::Cut => progress.stamps.end_block()?,
-                    Some(lost) => progress.stamps.cut_block(lost as f64 + rays_cut_off(block)),
+                    Some(lost) => {
+                        let segment = self.segment(block.segment as usize)?;
+                        let cut_off = rays_cut_off(block, segment.layout()?.ray_size());
+                        progress
+                            .stamps
+                            .cut_block(lost as f64 + cut_off, segment.derived().dwell_time());
+                    }
                     None => {}
                 }
             }
@@ -176,10 +182,11 @@ impl Reader {
     }
 }
 
-/// Roughly how many rays a cut block has lost, going by the share of its bytes that is left.
-fn rays_cut_off(block: &Entry) -> f64 {
-    let whole_per_present = block.header.length as f64 / block.present as f64;
-    let believable = block.state == State::Cut && (1.0..=1000.0).contains(&whole_per_present);
-    let rays = f64::from(block.ray_count);
-    if believable { ((rays + 0.5) * whole_per_present - rays).max(1.0) } else { 0.0 }
+/// Roughly how many rays a cut block has lost, going by its `Length`.
+fn rays_cut_off(block: &Entry, ray_size: usize) -> f64 {
+    let (rays, length) = (f64::from(block.ray_count), block.header.length as f64);
+    let stored_per_ray =
+        if block.wrapper.is_some() { block.present as f64 / (rays + 0.5) } else { ray_size as f64 };
+    let missing = length / stored_per_ray - rays;
+    if block.state == State::Cut && missing < 1000.0 * rays { missing.max(1.0) } else { 0.0 }
 }

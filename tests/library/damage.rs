@@ -206,17 +206,38 @@ fn parameters_behind_a_bad_header_are_used_if_their_checksum_holds() {
 }
 
 #[test]
-fn a_ray_block_with_another_valid_type_costs_only_itself() {
-    for code in [0, 11] {
-        let mut writer = recording(Wrapper::Gzip);
-        let type_byte = writer.blocks[3].bytes.start + 7;
-        writer.pattern_rays(16, 8).data[type_byte] = code;
-        assert_eq!(
-            survivors(&writer.data, &writer, ""),
-            Vec::from_iter((0..16).chain(24..40)),
-            "{code}"
-        );
+fn a_ray_block_with_another_type_costs_only_itself_and_is_reported() {
+    for wrapper in [Wrapper::Gzip, Wrapper::Zlib, Wrapper::None] {
+        for (block, code) in [1, 3]
+            .into_iter()
+            .flat_map(|block| [0, 1, 2, 3, 10, 11, 14, 74].map(|code| (block, code)))
+        {
+            let mut writer = recording(wrapper);
+            let (type_byte, lost) =
+                (writer.blocks[block].bytes.start + 7, writer.blocks[block].rays.clone());
+            if std::mem::replace(&mut writer.pattern_rays(16, 8).data[type_byte], code) != code {
+                let (reader, context) =
+                    (open(&writer.data, ""), format!("{wrapper:?} {block} {code}"));
+                let others = (0..40).filter(|ray| !lost.contains(ray));
+                assert_eq!(
+                    surviving_rays(&reader, &writer, &context),
+                    Vec::from_iter(others),
+                    "{context}"
+                );
+                assert!(reader.damage_count() > 0, "{context}");
+            }
+        }
     }
+}
+
+#[test]
+fn noise_that_is_a_little_like_parameters_costs_no_ray() {
+    let (mut writer, mut junk) = (recording(Wrapper::None), vec![0xEE; 3000]);
+    junk[40 + 8] = 0x0A;
+    junk[40 + 800..][..8].copy_from_slice(&1234.5_f64.to_be_bytes());
+    let at = writer.blocks[2].bytes.start;
+    writer.data.splice(at..at, junk);
+    assert_eq!(survivors(&writer.data, &writer, "").len(), 24);
 }
 
 #[test]

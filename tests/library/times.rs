@@ -98,11 +98,36 @@ fn frequent_restarts_never_make_time_go_back() {
 
 #[test]
 fn a_block_with_a_wrong_time_moves_no_ray() {
-    for lateness in [-5000.0, 5000.0, 1e12] {
+    for lateness in [-5000.0, -4.0, 5000.0, 1e12] {
         let mut writer = begin(Clock::RelativeUs);
-        writer.pattern_rays(50, 5).lateness = lateness;
+        writer.pattern_rays(5, 5).lateness = lateness;
         writer.pattern_rays(5, 5).lateness = 0.0;
         assert_times(writer.pattern_rays(50, 5), 0.2);
+    }
+}
+
+#[test]
+fn a_first_or_last_block_with_a_wrong_date_moves_no_ray() {
+    for (block, lateness) in [(0, -1e7), (0, 1e7), (9, -1e7), (9, 1e7)] {
+        let mut writer = begin(Clock::RelativeUs);
+        for index in 0..10 {
+            writer.lateness = if index == block { lateness } else { 0.0 };
+            writer.pattern_rays(5, 5);
+        }
+        assert!(assert_times(&writer, 0.2).notes().unwrap()[0].contains("1 of 10"));
+    }
+}
+
+#[test]
+fn the_one_ray_left_of_a_first_block_is_timed_by_the_parameters() {
+    for wrapper in [testkit::Wrapper::Gzip, testkit::Wrapper::None] {
+        let mut writer = Writer::new(Dialect::wrapped(wrapper));
+        writer.rays_per_second = 1250.0 / 208.0;
+        writer.params(&Settings::new(7, 300)).pattern_rays(12, 12);
+        let block = writer.blocks[1].bytes.clone();
+        writer.data.truncate(block.start + block.len() * 3 / 24);
+        writer.rays.truncate(1);
+        assert!(assert_times(&writer, 0.6).notes().unwrap()[0].contains("estimates"));
     }
 }
 

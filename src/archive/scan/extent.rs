@@ -14,7 +14,7 @@ use crate::format::choices::Wrapper;
 use crate::format::header::Content;
 
 /// Deflate cannot expand data by more than this factor.
-const MOST_EXPANSION: u64 = 1032;
+pub const MOST_EXPANSION: u64 = 1032;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fit {

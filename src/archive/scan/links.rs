@@ -67,11 +67,10 @@ impl Links {
         next.last_params == next.last_block && self.params_link != Some(next.last_params)
     }
 
-    /// Whether `next` still names the parameters that were in force before its predecessor.
+    /// Whether `next` names parameters from before its predecessor.
     pub fn skips_predecessor(&self, next: &Header) -> bool {
-        self.in_use
-            && self.params_link == Some(next.last_params)
-            && next.last_params != next.last_block
+        (0..next.last_block).contains(&next.last_params)
+            && self.params_link.is_none_or(|link| link == next.last_params)
     }
 
     /// Judges `next`, the first header after `gap` bytes that follow `previous` at `offset`.

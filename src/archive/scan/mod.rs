@@ -206,7 +206,7 @@ impl<'a> Scanner<'a> {
         match header.content() {
             Content::Rays => self.add_rays(block, &extent)?,
             Content::Parameters => self.add_parameters(&extent)?,
-            _ => {}
+            _ => self.report_mislabelled_rays(block, &extent)?,
         }
         if matches!(header.content(), Content::Rays | Content::Parameters) {
             self.cursor.compressed = header.is_compressed();

@@ -91,10 +91,14 @@ impl Scanner<'_> {
     /// Reads the parameter block just indexed.
     pub(super) fn add_parameters(&mut self, extent: &Extent) -> Result<()> {
         let had_params = self.cursor.params.segment().is_some();
+        let ray_size = self.current_layout().map(|layout| layout.ray_size() as u64);
         self.cursor.params.lose();
         let entry = self.last_entry();
         entry.segment = NO_SEGMENT;
         if matches!(extent.state, State::Cut | State::SetAside) {
+            let like_plain_rays = entry.wrapper.is_none()
+                && ray_size.is_some_and(|size| entry.present.is_multiple_of(size));
+            self.cursor.params.lost_to_nonsense = had_params && like_plain_rays;
             return Ok(());
         }
         let stored = StoredRecord {
@@ -186,8 +190,7 @@ impl Scanner<'_> {
     pub(super) fn salvage_parameters(&mut self, payload: Range<u64>) -> Result<bool> {
         let room = (payload.end - payload.start).min(2 * ALIGNED_SIZE as u64);
         let plain = self.headers.window.bytes(payload.start, room as usize)?;
-        let (wrapper, is_plain_record) =
-            (detect_wrapper(plain), params::detect_order(plain).is_some());
+        let (wrapper, is_plain_record) = (detect_wrapper(plain), params::is_unmistakable(plain));
         if let Some(wrapper) = wrapper {
             let measured = measure(
                 self.source,
@@ -201,7 +204,7 @@ impl Scanner<'_> {
                 size: measured.size as usize,
             };
             let record = load(self.source, stored.payload.clone(), stored.wrapper, stored.size)?;
-            if measured.end == End::Verified && params::detect_order(&record).is_some() {
+            if measured.end == End::Verified && params::is_unmistakable(&record) {
                 self.cursor.params.lose();
                 // With more bytes behind them, newer parameters could lie hidden there.
                 if measured.position == payload.end {

@@ -1,15 +1,15 @@
 //! How many rays a ray block contributes.
 
 use super::Scanner;
-use super::extent::Extent;
+use super::extent::{Extent, MOST_EXPANSION};
 use crate::archive::damage::DamageKind;
 use crate::archive::headers::Candidate;
 use crate::archive::index::State;
-use crate::archive::inflate::{End, detect_wrapper, measure};
+use crate::archive::inflate::{End, detect_wrapper, measure, stated_size};
 use crate::archive::payload::load;
 use crate::archive::spool::Trust;
 use crate::error::Result;
-use crate::format::ray::{RAY_HEADER_SIZE, believable_rays, can_follow};
+use crate::format::ray::{RAY_HEADER_SIZE, are_unmistakably_rays, believable_rays, can_follow};
 
 impl Scanner<'_> {
     /// Counts the rays of the ray block just indexed.
@@ -111,6 +111,50 @@ impl Scanner<'_> {
             self.options.limits.block_bytes,
         )?;
         Ok(measured.end == End::Verified)
+    }
+
+    /// One wrong bit makes a ray block's Type another, and its rays would vanish without a word.
+    pub(super) fn report_mislabelled_rays(
+        &mut self,
+        block: &Candidate,
+        extent: &Extent,
+    ) -> Result<()> {
+        const LARGEST_EXAMINED: u64 = 8 << 20;
+        let payload = block.start()..extent.end;
+        let Some(layout) =
+            self.current_layout().filter(|_| extent.end - block.start() <= LARGEST_EXAMINED)
+        else {
+            return Ok(());
+        };
+        let ray_size = layout.ray_size() as u64;
+        let could_be_rays = |size: u64| {
+            size > ray_size && size <= LARGEST_EXAMINED && size.is_multiple_of(ray_size)
+        };
+        let (wrapper, stored) = (detect_wrapper(&block.lead), payload.end - payload.start);
+        let size = match wrapper {
+            None => stored,
+            Some(wrapper) => match stated_size(
+                wrapper,
+                &block.lead,
+                self.headers.window.bytes(payload.end - 4, 4)?,
+            ) {
+                Some(size) => size,
+                None => measure(self.source, wrapper, payload.clone(), LARGEST_EXAMINED)?.size,
+            },
+        };
+        let plausible = could_be_rays(size) && size <= stored * MOST_EXPANSION;
+        if plausible
+            && are_unmistakably_rays(
+                &load(self.source, payload, wrapper, size as usize)?,
+                layout.ray_size(),
+            )
+        {
+            let fault =
+                format!("holds rays, though its Type is {}; they are left out", block.header.code);
+            self.report(DamageKind::Header, &fault);
+            self.note_loss()?;
+        }
+        Ok(())
     }
 
     fn set_aside(&mut self, kind: DamageKind, fault: &str) -> Result<()> {

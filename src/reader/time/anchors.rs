@@ -12,6 +12,8 @@ use super::log::{Mark, Piece};
 const LASTING_RISE: (f64, usize) = (2.5, 3);
 /// No writer is this many seconds late, however few blocks show it.
 const CERTAIN_RISE: f64 = 15.0;
+/// A rise beyond this with only one block on either side of it is that block's wrong `Time`.
+const LONGEST_LONE_RISE: f64 = 6.0 * 3600.0;
 /// Anchors on both sides of a gap that are this close belong to one running clock.
 const SAME_CLOCK: f64 = 2.0;
 /// Two anchors, each up to half a second off, can make time overlap by up to this much.
@@ -48,12 +50,13 @@ fn pauses(marks: &[Mark]) -> Vec<usize> {
     let (mut found, mut level, mut lasted) = (Vec::new(), f64::INFINITY, 0);
     for (index, mark) in marks.iter().enumerate().rev() {
         let rise = level - mark.lead;
-        let lone_wrong_time =
-            rise > CERTAIN_RISE && index > 0 && marks[index - 1].lead > level - LASTING_RISE.0;
-        if lone_wrong_time {
+        let dips =
+            index > 0 && rise > LASTING_RISE.0 && marks[index - 1].lead > level - LASTING_RISE.0;
+        if dips || (index == 0 && rise > LONGEST_LONE_RISE) {
+            // One block's Time is wrong.
             continue;
         }
-        if lasted > 0
+        if lasted > usize::from(rise > LONGEST_LONE_RISE)
             && (rise > CERTAIN_RISE || (rise > LASTING_RISE.0 && lasted >= LASTING_RISE.1))
         {
             found.push(index + 1);
@@ -120,7 +123,7 @@ pub fn fit(
     let first_seconds = |piece: &Piece| seconds(piece.first.ray, piece.first.stamp);
     let last_seconds = |piece: &Piece| seconds(piece.last.ray, piece.last.stamp);
     let pace = |piece: &Piece| match piece.last.ray - piece.first.ray {
-        0 => 1e-3,
+        0 => piece.nominal_pace,
         steps => (last_seconds(piece) - first_seconds(piece)) / steps as f64,
     };
 

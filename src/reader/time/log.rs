@@ -24,6 +24,8 @@ pub struct Piece {
     pub block_time: Option<f64>,
     /// Roughly how many rays that block has lost from its end.
     pub rays_cut_off: f64,
+    /// Seconds from ray to ray by the parameters, for when there is only one ray to go by.
+    pub nominal_pace: f64,
 }
 
 /// The last ray of a block, which was written within the second that the block's `Time` names.
@@ -90,6 +92,7 @@ impl StampLog {
                     after_gap: step.is_some(),
                     block_time,
                     rays_cut_off: 0.0,
+                    nominal_pace: 1e-3,
                 };
                 push(&mut self.pieces, piece)
             }
@@ -111,9 +114,10 @@ impl StampLog {
     }
 
     /// Says that the block of the last ray added had about `rays` more.
-    pub fn cut_block(&mut self, rays: f64) {
+    pub fn cut_block(&mut self, rays: f64, nominal_pace: Option<f64>) {
         if let Some(piece) = self.pieces.last_mut() {
             piece.rays_cut_off = rays;
+            piece.nominal_pace = nominal_pace.unwrap_or(piece.nominal_pace);
         }
     }
 }
