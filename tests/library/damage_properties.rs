@@ -207,6 +207,45 @@ fn junk_or_missing_bytes_inside_a_block_cost_at_most_that_block() {
 }
 
 #[test]
+fn rays_whose_parameters_went_with_missing_bytes_are_left_out() {
+    for_every_dialect(2, |writer, rng, context| {
+        let (mut file, bytes) =
+            (writer.data.clone(), |block: usize| writer.blocks[block].bytes.clone());
+        // From within the first ray of a block: what is left then ends in no whole plain ray.
+        let gone = bytes(3).start + rng.usize(41..90)..bytes(5).end - rng.usize(..30);
+        file.drain(gone.clone());
+        assert_survivors(
+            &file,
+            writer,
+            writer.blocks[3].rays.start..usize::MAX,
+            &format!("{context}, {gone:?}"),
+        );
+    });
+}
+
+#[test]
+fn a_recording_appended_after_a_cut_is_whole() {
+    for_every_dialect(4, |writer, rng, context| {
+        let block = &writer.blocks[rng.usize(1..4)];
+        let reach = if rng.bool() { 40 } else { block.bytes.len() };
+        let cut = block.bytes.start + rng.usize(1..reach);
+        let (mut joined, mut second) = (writer.clone(), Writer::new(writer.dialect));
+        second.now = writer.now + 60.0;
+        second.params(&writer.segments[1]).pattern_rays(8, 4);
+        joined.rays.extend(
+            second.rays.iter().map(|ray| testkit::writer::Ray { segment: 1, ..ray.clone() }),
+        );
+        let file = [&writer.data[..cut], &second.data].concat();
+        assert_survivors(
+            &file,
+            &joined,
+            block.rays.start..writer.rays.len(),
+            &format!("{context}, cut at {cut}"),
+        );
+    });
+}
+
+#[test]
 fn a_cut_or_corrupt_gzipped_file_yields_no_wrong_ray() {
     for_every_dialect(2, |writer, rng, context| {
         let mut file = gzip(&writer.data);

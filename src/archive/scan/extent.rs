@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Scanner;
+use super::fit::Fit;
 use crate::archive::damage::DamageKind;
 use crate::archive::headers::Candidate;
 use crate::archive::index::State;
@@ -15,14 +16,6 @@ use crate::format::header::Content;
 
 /// Deflate cannot expand data by more than this factor.
 pub const MOST_EXPANSION: u64 = 1032;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Fit {
-    /// The block ends at a header or at the end of the file.
-    Exact,
-    /// It does not, and the next real header or the end of the file is at `resume`.
-    Doubtful { resume: u64, writer_stopped: bool },
-}
 
 pub struct Extent {
     /// The end of the payload bytes worth reading.
