@@ -502,7 +502,7 @@ int32_t gscan_params_bytes(const struct gscan_reader *reader,
                            int64_t *needed);
 
 /**
- * Decodes moments for a window of rays, as values[moment][ray][gate]; Fortran and MATLAB see
+ * Decodes moments for a window of rays, as `values[moment][ray][gate]`; Fortran and MATLAB see
  * (gate, ray, moment). `capacity` must be at least moments * ray_count * gate_count.
  *
  * `names` is one moment, or several separated by commas and decoded in one pass: Z, UZ (dBZ),
@@ -568,7 +568,7 @@ int32_t gscan_read_ranges(const struct gscan_reader *reader,
  *
  * `name` is "time" (UTC seconds since 1970), "azimuth" (degrees, 0 up to 360), "elevation"
  * (degrees, -90 up to 270), another physical value such as "burst_power", or a stored header field
- * such as "ITime" or "sSDPStatus[2]"; gscan_ray_field_name() lists them. A ray lost to damage gets
+ * such as `ITime` or `sSDPStatus[2]`; gscan_ray_field_name() lists them. A ray lost to damage gets
  * NaN whatever the option `fill`, and the status is GSCAN_DAMAGED. The first request for a time
  * reads the whole file once, so that no time depends on the window asked for.
  */

@@ -13,7 +13,7 @@ use crate::error::error;
 /// The count of every gate of a ray lost to damage.
 pub const GSCAN_NO_COUNT: i32 = -2147483647 - 1;
 
-/// Decodes moments for a window of rays, as values[moment][ray][gate]; Fortran and MATLAB see
+/// Decodes moments for a window of rays, as `values[moment][ray][gate]`; Fortran and MATLAB see
 /// (gate, ray, moment). `capacity` must be at least moments * ray_count * gate_count.
 ///
 /// `names` is one moment, or several separated by commas and decoded in one pass: Z, UZ (dBZ),

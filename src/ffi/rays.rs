@@ -16,7 +16,7 @@ use crate::ray_fields;
 ///
 /// `name` is "time" (UTC seconds since 1970), "azimuth" (degrees, 0 up to 360), "elevation"
 /// (degrees, -90 up to 270), another physical value such as "burst_power", or a stored header field
-/// such as "ITime" or "sSDPStatus[2]"; gscan_ray_field_name() lists them. A ray lost to damage gets
+/// such as `ITime` or `sSDPStatus[2]`; gscan_ray_field_name() lists them. A ray lost to damage gets
 /// NaN whatever the option `fill`, and the status is GSCAN_DAMAGED. The first request for a time
 /// reads the whole file once, so that no time depends on the window asked for.
 #[unsafe(no_mangle)]
