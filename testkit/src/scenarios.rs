@@ -83,7 +83,7 @@ pub fn all() -> Vec<Scenario> {
     let simple = |settings: Settings| Writer::simple(Dialect::default(), &settings, 16, 4);
     let base = || Settings::new(7, 21);
     let mut hostile = simple(Settings { site: b"A\x1b[31m\x07\x9bB", ..base() });
-    hostile.block(3, "red \x1b[31malert\x07\u{9b}\r\nline\ttwo\u{202e}".as_bytes());
+    hostile.block(3, "red \x1b[31malert\x07\u{9b}\r\nline\rtwo\t\u{202e}".as_bytes());
     let mut twice = simple(base());
     twice.now = START - 100.0;
     twice.pattern_rays(16, 4);

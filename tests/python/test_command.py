@@ -71,7 +71,8 @@ def test_control_characters_never_reach_the_terminal(command):
             "\n\t"
         )
     if command == "bite":
-        assert json.loads(printed)[0]["text"] == "red \x1b[31malert\x07\x9b\r\nline\ttwo\u202e"
+        assert json.loads(printed)[0]["text"] == "red \x1b[31malert\x07\x9b\r\nline\rtwo\t\u202e"
+        assert "\nline\ntwo\t" in gscan("bite", scan("hostile_text")).stdout
 
 
 def test_check_goes_on_after_a_bad_file(tmp_path):

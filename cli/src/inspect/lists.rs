@@ -102,5 +102,9 @@ pub fn bite(reader: &Reader, json: bool) -> Result<Outcome> {
         Ok((block.index, when::iso(block.time as f64), reader.block_text(block.index)?.value))
     });
     let as_json = |(block, time, text): &(usize, String, String)| json!({"block": block, "time": time, "text": text});
-    list(texts, json, as_json, |(block, time, text)| format!("block {block} at {time}\n{text}"))
+    let as_text = |(block, time, text): &(usize, String, String)| {
+        // Serial equipment may end its lines with a carriage return alone.
+        format!("block {block} at {time}\n{}", text.replace("\r\n", "\n").replace('\r', "\n"))
+    };
+    list(texts, json, as_json, as_text)
 }
