@@ -32,7 +32,13 @@ pub fn measure(path: &Path, shape: &Shape, values: &mut [f32], scratch: &Path) {
     for (verb, extension) in [("convert", "uf"), ("convert", "nc"), ("plot", "png")] {
         let output = scratch.join("output").with_extension(extension);
         let mut command = Command::new(&gscan);
-        command.arg(verb).arg(path).arg("-o").arg(&output).stdout(Stdio::null());
+        command
+            .arg(verb)
+            .arg(path)
+            .arg("-o")
+            .arg(&output)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null());
         let memory = peak_memory(&mut command)
             .map_or("memory unknown".into(), |peak| format!("{peak:.0} MiB"));
         let size = output.metadata().expect("gscan wrote its output").len();

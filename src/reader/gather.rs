@@ -18,6 +18,8 @@ pub const WORKER_NAME: &str = "gamicscan";
 
 /// A thread is worth starting for this many inflated bytes.
 const BYTES_PER_WORKER: u64 = 2 << 20;
+/// Starting on a block, with its Huffman tables, takes about as long as inflating this many.
+const BYTES_PER_BLOCK_START: u64 = 3 << 10;
 /// What all workers together may hold when blocks are very large.
 const WORKER_MEMORY: u64 = 256 << 20;
 /// More threads than this are limited by memory bandwidth, and only add buffers.
@@ -168,8 +170,8 @@ impl Reader {
     }
 
     fn worker_count(&self, bytes: u64, blocks: usize) -> usize {
-        let worthwhile =
-            (bytes / BYTES_PER_WORKER).min(WORKER_MEMORY / (bytes / blocks as u64).max(1));
+        let worthwhile = ((bytes + blocks as u64 * BYTES_PER_BLOCK_START) / BYTES_PER_WORKER)
+            .min(WORKER_MEMORY / (bytes / blocks as u64).max(1));
         let allowed = || match self.options().threads {
             0 => thread::available_parallelism()
                 .map_or(1, |count| count.get().min(MOST_DEFAULT_WORKERS)),
