@@ -123,11 +123,6 @@ impl Key {
             error!(Name, "no key is called {name:?}; the keys are {}", names.join(", "))
         })
     }
-
-    /// Whether this is a field of the parameter record, and not derived from it.
-    pub fn is_stored(&self) -> bool {
-        matches!(self.getter, Getter::Stored(_))
-    }
 }
 
 impl Segment<'_> {

@@ -80,6 +80,10 @@ impl Converter<'_> {
                 uf::check(volume)?;
             }
         }
+        let history = match self.format {
+            Format::Nc => cfradial::provenance(reader, input)?,
+            Format::Uf => String::new(),
+        };
         for note in reader.notes()? {
             console::message(&format!("{}: note: {note}", input.display()));
         }
@@ -88,9 +92,7 @@ impl Converter<'_> {
         for (volume, path) in volumes.iter().zip(paths) {
             staged::write(&path, self.args.force, |file| match self.format {
                 Format::Uf => uf::write(volume, file, &bar),
-                Format::Nc => {
-                    cfradial::write(volume, &cfradial::provenance(reader, input)?, file, &bar)
-                }
+                Format::Nc => cfradial::write(volume, &history, file, &bar),
             })?;
             bar.suspend(|| console::data(&path.to_string_lossy()))?;
             self.written.insert(path);

@@ -3,9 +3,10 @@
 //! The caller appends the records. The crate would make a call for each value and a seek for each
 //! variable of each record, while a record is just its variables in order, each padded to 4 bytes.
 
+use std::cell::RefCell;
 use std::fs::File;
 use std::io::{self, Cursor, Seek, SeekFrom, Write};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::rc::Rc;
 
 use anyhow::{Result, anyhow};
 use netcdf3::{DataSet, DataType, DataVector, FileWriter, Version};
@@ -35,17 +36,11 @@ fn failed(cause: impl std::fmt::Debug) -> anyhow::Error {
 
 /// Lets us keep the bytes that the crate's writer takes ownership of.
 #[derive(Clone, Default)]
-struct Shared(Arc<Mutex<Cursor<Vec<u8>>>>);
-
-impl Shared {
-    fn with<T>(&self, action: impl FnOnce(&mut Cursor<Vec<u8>>) -> T) -> T {
-        action(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
-    }
-}
+struct Shared(Rc<RefCell<Cursor<Vec<u8>>>>);
 
 impl Write for Shared {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.with(|cursor| cursor.write(bytes))
+        self.0.borrow_mut().write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -55,7 +50,7 @@ impl Write for Shared {
 
 impl Seek for Shared {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.with(|cursor| cursor.seek(to))
+        self.0.borrow_mut().seek(to)
     }
 }
 
@@ -165,8 +160,7 @@ impl Layout {
         writer
             .write_record_f64(self.first_record_variable.as_deref().unwrap_or_default(), 0, &[0.0])
             .map_err(failed)?;
-        Ok(front.with(|cursor| {
-            file.write_all(&cursor.get_ref()[..cursor.position() as usize - size_of::<f64>()])
-        })?)
+        let cursor = front.0.borrow();
+        Ok(file.write_all(&cursor.get_ref()[..cursor.position() as usize - size_of::<f64>()])?)
     }
 }
