@@ -35,7 +35,7 @@
 /**
  * Rises when something is added.
  */
-#define GSCAN_VERSION_MINOR 0
+#define GSCAN_VERSION_MINOR 1
 
 /**
  * Rises when something is corrected.

@@ -66,7 +66,8 @@ fn parse_options(given: &[String]) -> gamicscan::Result<Options> {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    // The shells of Windows leave `*.scan` for the program to expand.
+    let cli = Cli::parse_from(wild::args_os());
     let options = match parse_options(&cli.options) {
         Ok(options) => options,
         Err(failure) => {
