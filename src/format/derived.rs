@@ -5,9 +5,6 @@ use super::param_table::field;
 use super::params::Params;
 use crate::error::{Result, error};
 
-/// The `ucSDP` of the only processor whose ray layouts are described.
-pub const SINGLE_POLARISATION: u8 = 0x0A;
-
 /// Options that replace what would be derived.
 #[derive(Clone, Debug, Default)]
 pub struct Overrides {

@@ -8,6 +8,9 @@ use super::text;
 pub const ALIGNED_SIZE: usize = 2704;
 pub const PACKED_SIZE: usize = 2703;
 
+/// The `ucSDP` of the only processor whose ray layouts are described.
+pub const SINGLE_POLARISATION: u8 = 0x0A;
+
 /// The described part of a parameter record.
 #[derive(Clone, Debug)]
 pub struct Params {
@@ -78,7 +81,7 @@ pub fn detect_order(record: &[u8]) -> Option<Decided<Order>> {
     }
     let (big, little) = (sense(record, Order::Big), sense(record, Order::Little));
     let order = if little > big { Order::Little } else { Order::Big };
-    let described = record[field::ucSDP.offset] == super::derived::SINGLE_POLARISATION;
+    let described = record[field::ucSDP.offset] == SINGLE_POLARISATION;
     (big.max(little) + usize::from(described) >= 2)
         .then(|| Decided::from_evidence(order, big != little))
 }

@@ -11,10 +11,9 @@ use crate::archive::inflate::{End, detect_wrapper, measure};
 use crate::archive::payload::load;
 use crate::error::{Result, error, push};
 use crate::format::choices::{Choice, Decided, Order};
-use crate::format::derived::SINGLE_POLARISATION;
 use crate::format::moment::{DATA_FORMATS, RayLayout};
 use crate::format::param_table::field;
-use crate::format::params::{self, ALIGNED_SIZE, PACKED_SIZE, Params};
+use crate::format::params::{self, ALIGNED_SIZE, PACKED_SIZE, Params, SINGLE_POLARISATION};
 use crate::options::{GATE_CEILING, Options};
 
 /// Which parameters apply to the blocks that follow.
