@@ -99,8 +99,10 @@ options! {
         lowest_count = flag;
     "flip_velocity" "0, 1" "1 reverses the sign of V. Default 0"
         flip_velocity = flag;
-    "nyquist" "m/s" "Replaces the Nyquist velocity"
+    "nyquist" "m/s" "Replaces the Nyquist velocity: the largest V, as extended by dual PRF"
         derived.nyquist = positive;
+    "width_scale" "auto, high_prf, extended" "Whether W spans the Nyquist velocity of the high PRF alone, or that of V"
+        derived.width_scale = choice;
     "gate_spacing" "metres" "Replaces the gate spacing"
         derived.gate_spacing = positive;
     "range_step" "auto, times_samples, alone" "Whether the spacing is dRangeStep times u64RangeSample"

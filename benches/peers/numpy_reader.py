@@ -19,9 +19,10 @@ def decode(params: bytes, payload: bytes, out: NDArray[np.float32]) -> int:
     """Fill the first rays of `out`, and return how many."""
     (wavelength,) = struct.unpack_from(">d", params, 1864)
     (prf,) = struct.unpack_from(">Q", params, 1152)
-    nyquist = wavelength * prf / 4 * (params[1144] + 1)
+    widest = wavelength * prf / 4
+    nyquist = widest * (params[1144] + 1)
     sample, top, z = ("u1", 255, (-32, 95.5)) if params[864] == 1 else (">u2", 65535, (-64, 128))
-    spans = [z, (-nyquist, nyquist), z, (0, nyquist), (0, 1), (-90, 0), (0, 250)]
+    spans = [z, (-nyquist, nyquist), z, (0, widest), (0, 1), (-90, 0), (0, 250)]
     moments, _, gates = out.shape
     fields = [("header", "V56"), ("bins", sample, (gates, moments))]
     padding = -np.dtype(fields).itemsize % 4

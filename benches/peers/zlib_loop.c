@@ -49,11 +49,12 @@ static void read_file(const char *path, size_t rays, size_t gates, size_t moment
             double wavelength;
             uint64_t bits = big_endian(block + 1864);
             memcpy(&wavelength, &bits, 8);
-            float nyquist = (float)(wavelength * (double)big_endian(block + 1152) / 4 * (block[1144] + 1));
+            float widest = (float)(wavelength * (double)big_endian(block + 1152) / 4);
+            float nyquist = widest * (float)(block[1144] + 1);
             width = block[864] == 1 ? 1 : 2;
             float z_low = width == 1 ? -32 : -64, z_high = width == 1 ? 95.5f : 128;
             float lows[7] = {z_low, -nyquist, z_low, 0, 0, -90, 0};
-            float highs[7] = {z_high, nyquist, z_high, nyquist, 1, 0, 250};
+            float highs[7] = {z_high, nyquist, z_high, widest, 1, 0, 250};
             for (int m = 0; m < 7; m++) {
                 low[m] = lows[m];
                 gain[m] = (highs[m] - lows[m]) / (width == 1 ? 255 : 65535);

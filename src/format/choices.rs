@@ -43,6 +43,8 @@ choices! {
     PulseWidthUnit { Microseconds = "us", Seconds = "s", Nanoseconds = "ns" }
     /// How `dRangeStep` gives the gate spacing.
     RangeStep { TimesSamples = "times_samples", Alone = "alone" }
+    /// Which unambiguous velocity W spans under dual PRF.
+    WidthScale { HighPrf = "high_prf", Extended = "extended" }
 }
 
 impl Clock {

@@ -1,6 +1,7 @@
 //! Physical values that follow from a parameter record, in SI units.
 
-use super::choices::{Basis, Decided, PulseWidthUnit, RangeStep, WavelengthUnit};
+use super::choices::{Basis, Decided, PulseWidthUnit, RangeStep, WavelengthUnit, WidthScale};
+use super::moment::Moment;
 use super::param_table::field;
 use super::params::Params;
 use crate::error::{Result, error};
@@ -9,6 +10,7 @@ use crate::error::{Result, error};
 #[derive(Clone, Debug, Default)]
 pub struct Overrides {
     pub nyquist: Option<f64>,
+    pub width_scale: Option<WidthScale>,
     pub gate_spacing: Option<f64>,
     pub range_step: Option<RangeStep>,
     pub wavelength_unit: Option<WavelengthUnit>,
@@ -62,11 +64,22 @@ impl Derived<'_> {
             .filter(|time| (1e-3..10.0).contains(time))
     }
 
-    pub fn nyquist(self) -> Result<f64> {
-        let from_file = || match self.params.unsigned(field::ucUnfold) {
-            unfold @ 0..=3 => Ok(self.wavelength()? * self.prf()? / 4.0 * (unfold + 1) as f64),
+    /// How many times dual PRF extends the unambiguous velocity: 1 for a single PRF.
+    fn unfolding_factor(self) -> Result<f64> {
+        match self.params.unsigned(field::ucUnfold) {
+            unfold @ 0..=3 => Ok((unfold + 1) as f64),
             unfold => Err(error!(NoValue, "ucUnfold is {unfold}, and only 0 to 3 are described")),
-        };
+        }
+    }
+
+    fn high_prf_nyquist(self) -> Result<f64> {
+        Ok(self.wavelength()? * self.prf()? / 4.0)
+    }
+
+    /// The largest V, as extended by dual PRF.
+    pub fn nyquist(self) -> Result<f64> {
+        let from_file =
+            || -> Result<f64> { Ok(self.unfolding_factor()? * self.high_prf_nyquist()?) };
         self.overrides.nyquist.map_or_else(from_file, Ok).map_err(|cause| {
             error!(
                 NoValue,
@@ -74,6 +87,35 @@ impl Derived<'_> {
                  give it in m/s with the option nyquist"
             )
         })
+    }
+
+    pub fn width_scale(self) -> Decided<WidthScale> {
+        let is_single_prf = self.params.unsigned(field::ucUnfold) == 0;
+        let basis = if is_single_prf { Basis::Unused } else { Basis::Assumed };
+        Decided::new(WidthScale::HighPrf, basis).unless_forced(self.overrides.width_scale)
+    }
+
+    /// The largest W. Dual PRF does not extend it.
+    fn width_span(self) -> Result<f64> {
+        let nyquist = self.nyquist()?;
+        if self.width_scale().value == WidthScale::Extended {
+            return Ok(nyquist);
+        }
+
+        match self.unfolding_factor() {
+            Ok(factor) => Ok(nyquist / factor),
+            // The option gave the Nyquist velocity, and nothing says how far that is extended.
+            Err(_) => Ok(self.high_prf_nyquist().map_or(nyquist, |span| span.min(nyquist))),
+        }
+    }
+
+    /// What the span of `moment` is multiplied by: V and W are stored as fractions.
+    pub fn full_scale(self, moment: &Moment) -> Result<f64> {
+        match moment.name() {
+            "V" => self.nyquist(),
+            "W" => self.width_span(),
+            _ => Ok(1.0),
+        }
     }
 
     fn spacing_by(self, rule: RangeStep) -> f64 {

@@ -170,10 +170,6 @@ impl Moment {
         matches!(self.name(), "I" | "Q" | "LOG" | "FFT")
     }
 
-    pub(crate) fn is_fraction_of_nyquist(&self) -> bool {
-        matches!(self.name(), "V" | "W")
-    }
-
     /// The scale when `lowest_count` stands for the low end, all multiplied by `factor`.
     pub(crate) fn scale(&self, lowest_count: u8, factor: f64, mask: bool) -> Scale {
         let lowest = if self.is_raw_signal() { 0.0 } else { f64::from(lowest_count) };

@@ -36,7 +36,7 @@ impl Segment<'_> {
     /// How the counts of a moment become its values, under the options in force.
     pub fn scale(&self, name: &str) -> Result<Scale> {
         let (moment, options) = (self.moment(name)?, self.reader.options());
-        let span = if moment.is_fraction_of_nyquist() { self.derived().nyquist()? } else { 1.0 };
+        let span = self.derived().full_scale(moment)?;
         let sign =
             if moment.name() == "V" && options.flip_velocity == Some(true) { -1.0 } else { 1.0 };
         Ok(moment.scale(

@@ -85,6 +85,11 @@ const READINGS: &[(&str, Probe)] = &[
     ("lowest_count", |reader| Ok(unsettled(reader.options().lowest_count, false))),
     ("mask", |reader| Ok(unsettled(reader.options().mask, true))),
     ("flip_velocity", |reader| Ok(unsettled(reader.options().flip_velocity, false))),
+    ("width_scale", |reader| {
+        let with_width = reader.segments().filter(|each| each.moment("W").is_ok());
+        let scales = with_width.map(|each| each.derived().width_scale());
+        Ok(combine(scales, reader.options().derived.width_scale))
+    }),
 ];
 
 /// The name of every [`Reading`].

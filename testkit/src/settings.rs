@@ -85,7 +85,7 @@ impl Settings {
             "Z" | "UZ" if self.format == 1 => (-32.0, 95.5),
             "Z" | "UZ" => (-64.0, 128.0),
             "V" => (-self.nyquist(), self.nyquist()),
-            "W" => (0.0, self.nyquist()),
+            "W" => (0.0, self.wavelength * self.prf as f64 / 4.0),
             "SQI" => (0.0, 1.0),
             "CCOR" => (-90.0, 0.0),
             _ => (0.0, 250.0),

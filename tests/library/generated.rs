@@ -52,7 +52,11 @@ fn the_reference_page_is_current() {
             let counts = moment.sample.counts();
             let [low, high] = [counts.start(), counts.end()]
                 .map(|&count| (f64::from(count) * scale.gain + scale.offset) as f32);
-            let factor = if quantity.unit == "m/s" { " x Nyquist" } else { "" };
+            let factor = match quantity.name {
+                "V" => " x Nyquist",
+                "W" => " x Nyquist of the high PRF",
+                _ => "",
+            };
             let (name, export, meaning, unit) =
                 (quantity.name, quantity.export_name, quantity.long_name, quantity.unit);
             let counts = format!("{} to {}", counts.start(), counts.end());

@@ -1,4 +1,4 @@
-use gamicscan::ErrorKind;
+use gamicscan::{Basis, ErrorKind};
 use testkit::{Dialect, Rng, Settings, Wrapper, Writer};
 
 use crate::support::{assert_fails, bits, open, values};
@@ -53,6 +53,41 @@ fn options_change_the_scale_as_documented() {
     );
     let raw = one_ray(&Settings::new(2, 0), &[0, 1, 255]).data;
     assert_eq!(values(&open(&raw, "lowest_count=1,fill=7"), 0, "LOG"), [0.0, 1.0, 255.0]);
+}
+
+#[test]
+fn dual_prf_extends_the_span_of_v_and_not_that_of_w() {
+    // At 0.032 m and 1250 Hz, the high PRF alone gives 10 m/s.
+    let cases = [
+        (0, "", [10.0, 10.0]),
+        (1, "", [20.0, 10.0]),
+        (2, "", [30.0, 10.0]),
+        (3, "", [40.0, 10.0]),
+        (3, "width_scale=extended", [40.0, 40.0]),
+        (2, "nyquist=24", [24.0, 8.0]),
+        (2, "nyquist=24,width_scale=extended", [24.0, 24.0]),
+        (4, "nyquist=50", [50.0, 10.0]),
+        (4, "nyquist=8", [8.0, 8.0]),
+    ];
+    for (format, top_count) in [(1, 255), (6, 65_535), (7, 65_535)] {
+        for (unfold, options, spans) in cases {
+            let file = one_ray(&Settings { unfold, ..Settings::new(format, 0) }, &[top_count]).data;
+            let reader = open(&file, options);
+            let got = ["V", "W"].map(|name| values(&reader, 0, name)[0]);
+            assert_eq!(got, spans, "format {format}, ucUnfold {unfold}, {options}");
+        }
+    }
+}
+
+#[test]
+fn the_scale_of_w_is_reported_as_assumed_only_where_it_matters() {
+    for (format, unfold, basis) in
+        [(1, 0, Basis::Unused), (1, 2, Basis::Assumed), (4, 2, Basis::Unused)]
+    {
+        let file = one_ray(&Settings { unfold, ..Settings::new(format, 0) }, &[1]).data;
+        let reading = open(&file, "").reading("width_scale").unwrap();
+        assert_eq!((reading.value, reading.basis), ("high_prf", basis));
+    }
 }
 
 #[test]
