@@ -8,6 +8,7 @@ use crate::format::choices::{
     Choice, Clock, Encoding, LengthRule, Order, ParamsLayout, WholeFile, Wrapper,
 };
 use crate::format::derived::Overrides;
+use crate::format::site::{ALTITUDES, GivenSite, LATITUDES, LONGITUDES};
 
 /// The highest `max_gates`. A larger bin count is nonsense, not a large radar.
 pub(crate) const GATE_CEILING: u64 = 1 << 24;
@@ -25,6 +26,7 @@ pub struct Options {
     pub(crate) lowest_count: Option<bool>,
     pub(crate) flip_velocity: Option<bool>,
     pub(crate) derived: Overrides,
+    pub(crate) site: GivenSite,
     pub(crate) ignore_sdp: bool,
     pub(crate) whole_file: Option<WholeFile>,
     pub(crate) header_order: Option<Order>,
@@ -111,6 +113,12 @@ options! {
         derived.wavelength_unit = choice;
     "pulse_width_unit" "auto, us, s, ns" "The unit of dPulseWidth"
         derived.pulse_width_unit = choice;
+    "latitude" "degrees north" "Replaces the radar's latitude"
+        site.latitude = |text| real(text, LATITUDES);
+    "longitude" "degrees east" "Replaces the radar's longitude"
+        site.longitude = |text| real(text, LONGITUDES);
+    "altitude" "metres" "Replaces the radar's height above sea level"
+        site.altitude = |text| real(text, ALTITUDES);
     "ignore_sdp" "0, 1" "1 decodes rays as single polarisation whatever ucSDP says. Default 0"
         ignore_sdp = flag;
     "whole_file" "auto, plain, gzip" "Whether the whole file is gzipped"
@@ -168,9 +176,13 @@ fn fill(text: &str) -> Parsed<f32> {
     value.ok_or_else(|| "a number that fits a 32-bit float, or nan".into())
 }
 
+fn real(text: &str, range: RangeInclusive<f64>) -> Parsed<f64> {
+    let value = text.parse().ok().filter(|value| range.contains(value));
+    value.ok_or_else(|| format!("a number from {} to {}", range.start(), range.end()))
+}
+
 fn positive(text: &str) -> Parsed<f64> {
-    let value = text.parse().ok().filter(|value| (1e-3..=1e6).contains(value));
-    value.ok_or_else(|| "a number from 0.001 to 1000000".into())
+    real(text, 1e-3..=1e6)
 }
 
 fn integer(text: &str, range: RangeInclusive<u64>) -> Parsed<u64> {

@@ -11,4 +11,5 @@ pub mod params;
 pub mod ray;
 pub mod ray_field;
 pub mod scalar;
+pub mod site;
 pub mod text;

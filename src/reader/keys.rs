@@ -7,6 +7,7 @@ use crate::error::{Result, error};
 use crate::format::moment::Moment;
 use crate::format::param_table::{FIELDS, Field, field};
 use crate::format::scalar::{Number, Scalar};
+use crate::format::site::Site;
 
 /// The type of a key's value. The numbers are those of the C ABI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,13 +43,6 @@ pub struct Key {
     getter: Getter,
 }
 
-fn site_value(segment: &Segment, field: &Field, limit: f64) -> Result<f64> {
-    match segment.entry().params.real(field) {
-        value if value.abs() <= limit => Ok(value),
-        value => Err(error!(NoValue, "{} is {value:?}, which is no place on Earth", field.name)),
-    }
-}
-
 const DERIVED: &[(&str, &str, Getter)] = &[
     ("ray_count", "", Getter::Integer(|segment| Ok(segment.ray_count()))),
     (
@@ -67,21 +61,10 @@ const DERIVED: &[(&str, &str, Getter)] = &[
     ("wavelength", "m", Getter::Double(|segment| segment.derived().wavelength())),
     ("prf", "Hz", Getter::Double(|segment| segment.derived().prf())),
     ("pulse_width", "s", Getter::Double(|segment| segment.derived().pulse_width())),
-    (
-        "latitude",
-        "degrees",
-        Getter::Double(|segment| site_value(segment, field::dRadLocLatitude, 90.0)),
-    ),
-    (
-        "longitude",
-        "degrees",
-        Getter::Double(|segment| site_value(segment, field::dRadLocLongitude, 360.0)),
-    ),
-    (
-        "altitude",
-        "m",
-        Getter::Double(|segment| site_value(segment, field::dRadLocHeight, 30_000.0)),
-    ),
+    ("latitude", "degrees", Getter::Double(|segment| segment.site().latitude())),
+    ("longitude", "degrees", Getter::Double(|segment| segment.site().longitude())),
+    ("altitude", "m", Getter::Double(|segment| segment.site().altitude())),
+    ("position_known", "", Getter::Integer(|segment| Ok(segment.position_known().into()))),
     (
         "moments",
         "",
@@ -126,6 +109,16 @@ impl Key {
 }
 
 impl Segment<'_> {
+    pub(super) fn site(&self) -> Site<'_> {
+        Site { params: &self.entry().params, given: &self.reader.options().site }
+    }
+
+    /// False if the radar's position is impossible or unset, and no option replaces it.
+    /// An unset latitude and longitude read as the 0 that is stored.
+    pub fn position_known(&self) -> bool {
+        self.site().check().is_ok()
+    }
+
     fn element(&self, name: &str, element: usize) -> Result<Number> {
         let Key { name, kind, length, getter, .. } = *Key::named(name)?;
         match getter {

@@ -4,6 +4,7 @@ pub mod blocks;
 pub mod gather;
 pub mod keys;
 pub mod moments;
+mod notes;
 mod probe;
 mod rays;
 pub mod readings;

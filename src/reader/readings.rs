@@ -4,8 +4,7 @@ use super::Reader;
 use super::segment::Segment;
 use crate::error::{Result, error};
 use crate::format::choices::{Basis, Choice, Decided};
-use crate::format::header::{Content, PLAUSIBLE_TIMES};
-use crate::format::params::ALIGNED_SIZE;
+use crate::format::header::Content;
 use crate::format::text::decode_bite;
 
 /// One part of a file's dialect.
@@ -116,64 +115,6 @@ impl Reader {
     /// The whole dialect.
     pub fn readings(&self) -> Result<Vec<Reading>> {
         reading_names().map(|name| self.reading(name)).collect()
-    }
-
-    /// Sentences on what is unusual about the file without being damage. Reads every ray header.
-    pub fn notes(&self) -> Result<Vec<String>> {
-        let mut notes = Vec::new();
-        if let Some(longer) =
-            self.segments().map(|each| each.entry().record.size).find(|&size| size > ALIGNED_SIZE)
-        {
-            notes.push(format!(
-                "a parameter record has {longer} bytes, so it is of a later edition; the known {ALIGNED_SIZE} are read"
-            ));
-        }
-        let odd_spacing =
-            self.segments().find(|each| each.derived().range_step().basis == Basis::Assumed);
-        if let Some((segment, Ok(spacing))) =
-            odd_spacing.map(|each| (each, each.derived().gate_spacing()))
-        {
-            notes.push(format!(
-                "segment {} has a gate spacing of {spacing} m by dRangeStep, but of {:.6} m by its range and bin \
-                 count; the option gate_spacing replaces it",
-                segment.index(),
-                segment.derived().spacing_from_span()
-            ));
-        }
-        if self.block_count() > 0
-            && !self.blocks().any(|block| PLAUSIBLE_TIMES.contains(&block.time))
-        {
-            notes.push(
-                "no block has a plausible date; the radar's clock may never have been set".into(),
-            );
-        }
-        if self.clock()?.value == crate::format::choices::Clock::BlockTime {
-            notes.push(
-                "ray times are spaced evenly between the blocks' times, and not taken from ITime"
-                    .into(),
-            );
-        }
-        match &self.survey()?.timeline {
-            Err(cause) => notes.push(cause.to_string()),
-            Ok(timeline) => {
-                let ((misfits, blocks), restarts) = (timeline.misfits, timeline.restarts());
-                if restarts > 0 {
-                    notes.push(format!("the ray clock restarts or jumps {restarts} time(s), and is anchored anew each time"));
-                }
-                if let steps @ 1.. = timeline.steps_back() {
-                    notes.push(format!(
-                        "time goes back at {steps} place(s); rays are kept in file order"
-                    ));
-                }
-                if misfits > 0 {
-                    notes.push(format!("the Time of {misfits} of {blocks} ray blocks is over 2 s from that of their last ray"));
-                }
-                if timeline.has_estimates {
-                    notes.push("some ray times are estimates, because their block is cut and no other anchors them".into());
-                }
-            }
-        }
-        Ok(notes)
     }
 
     fn by_segment<T: Choice>(

@@ -19,6 +19,8 @@ pub struct Settings {
     pub pulse_widths: [f64; 3],
     pub pulse_index: u8,
     pub site: &'static [u8],
+    /// Latitude, longitude and altitude.
+    pub position: [f64; 3],
 }
 
 impl Settings {
@@ -40,6 +42,7 @@ impl Settings {
             pulse_widths: [0.2, 0.5, 1.0],
             pulse_index: 1,
             site: b"Simulated",
+            position: [34.712, -87.706, 165.0],
         }
     }
 
@@ -139,15 +142,15 @@ impl Settings {
             (808, self.range_step.unwrap_or(self.spacing)),
             (824, self.elevation),
             (832, self.elevation),
-            (1720, 165.0),
+            (1720, self.position[2]),
             (1864, self.wavelength),
             (1880, self.pulse_widths[0]),
             (1888, self.pulse_widths[1]),
             (1896, self.pulse_widths[2]),
             (1944, 1.2),
             (1952, 1.25),
-            (1984, -87.706),
-            (1992, 34.712),
+            (1984, self.position[1]),
+            (1992, self.position[0]),
         ];
         let words =
             integers.into_iter().chain(reals.map(|(offset, value)| (offset, f64::to_bits(value))));

@@ -11,6 +11,7 @@ mod growth;
 mod keys;
 mod limits;
 mod moments;
+mod site;
 mod support;
 mod sweeps;
 mod times;

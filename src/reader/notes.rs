@@ -1,0 +1,136 @@
+//! Sentences on what is unusual about a file without being damage.
+
+use super::Reader;
+use super::segment::Segment;
+use crate::error::Result;
+use crate::format::choices::{Basis, Clock};
+use crate::format::header::PLAUSIBLE_TIMES;
+use crate::format::params::ALIGNED_SIZE;
+
+pub(super) struct Note {
+    text: String,
+    /// Whether numbers that the caller gets may be wrong or only estimated.
+    bears_on_values: bool,
+}
+
+impl Note {
+    pub(super) fn on_values(text: impl Into<String>) -> Self {
+        Self { text: text.into(), bears_on_values: true }
+    }
+
+    pub(super) fn remark(text: impl Into<String>) -> Self {
+        Self { text: text.into(), bears_on_values: false }
+    }
+}
+
+impl Reader {
+    /// Sentences on what is unusual about the file without being damage. Reads every ray header.
+    pub fn notes(&self) -> Result<Vec<String>> {
+        Ok(self.all_notes()?.into_iter().map(|note| note.text).collect())
+    }
+
+    /// Those of [`Self::notes`] by which values, times or the position may be wrong or only
+    /// estimated, and which a program should show unasked. An ordinary file has none.
+    pub fn value_notes(&self) -> Result<Vec<String>> {
+        let on_values = self.all_notes()?.into_iter().filter(|note| note.bears_on_values);
+        Ok(on_values.map(|note| note.text).collect())
+    }
+
+    fn all_notes(&self) -> Result<Vec<Note>> {
+        let mut notes = Vec::new();
+        notes.extend(self.segments().find_map(later_edition));
+        notes.extend(self.segments_in_use().find_map(odd_gate_spacing));
+        notes.extend(self.clock_notes()?);
+        notes.extend(self.segments_in_use().find_map(unknown_position));
+        Ok(notes)
+    }
+
+    /// The segments with rays, or all of them in a file that has no rays.
+    fn segments_in_use(&self) -> impl Iterator<Item = Segment<'_>> {
+        let has_rays = |segment: &Segment| segment.ray_count() > 0;
+        let any_has_rays = self.segments().any(|segment| has_rays(&segment));
+        self.segments().filter(move |segment| has_rays(segment) || !any_has_rays)
+    }
+
+    fn clock_notes(&self) -> Result<Vec<Note>> {
+        let mut notes = Vec::new();
+        let is_dated = self.blocks().any(|block| PLAUSIBLE_TIMES.contains(&block.time));
+        if self.block_count() > 0 && !is_dated {
+            notes.push(Note::on_values(
+                "no block has a plausible date; the radar's clock may never have been set",
+            ));
+        }
+        if self.clock()?.value == Clock::BlockTime {
+            notes.push(Note::on_values(
+                "ray times are spaced evenly between the blocks' times, and not taken from ITime",
+            ));
+        }
+
+        let timeline = match &self.survey()?.timeline {
+            Ok(timeline) => timeline,
+            Err(cause) => {
+                notes.push(Note::on_values(cause.to_string()));
+                return Ok(notes);
+            }
+        };
+        if let restarts @ 1.. = timeline.restarts() {
+            notes.push(Note::remark(format!(
+                "the ray clock restarts or jumps {restarts} time(s), and is anchored anew each time"
+            )));
+        }
+        if let steps @ 1.. = timeline.steps_back() {
+            notes.push(Note::on_values(format!(
+                "time goes back at {steps} place(s); rays are kept in file order"
+            )));
+        }
+        if let (misfits @ 1.., blocks) = timeline.misfits {
+            notes.push(Note::on_values(format!(
+                "the Time of {misfits} of {blocks} ray blocks is over 2 s from that of their last ray"
+            )));
+        }
+        if timeline.has_estimates {
+            notes.push(Note::on_values(
+                "some ray times are estimates, because their block is cut and no other anchors them",
+            ));
+        }
+        Ok(notes)
+    }
+}
+
+fn later_edition(segment: Segment) -> Option<Note> {
+    let size = segment.entry().record.size;
+    (size > ALIGNED_SIZE).then(|| {
+        Note::remark(format!(
+            "a parameter record has {size} bytes, so it is of a later edition; \
+             the known {ALIGNED_SIZE} are read"
+        ))
+    })
+}
+
+fn odd_gate_spacing(segment: Segment) -> Option<Note> {
+    let derived = segment.derived();
+    let has_gates = segment.gate_count().is_ok_and(|gates| gates > 0);
+    if !has_gates || derived.range_step().basis != Basis::Assumed {
+        return None;
+    }
+
+    Some(Note::on_values(format!(
+        "segment {} has a gate spacing of {} m by dRangeStep, but of {:.6} m by its range and bin \
+         count; the option gate_spacing replaces it",
+        segment.index(),
+        derived.gate_spacing().ok()?,
+        derived.spacing_from_span()
+    )))
+}
+
+fn unknown_position(segment: Segment) -> Option<Note> {
+    let site = segment.site();
+    match site.check() {
+        Err(cause) => Some(Note::on_values(format!("in segment {}, {cause}", segment.index()))),
+        Ok(()) if site.altitude_may_be_unset() => Some(Note::remark(
+            "the stored height of 0 m may be unset like the rest of the stored position; \
+             the option altitude replaces it",
+        )),
+        Ok(()) => None,
+    }
+}
