@@ -21,6 +21,7 @@
 
 mod archive;
 mod error;
+pub mod export;
 pub mod ffi;
 mod format;
 mod options;

@@ -1,0 +1,117 @@
+//! Attributes, and those of an exported file as a whole.
+
+use crate::error::Result;
+use crate::{Reader, Segment};
+
+/// The rules that exported data says it follows. The numbers are those of the C ABI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Convention {
+    /// CF alone, as for xarray: no standard name or axis that CF lacks.
+    Cf = 1,
+    /// CfRadial 1.4, which is also Py-ART's model.
+    CfRadial = 2,
+}
+
+/// The value of an [`Attribute`].
+#[derive(Clone, Debug, PartialEq)]
+pub enum AttributeValue {
+    /// Never empty.
+    Text(String),
+    /// CfRadial stores it as a float.
+    Number(f64),
+}
+
+#[derive(Clone, Copy)]
+enum Source {
+    Text(&'static str),
+    NumericKey(&'static str),
+    /// A text key, which the operator may have left empty.
+    NameKey(&'static str),
+    History,
+}
+
+/// An attribute of a variable, or of the whole file.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Attribute {
+    /// Such as `units`.
+    pub name: &'static str,
+    source: Source,
+    only_in: Option<Convention>,
+}
+
+impl Attribute {
+    const fn new(name: &'static str, source: Source) -> Self {
+        Self { name, source, only_in: None }
+    }
+
+    pub(super) const fn text(name: &'static str, text: &'static str) -> Self {
+        Self::new(name, Source::Text(text))
+    }
+
+    pub(super) const fn number(name: &'static str, key: &'static str) -> Self {
+        Self::new(name, Source::NumericKey(key))
+    }
+
+    pub(super) const fn only_in(self, convention: Convention) -> Self {
+        Self { only_in: Some(convention), ..self }
+    }
+
+    pub(super) fn belongs_in(&self, convention: Convention) -> bool {
+        self.only_in.is_none_or(|only| only == convention)
+    }
+
+    /// Its value for data that begins in `segment`, which is one of `reader`'s.
+    pub fn value(&self, reader: &Reader, segment: &Segment) -> Result<AttributeValue> {
+        let text = match self.source {
+            Source::NumericKey(key) => return segment.number(key, 0).map(AttributeValue::Number),
+            Source::Text(text) => text.into(),
+            Source::NameKey(key) => segment.text(key)?,
+            Source::History => history(reader)?,
+        };
+        Ok(AttributeValue::Text(if text.is_empty() { UNKNOWN.into() } else { text }))
+    }
+}
+
+const UNKNOWN: &str = "unknown";
+
+const GLOBAL: &[Attribute] = &[
+    Attribute::text("Conventions", "CF-1.8").only_in(Convention::Cf),
+    Attribute::text("Conventions", "CF/Radial instrument_parameters radar_parameters")
+        .only_in(Convention::CfRadial),
+    Attribute::text("version", "1.4").only_in(Convention::CfRadial),
+    Attribute::text("title", "GAMIC Enigma III radar data"),
+    Attribute::text("institution", UNKNOWN),
+    Attribute::text("references", "none"),
+    Attribute::text("source", "GAMIC Enigma III .scan file"),
+    Attribute::new("history", Source::History),
+    Attribute::text(
+        "comment",
+        "Rays are in the order recorded; xradar keeps that order with first_dim='time'.",
+    )
+    .only_in(Convention::CfRadial),
+    Attribute::new("instrument_name", Source::NameKey("radarId")),
+    Attribute::new("site_name", Source::NameKey("radarLoc")),
+    Attribute::text("platform_is_mobile", "false").only_in(Convention::CfRadial),
+];
+
+/// The attributes of an exported file as a whole.
+pub fn global_attributes(convention: Convention) -> impl Iterator<Item = &'static Attribute> {
+    GLOBAL.iter().filter(move |attribute| attribute.belongs_in(convention))
+}
+
+/// The `history` attribute: how the file was read, its notes and its damage, one a line.
+pub fn history(reader: &Reader) -> Result<String> {
+    let readings: Vec<String> = reader
+        .readings()?
+        .iter()
+        .map(|reading| format!("{}={} ({})", reading.name, reading.value, reading.basis.name()))
+        .collect();
+    let version = env!("CARGO_PKG_VERSION");
+
+    let mut lines = vec![format!("Read by gamicscan {version} as {}", readings.join(", "))];
+    lines.extend(reader.notes()?);
+    lines.extend(reader.damage_summary().map(|summary| format!("The input is damaged: {summary}")));
+    Ok(lines.join("\n"))
+}

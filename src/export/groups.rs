@@ -1,0 +1,114 @@
+//! Which segments belong together.
+
+use std::collections::HashMap;
+
+use super::instrument::prt_mode;
+use super::variables::{Role, Variable, variables};
+use crate::error::{Result, error, reserve};
+use crate::{Moment, Reader, Segment};
+
+/// What segments must share to be joined. Each asks for all that the one before it does.
+/// The numbers are those of the C ABI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Grouping {
+    /// The moments, the gates and the site: their values make one array.
+    Array = 1,
+    /// The scan type too: their sweeps make one volume.
+    Volume = 2,
+    /// Also what CfRadial or UF states once in a file: the moments' scales, the frequency, the
+    /// beam widths and the pulsing mode.
+    File = 3,
+}
+
+/// Everything that a grouping compares. Reals are held as their bits, so that they can be hashed.
+#[derive(Default, PartialEq, Eq, Hash)]
+struct Likeness {
+    names: Vec<&'static str>,
+    numbers: Vec<Option<u64>>,
+}
+
+impl Likeness {
+    fn add(&mut self, number: Option<f64>) {
+        // Adding zero makes -0 and 0 alike.
+        self.numbers.push(number.map(|number| (number + 0.0).to_bits()));
+    }
+
+    fn of(segment: &Segment, grouping: Grouping, wanted: Option<&[&Variable]>) -> Result<Self> {
+        let is_wanted = |moment: &&Moment| {
+            wanted.is_none_or(|all| all.iter().any(|each| each.quantity == Some(moment.quantity)))
+        };
+        let moments = segment.moments()?.iter().filter(is_wanted);
+        let mut likeness = Self::default();
+
+        likeness.names.extend(moments.clone().map(Moment::name));
+        if wanted.is_none() {
+            likeness.add(segment.number("data_format", 0).ok());
+        }
+        for key in ["gate_count", "first_gate", "gate_spacing"] {
+            likeness.add(segment.number(key, 0).ok());
+        }
+        for variable in variables().iter().filter(|variable| variable.role == Role::Site) {
+            likeness.add(variable.value(segment)?);
+        }
+
+        if grouping >= Grouping::Volume {
+            likeness.names.push(segment.scan_type()?.name());
+        }
+
+        if grouping >= Grouping::File {
+            for moment in moments {
+                let scale = segment.scale(moment.name()).ok();
+                likeness.add(Some((*moment.sample.counts().end()).into()));
+                likeness.add(scale.map(|scale| scale.gain));
+                likeness.add(scale.map(|scale| scale.offset));
+            }
+            for variable in variables().iter().filter(|variable| is_stated_once(variable)) {
+                likeness.add(variable.value(segment)?);
+            }
+            likeness.names.push(prt_mode(segment));
+        }
+        Ok(likeness)
+    }
+}
+
+fn is_stated_once(variable: &Variable) -> bool {
+    variable.role == Role::Instrument && !matches!(variable.dimensions, ["time" | "sweep"])
+}
+
+fn moment_named(name: &str) -> Result<&'static Variable> {
+    let variable = Variable::named(name).ok().filter(|variable| variable.role == Role::Moment);
+    variable.ok_or_else(|| {
+        let quantities = variables().iter().filter_map(|variable| variable.quantity);
+        let names: Vec<_> = quantities.map(|quantity| quantity.name).collect();
+        error!(Name, "no moment is called {name:?}; the moments are {}", names.join(", "))
+    })
+}
+
+/// The group of each segment, or `None` for one without rays. Groups count from 0 in the order in
+/// which they first appear, and the segments of one need not be neighbours.
+///
+/// With `moments`, segments need agree only in which of those they hold, whatever their format.
+pub fn segment_groups(
+    reader: &Reader,
+    grouping: Grouping,
+    moments: Option<&[&str]>,
+) -> Result<Vec<Option<usize>>> {
+    let wanted: Option<Vec<&Variable>> =
+        moments.map(|names| names.iter().map(|name| moment_named(name)).collect()).transpose()?;
+    let mut numbers = HashMap::new();
+    let mut groups = Vec::new();
+    reserve(&mut groups, reader.segment_count())?;
+
+    for segment in reader.segments() {
+        if segment.ray_count() == 0 {
+            groups.push(None);
+            continue;
+        }
+        let likeness = Likeness::of(&segment, grouping, wanted.as_deref())?;
+        let next = numbers.len();
+        numbers.try_reserve(1).map_err(|_| error!(Memory, "cannot allocate {next} groups"))?;
+        groups.push(Some(*numbers.entry(likeness).or_insert(next)));
+    }
+    Ok(groups)
+}

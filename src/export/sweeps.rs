@@ -1,0 +1,40 @@
+//! Sweeps as they are exported: their mode, and which of them make one.
+
+use super::instrument::prt_mode;
+use crate::error::{Result, error};
+use crate::{ScanType, Segment, Sweep};
+
+/// Degrees by which a still antenna's fixed angle may differ within one exported sweep.
+const SAME_FIXED_ANGLE: f64 = 0.5;
+
+pub(crate) fn sweep_at<'a>(segment: &'a Segment, index: usize) -> Result<&'a Sweep> {
+    let sweeps = segment.sweeps()?;
+    let missing = || error!(Range, "there is no sweep {index}: the segment has {}", sweeps.len());
+    sweeps.get(index).ok_or_else(missing)
+}
+
+/// CfRadial's `sweep_mode` for the sweep at `index`: `vertical_pointing`, `pointing`,
+/// `azimuth_surveillance`, `sector` or `rhi`.
+pub fn sweep_mode(segment: &Segment, index: usize) -> Result<&'static str> {
+    sweep_at(segment, index)?;
+    Ok(match segment.scan_type()? {
+        ScanType::Vertical => "vertical_pointing",
+        ScanType::Fixed => "pointing",
+        ScanType::Rhi => "rhi",
+        ScanType::Ppi => "azimuth_surveillance",
+    })
+}
+
+/// Whether the `later` sweep continues the exported sweep that began with `first`. Each is a
+/// segment and the index of one of its sweeps.
+///
+/// A still antenna's sweep runs on through new parameters, unless its aim or pulsing mode changes.
+pub fn sweeps_join(first: (&Segment, usize), later: (&Segment, usize)) -> Result<bool> {
+    let first_angle = sweep_at(first.0, first.1)?.fixed_angle;
+    let later_angle = sweep_at(later.0, later.1)?.fixed_angle;
+    let scan_type = first.0.scan_type()?;
+    Ok(matches!(scan_type, ScanType::Vertical | ScanType::Fixed)
+        && later.0.scan_type()? == scan_type
+        && (first_angle - later_angle).abs() <= SAME_FIXED_ANGLE
+        && prt_mode(first.0) == prt_mode(later.0))
+}
