@@ -243,6 +243,32 @@
 #define GSCAN_DAMAGE_LIST_FULL 13
 
 /**
+ * Attributes under CF alone, as for xarray: no standard name or axis that CF lacks.
+ */
+#define GSCAN_CONVENTION_CF 1
+
+/**
+ * Attributes under CfRadial 1.4, which is also Py-ART's model.
+ */
+#define GSCAN_CONVENTION_CFRADIAL 2
+
+/**
+ * Segments with the same moments, gates and site, whose values make one array.
+ */
+#define GSCAN_GROUP_ARRAY 1
+
+/**
+ * Those that also have the same scan type, whose sweeps make one volume.
+ */
+#define GSCAN_GROUP_VOLUME 2
+
+/**
+ * Those that also have the same scales, frequency, beam widths and pulsing mode, which make one
+ * CfRadial or UF file.
+ */
+#define GSCAN_GROUP_FILE 3
+
+/**
  * An open file. Made by gscan_open() or gscan_open_memory(), and freed by gscan_close().
  */
 typedef struct gscan_reader gscan_reader;
@@ -697,6 +723,92 @@ int32_t gscan_damage_text(const struct gscan_reader *reader,
  * A short name for a kind of damage, such as "checksum", or NULL if there is no such kind.
  */
 const char *gscan_damage_kind_name(int64_t kind);
+
+/**
+ * The name of the exported variable at `index`, or NULL after the last. These are CfRadial's names,
+ * such as "azimuth", "nyquist_velocity" and "DBZH", and are the same for every file.
+ */
+const char *gscan_variable_name(int64_t index);
+
+/**
+ * Copies one `property` of an exported variable. A moment may also be named as in "Z".
+ *
+ * "role" says where its values are: ray (the ray field of that name), range, site or instrument
+ * (gscan_read_variable()), sweep (gscan_sweep_at() and gscan_sweep_text()), or moment.
+ * "dimensions" is such as "time,range", and empty for a scalar. "type" is float64, float32, int32,
+ * int8 or text. "moment" is a moment's short name, and otherwise empty. "pyart_name" is its name in
+ * Py-ART's own vocabulary.
+ */
+int32_t gscan_variable_text(const char *variable,
+                            const char *property,
+                            char *text,
+                            int64_t capacity,
+                            int64_t *needed);
+
+/**
+ * Copies a variable's attribute at `index` as "name=value", for data that begins in `segment`.
+ * After the last, the text is empty and the status GSCAN_END.
+ *
+ * An empty `variable` stands for the whole file, whose "history" reads the file once. `value_type`
+ * may be NULL; it gets GSCAN_TYPE_TEXT, or GSCAN_TYPE_DOUBLE if the value is a decimal number.
+ * _FillValue, scale_factor, add_offset and the units of time are the writer's to add.
+ */
+int32_t gscan_attribute_at(const struct gscan_reader *reader,
+                           int64_t segment,
+                           int32_t convention,
+                           const char *variable,
+                           int64_t index,
+                           char *text,
+                           int64_t capacity,
+                           int64_t *needed,
+                           int32_t *value_type);
+
+/**
+ * Reads a numeric variable of the role site or instrument: one value for each of `segment_count`
+ * segments from `first_segment` on, and NaN where the file does not give it.
+ */
+int32_t gscan_read_variable(const struct gscan_reader *reader,
+                            const char *variable,
+                            int64_t first_segment,
+                            int64_t segment_count,
+                            double *values,
+                            int64_t capacity);
+
+/**
+ * Says which segments belong together under `grouping`, a GSCAN_GROUP_ constant. `groups` gets a
+ * number for every segment: from 0 in the order of first appearance, or -1 if it has no rays.
+ *
+ * If `moments` is NULL, a group has one data format. If it is such as "Z,V", its segments need
+ * agree only in which of those they hold. All but GSCAN_GROUP_ARRAY read the rays' angles once.
+ */
+int32_t gscan_segment_groups(const struct gscan_reader *reader,
+                             int32_t grouping,
+                             const char *moments,
+                             int64_t *groups,
+                             int64_t capacity);
+
+/**
+ * Copies the text called `name` of a segment's sweep: "scan_type", which is vertical for a zenith
+ * sweep within a volume and otherwise the segment's, or CfRadial's "sweep_mode" or "prt_mode".
+ */
+int32_t gscan_sweep_text(const struct gscan_reader *reader,
+                         int64_t segment,
+                         int64_t sweep,
+                         const char *name,
+                         char *text,
+                         int64_t capacity,
+                         int64_t *needed);
+
+/**
+ * Sets `joined` to 1 if the later sweep continues the exported sweep that began with the first, and
+ * to 0 if not. A still antenna's sweep runs on through segments, unless its aim or prt_mode changes.
+ */
+int32_t gscan_sweeps_join(const struct gscan_reader *reader,
+                          int64_t segment,
+                          int64_t sweep,
+                          int64_t later_segment,
+                          int64_t later_sweep,
+                          int32_t *joined);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -8,7 +8,7 @@ module gamicscan_c
     private :: c_char, c_double, c_float, c_int8_t, c_int32_t, c_int64_t, c_ptr
 
     integer(c_int32_t), parameter :: GSCAN_VERSION_MAJOR = 1
-    integer(c_int32_t), parameter :: GSCAN_VERSION_MINOR = 0
+    integer(c_int32_t), parameter :: GSCAN_VERSION_MINOR = 1
     integer(c_int32_t), parameter :: GSCAN_VERSION_PATCH = 0
     integer(c_int32_t), parameter :: GSCAN_OK = 0
     integer(c_int32_t), parameter :: GSCAN_END = 1
@@ -50,6 +50,11 @@ module gamicscan_c
     integer(c_int32_t), parameter :: GSCAN_DAMAGE_ZEROED = 11
     integer(c_int32_t), parameter :: GSCAN_DAMAGE_UNDECODABLE = 12
     integer(c_int32_t), parameter :: GSCAN_DAMAGE_LIST_FULL = 13
+    integer(c_int32_t), parameter :: GSCAN_CONVENTION_CF = 1
+    integer(c_int32_t), parameter :: GSCAN_CONVENTION_CFRADIAL = 2
+    integer(c_int32_t), parameter :: GSCAN_GROUP_ARRAY = 1
+    integer(c_int32_t), parameter :: GSCAN_GROUP_VOLUME = 2
+    integer(c_int32_t), parameter :: GSCAN_GROUP_FILE = 3
 
     type, bind(C) :: gscan_block
         integer(c_int64_t) :: index, type, offset, length, time, last_params, last_block
@@ -398,6 +403,71 @@ module gamicscan_c
             import
             integer(c_int64_t), value :: kind
             type(c_ptr) :: gscan_damage_kind_name
+        end function
+
+        function gscan_variable_name(index) bind(C)
+            import
+            integer(c_int64_t), value :: index
+            type(c_ptr) :: gscan_variable_name
+        end function
+
+        function gscan_variable_text(variable, property, text, capacity, needed) bind(C)
+            import
+            character(kind=c_char), intent(in) :: variable(*), property(*)
+            character(kind=c_char), intent(inout) :: text(*)
+            integer(c_int64_t), value :: capacity
+            integer(c_int64_t), intent(inout), optional :: needed
+            integer(c_int32_t) :: gscan_variable_text
+        end function
+
+        function gscan_attribute_at(reader, segment, convention, variable, index, text, capacity, needed, value_type) &
+            bind(C)
+            import
+            type(c_ptr), value :: reader
+            integer(c_int64_t), value :: segment, index, capacity
+            integer(c_int32_t), value :: convention
+            character(kind=c_char), intent(in) :: variable(*)
+            character(kind=c_char), intent(inout) :: text(*)
+            integer(c_int64_t), intent(inout), optional :: needed
+            integer(c_int32_t), intent(inout), optional :: value_type
+            integer(c_int32_t) :: gscan_attribute_at
+        end function
+
+        function gscan_read_variable(reader, variable, first_segment, segment_count, values, capacity) bind(C)
+            import
+            type(c_ptr), value :: reader
+            character(kind=c_char), intent(in) :: variable(*)
+            integer(c_int64_t), value :: first_segment, segment_count, capacity
+            real(c_double), intent(inout) :: values(*)
+            integer(c_int32_t) :: gscan_read_variable
+        end function
+
+        function gscan_segment_groups(reader, grouping, moments, groups, capacity) bind(C)
+            import
+            type(c_ptr), value :: reader
+            integer(c_int32_t), value :: grouping
+            character(kind=c_char), intent(in), optional :: moments(*)
+            integer(c_int64_t), intent(inout) :: groups(*)
+            integer(c_int64_t), value :: capacity
+            integer(c_int32_t) :: gscan_segment_groups
+        end function
+
+        function gscan_sweep_text(reader, segment, sweep, name, text, capacity, needed) bind(C)
+            import
+            type(c_ptr), value :: reader
+            integer(c_int64_t), value :: segment, sweep, capacity
+            character(kind=c_char), intent(in) :: name(*)
+            character(kind=c_char), intent(inout) :: text(*)
+            integer(c_int64_t), intent(inout), optional :: needed
+            integer(c_int32_t) :: gscan_sweep_text
+        end function
+
+        function gscan_sweeps_join(reader, segment, sweep, later_segment, later_sweep, joined) bind(C)
+            import
+            type(c_ptr), value :: reader
+            integer(c_int64_t), value :: segment, sweep, later_segment, later_sweep
+            integer(c_int32_t), intent(inout) :: joined
+            integer(c_int32_t) :: gscan_sweeps_join
         end function
     end interface
 end module gamicscan_c

@@ -9,7 +9,7 @@ use super::arguments::{
 use super::guard::{guard, status_of};
 use super::handle::gscan_reader;
 use super::status::{GSCAN_END, GSCAN_OK};
-use crate::error::error;
+use crate::export::sweep_at;
 use crate::ray_fields;
 
 /// Reads one value for each ray of a window. `capacity` must be at least ray_count.
@@ -137,10 +137,7 @@ pub unsafe extern "C" fn gscan_sweep_at(
     // SAFETY: the module's contract covers all four pointers.
     guard(|| unsafe {
         let segment = decodable_from(reader, segment)?;
-        let sweeps = segment.sweeps()?;
-        let missing =
-            || error!(Range, "there is no sweep {index}: the segment has {}", sweeps.len());
-        let sweep = sweeps.get(index_from(index, "index")?).ok_or_else(missing)?;
+        let sweep = sweep_at(&segment, index_from(index, "index")?)?;
         set_optional(first_ray, sweep.rays.start as i64);
         set_optional(ray_count, (sweep.rays.end - sweep.rays.start) as i64);
         set_optional(fixed_angle, sweep.fixed_angle);

@@ -61,6 +61,9 @@ static void null_reader(void) {
         gscan_sweep_at(NULL, 0, 0, NULL, NULL, NULL), gscan_get_dialect(NULL, "clock", text, 9, NULL, NULL),
         gscan_get_notes(NULL, text, 9, NULL), gscan_verify(NULL), gscan_damage_count(NULL),
         gscan_damage_at(NULL, 0, &damage), gscan_damage_text(NULL, 0, text, 9, NULL),
+        gscan_attribute_at(NULL, 0, GSCAN_CONVENTION_CF, "", 0, text, 9, NULL, NULL),
+        gscan_read_variable(NULL, "prt", 0, 1, &real, 1), gscan_segment_groups(NULL, GSCAN_GROUP_ARRAY, NULL, &integer, 1),
+        gscan_sweep_text(NULL, 0, 0, "sweep_mode", text, 9, NULL), gscan_sweeps_join(NULL, 0, 0, 0, 0, NULL),
     };
     for (size_t i = 0; i < sizeof statuses / sizeof *statuses; i++) CHECK(statuses[i] == GSCAN_E_ARGUMENT);
 }
@@ -214,6 +217,90 @@ static void dialect(void) {
     gscan_close(reader);
 }
 
+static int has_property(const char *variable, const char *property, const char *value) {
+    return gscan_variable_text(variable, property, text, sizeof text, NULL) == GSCAN_OK && !strcmp(text, value);
+}
+
+/* The type of the attribute whose "name=value" starts with `start`, or 0 if there is none. */
+static int32_t attribute_type(const gscan_reader *reader, int32_t convention, const char *variable, const char *start) {
+    static char line[4096];
+    for (int64_t index = 0;; index++) {
+        int32_t type = 0;
+        int32_t status = gscan_attribute_at(reader, 0, convention, variable, index, line, sizeof line, NULL, &type);
+        CHECK(status == (line[0] ? GSCAN_OK : GSCAN_END));
+        if (status == GSCAN_END || !strncmp(line, start, strlen(start))) return type;
+    }
+}
+
+static void exported_variables(const gscan_reader *reader) {
+    const int32_t cf = GSCAN_CONVENTION_CF, cfradial = GSCAN_CONVENTION_CFRADIAL;
+    int64_t moments = 0;
+    for (int64_t index = 0; gscan_variable_name(index); index++)
+        moments += has_property(gscan_variable_name(index), "role", "moment");
+    CHECK(moments == 11 && !gscan_variable_name(-1));
+    CHECK(has_property("DBTH", "moment", "UZ") && has_property("uz", "pyart_name", "total_power"));
+    CHECK(has_property("DBZH", "dimensions", "time,range") && has_property("latitude", "dimensions", ""));
+    CHECK(has_property("n_samples", "type", "int32") && has_property("prt_mode", "role", "instrument"));
+    FAILS(gscan_variable_text("KDP", "role", text, sizeof text, NULL), GSCAN_E_NAME, "DBZH");
+    FAILS(gscan_variable_text("prt", "colour", text, sizeof text, NULL), GSCAN_E_NAME, "pyart_name");
+    FAILS(gscan_variable_text(NULL, "role", text, sizeof text, NULL), GSCAN_E_ARGUMENT, "variable");
+
+    CHECK(attribute_type(reader, cfradial, "azimuth", "axis=radial_azimuth_coordinate") == GSCAN_TYPE_TEXT);
+    CHECK(!attribute_type(reader, cf, "azimuth", "axis=") && !attribute_type(reader, cf, "azimuth", "standard_name="));
+    CHECK(attribute_type(reader, cf, "range", "meters_between_gates=50") == GSCAN_TYPE_DOUBLE);
+    CHECK(attribute_type(reader, cf, "", "Conventions=CF-1.8") && attribute_type(reader, cf, "", "site_name=Simulated"));
+    CHECK(attribute_type(reader, cfradial, "", "history=Read by gamicscan"));
+    FAILS(gscan_attribute_at(reader, 0, 0, "", 0, text, sizeof text, NULL, NULL), GSCAN_E_ARGUMENT, "convention");
+    FAILS(gscan_attribute_at(reader, 2, cf, "", 0, text, sizeof text, NULL, NULL), GSCAN_E_RANGE, "segment 2");
+    FAILS(gscan_attribute_at(reader, 0, cf, "", 0, NULL, 0, &needed, NULL), GSCAN_E_CAPACITY, "19");
+}
+
+static int has_groups(const gscan_reader *reader, int32_t grouping, const char *moments, const int64_t expected[6]) {
+    int64_t groups[6];
+    OK(gscan_segment_groups(reader, grouping, moments, groups, 6));
+    return !memcmp(groups, expected, sizeof groups);
+}
+
+/* The segments of changing.scan: no rays, format 6, a new pulse, a new PRF, new gates, the first again. */
+static void what_belongs_together(void) {
+    gscan_reader *reader = open_fixture("changing.scan", NULL);
+    double values[3];
+    int64_t groups[6];
+    int32_t joined = -1;
+    OK(gscan_read_variable(reader, "prt", 2, 3, values, 3));
+    CHECK(values[0] == 1 / 1250.0 && values[1] == 1 / 2000.0 && values[2] == 1 / 1250.0);
+    FAILS(gscan_read_variable(reader, "prt", 4, 3, values, 3), GSCAN_E_RANGE, "segment 6");
+    FAILS(gscan_read_variable(reader, "prt", 0, 4, values, 3), GSCAN_E_CAPACITY, "4");
+    FAILS(gscan_read_variable(reader, "DBZH", 0, 1, values, 3), GSCAN_E_TYPE, "DBZH");
+
+    CHECK(has_groups(reader, GSCAN_GROUP_ARRAY, NULL, (int64_t[]){-1, 0, 0, 0, 1, 0}));
+    CHECK(has_groups(reader, GSCAN_GROUP_VOLUME, NULL, (int64_t[]){-1, 0, 0, 0, 1, 0}));
+    CHECK(has_groups(reader, GSCAN_GROUP_FILE, NULL, (int64_t[]){-1, 0, 0, 1, 2, 0}));
+    CHECK(has_groups(reader, GSCAN_GROUP_FILE, "Z,DBTH", (int64_t[]){-1, 0, 0, 0, 1, 0}));
+    FAILS(gscan_segment_groups(reader, 0, NULL, groups, 6), GSCAN_E_ARGUMENT, "grouping");
+    FAILS(gscan_segment_groups(reader, GSCAN_GROUP_FILE, "Z,prt", groups, 6), GSCAN_E_NAME, "prt");
+    FAILS(gscan_segment_groups(reader, GSCAN_GROUP_FILE, NULL, groups, 5), GSCAN_E_CAPACITY, "6");
+
+    CHECK(gscan_sweeps_join(reader, 1, 0, 3, 0, &joined) == GSCAN_OK && joined == 1);
+    FAILS(gscan_sweeps_join(reader, 1, 0, 3, 1, &joined), GSCAN_E_RANGE, "sweep 1");
+    FAILS(gscan_sweeps_join(reader, 1, 0, 3, 0, NULL), GSCAN_E_ARGUMENT, "joined");
+    gscan_close(reader);
+
+    reader = open_fixture("ppi.scan", NULL);
+    CHECK(gscan_sweeps_join(reader, 0, 0, 0, 1, &joined) == GSCAN_OK && joined == 0);
+    CHECK(gscan_sweep_text(reader, 0, 2, "scan_type", text, 9, NULL) == GSCAN_OK && !strcmp(text, "ppi"));
+    CHECK(gscan_sweep_text(reader, 0, 2, "prt_mode", text, 9, NULL) == GSCAN_OK && !strcmp(text, "dual"));
+    OK(gscan_sweep_text(reader, 0, 2, "sweep_mode", text, sizeof text, NULL));
+    CHECK(!strcmp(text, "azimuth_surveillance"));
+    FAILS(gscan_sweep_text(reader, 0, 3, "prt_mode", text, 9, NULL), GSCAN_E_RANGE, "sweep 3");
+    FAILS(gscan_sweep_text(reader, 0, 0, "colour", text, 9, NULL), GSCAN_E_NAME, "sweep_mode");
+    gscan_close(reader);
+
+    reader = open_fixture("no_nyquist.scan", NULL);
+    CHECK(gscan_read_variable(reader, "nyquist_velocity", 0, 1, values, 1) == GSCAN_OK && isnan(values[0]));
+    gscan_close(reader);
+}
+
 static void segments_that_cannot_be_read(void) {
     gscan_reader *reader = open_fixture("unsupported.scan", NULL);
     CHECK(gscan_get_int64(reader, 0, "ray_count", 0, &needed) == GSCAN_OK && needed == 0);
@@ -297,6 +384,8 @@ int main(int argc, char **argv) {
     moments(reader);
     rays(reader);
     dialect();
+    exported_variables(reader);
+    what_belongs_together();
     segments_that_cannot_be_read();
     damage(reader);
     memory_and_growth(reader);

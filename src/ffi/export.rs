@@ -1,0 +1,248 @@
+//! The description of exported data.
+
+use libc::c_char;
+
+use super::arguments::{
+    Names, buffer_from, decodable_from, exclusive, index_from, reader_from, set_optional,
+    text_from, text_out,
+};
+use super::guard::guard;
+use super::handle::gscan_reader;
+use super::keys::{GSCAN_TYPE_DOUBLE, GSCAN_TYPE_TEXT};
+use super::status::{GSCAN_END, GSCAN_OK};
+use crate::error::{Result, error};
+use crate::export::{self, AttributeValue, Convention, Grouping, Variable};
+use crate::reader::segment::room_for;
+
+/// Attributes under CF alone, as for xarray: no standard name or axis that CF lacks.
+pub const GSCAN_CONVENTION_CF: i32 = 1;
+/// Attributes under CfRadial 1.4, which is also Py-ART's model.
+pub const GSCAN_CONVENTION_CFRADIAL: i32 = 2;
+
+/// Segments with the same moments, gates and site, whose values make one array.
+pub const GSCAN_GROUP_ARRAY: i32 = 1;
+/// Those that also have the same scan type, whose sweeps make one volume.
+pub const GSCAN_GROUP_VOLUME: i32 = 2;
+/// Those that also have the same scales, frequency, beam widths and pulsing mode, which make one
+/// CfRadial or UF file.
+pub const GSCAN_GROUP_FILE: i32 = 3;
+
+fn convention_from(code: i32) -> Result<Convention> {
+    match code {
+        GSCAN_CONVENTION_CF => Ok(Convention::Cf),
+        GSCAN_CONVENTION_CFRADIAL => Ok(Convention::CfRadial),
+        _ => Err(error!(Argument, "`convention` is {code}, and no GSCAN_CONVENTION_ constant")),
+    }
+}
+
+fn grouping_from(code: i32) -> Result<Grouping> {
+    match code {
+        GSCAN_GROUP_ARRAY => Ok(Grouping::Array),
+        GSCAN_GROUP_VOLUME => Ok(Grouping::Volume),
+        GSCAN_GROUP_FILE => Ok(Grouping::File),
+        _ => Err(error!(Argument, "`grouping` is {code}, and no GSCAN_GROUP_ constant")),
+    }
+}
+
+/// The name of the exported variable at `index`, or NULL after the last. These are CfRadial's names,
+/// such as "azimuth", "nyquist_velocity" and "DBZH", and are the same for every file.
+#[unsafe(no_mangle)]
+pub extern "C" fn gscan_variable_name(index: i64) -> *const c_char {
+    static NAMES: Names = Names::new();
+    NAMES.get(index, export::variables().iter().map(|variable| variable.name))
+}
+
+fn property_of(variable: &Variable, property: &str) -> Result<String> {
+    Ok(match property.to_ascii_lowercase().as_str() {
+        "role" => variable.role.name().into(),
+        "dimensions" => variable.dimensions.join(","),
+        "type" => variable.value_type.name().into(),
+        "moment" => variable.quantity.map_or("", |quantity| quantity.name).into(),
+        "pyart_name" => variable.pyart_name.into(),
+        other => {
+            let known = "role, dimensions, type, moment, pyart_name";
+            return Err(error!(Name, "a variable has no property {other:?}; it has {known}"));
+        }
+    })
+}
+
+/// Copies one `property` of an exported variable. A moment may also be named as in "Z".
+///
+/// "role" says where its values are: ray (the ray field of that name), range, site or instrument
+/// (gscan_read_variable()), sweep (gscan_sweep_at() and gscan_sweep_text()), or moment.
+/// "dimensions" is such as "time,range", and empty for a scalar. "type" is float64, float32, int32,
+/// int8 or text. "moment" is a moment's short name, and otherwise empty. "pyart_name" is its name in
+/// Py-ART's own vocabulary.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_variable_text(
+    variable: *const c_char,
+    property: *const c_char,
+    text: *mut c_char,
+    capacity: i64,
+    needed: *mut i64,
+) -> i32 {
+    // SAFETY: the module's contract covers all four pointers.
+    guard(|| unsafe {
+        text_out(text, capacity, needed, || {
+            let variable = Variable::named(text_from(variable, "variable")?)?;
+            Ok((property_of(variable, text_from(property, "property")?)?, GSCAN_OK))
+        })
+    })
+}
+
+/// Copies a variable's attribute at `index` as "name=value", for data that begins in `segment`.
+/// After the last, the text is empty and the status GSCAN_END.
+///
+/// An empty `variable` stands for the whole file, whose "history" reads the file once. `value_type`
+/// may be NULL; it gets GSCAN_TYPE_TEXT, or GSCAN_TYPE_DOUBLE if the value is a decimal number.
+/// _FillValue, scale_factor, add_offset and the units of time are the writer's to add.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_attribute_at(
+    reader: *const gscan_reader,
+    segment: i64,
+    convention: i32,
+    variable: *const c_char,
+    index: i64,
+    text: *mut c_char,
+    capacity: i64,
+    needed: *mut i64,
+    value_type: *mut i32,
+) -> i32 {
+    // SAFETY: the module's contract covers all five pointers.
+    guard(|| unsafe {
+        let mut found_type = GSCAN_TYPE_TEXT;
+        let status = text_out(text, capacity, needed, || {
+            let reader = reader_from(reader)?;
+            let segment = reader.segment(index_from(segment, "segment")?)?;
+            let convention = convention_from(convention)?;
+            let index = index_from(index, "index")?;
+
+            let attribute = match text_from(variable, "variable")? {
+                "" => export::global_attributes(convention).nth(index),
+                name => Variable::named(name)?.attributes(convention).nth(index),
+            };
+            let Some(attribute) = attribute else { return Ok((String::new(), GSCAN_END)) };
+            let value = match attribute.value(reader, &segment)? {
+                AttributeValue::Text(text) => text,
+                AttributeValue::Number(number) => {
+                    found_type = GSCAN_TYPE_DOUBLE;
+                    number.to_string()
+                }
+            };
+            Ok((format!("{}={value}", attribute.name), GSCAN_OK))
+        })?;
+        if status == GSCAN_OK {
+            set_optional(value_type, found_type);
+        }
+        Ok(status)
+    })
+}
+
+/// Reads a numeric variable of the role site or instrument: one value for each of `segment_count`
+/// segments from `first_segment` on, and NaN where the file does not give it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_read_variable(
+    reader: *const gscan_reader,
+    variable: *const c_char,
+    first_segment: i64,
+    segment_count: i64,
+    values: *mut f64,
+    capacity: i64,
+) -> i32 {
+    // SAFETY: the module's contract covers all three pointers.
+    guard(|| unsafe {
+        let reader = reader_from(reader)?;
+        let variable = Variable::named(text_from(variable, "variable")?)?;
+        let first = index_from(first_segment, "first_segment")?;
+        let count = index_from(segment_count, "segment_count")?;
+
+        let values = room_for(buffer_from(values, capacity, "values")?, count as u64)?;
+        for (value, index) in values.iter_mut().zip(first..) {
+            *value = variable.value(&reader.segment(index)?)?.unwrap_or(f64::NAN);
+        }
+        Ok(GSCAN_OK)
+    })
+}
+
+/// Says which segments belong together under `grouping`, a GSCAN_GROUP_ constant. `groups` gets a
+/// number for every segment: from 0 in the order of first appearance, or -1 if it has no rays.
+///
+/// If `moments` is NULL, a group has one data format. If it is such as "Z,V", its segments need
+/// agree only in which of those they hold. All but GSCAN_GROUP_ARRAY read the rays' angles once.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_segment_groups(
+    reader: *const gscan_reader,
+    grouping: i32,
+    moments: *const c_char,
+    groups: *mut i64,
+    capacity: i64,
+) -> i32 {
+    // SAFETY: the module's contract covers all three pointers.
+    guard(|| unsafe {
+        let reader = reader_from(reader)?;
+        let grouping = grouping_from(grouping)?;
+        let moments = (!moments.is_null()).then(|| text_from(moments, "moments")).transpose()?;
+        let names: Option<Vec<&str>> = moments.map(|names| names.split(',').collect());
+
+        let groups = buffer_from(groups, capacity, "groups")?;
+        let groups = room_for(groups, reader.segment_count() as u64)?;
+        let found = export::segment_groups(reader, grouping, names.as_deref())?;
+        for (group, found) in groups.iter_mut().zip(found) {
+            *group = found.map_or(-1, |number| number as i64);
+        }
+        Ok(GSCAN_OK)
+    })
+}
+
+/// Copies the text called `name` of a segment's sweep: "scan_type", which is vertical for a zenith
+/// sweep within a volume and otherwise the segment's, or CfRadial's "sweep_mode" or "prt_mode".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_sweep_text(
+    reader: *const gscan_reader,
+    segment: i64,
+    sweep: i64,
+    name: *const c_char,
+    text: *mut c_char,
+    capacity: i64,
+    needed: *mut i64,
+) -> i32 {
+    // SAFETY: the module's contract covers all four pointers.
+    guard(|| unsafe {
+        text_out(text, capacity, needed, || {
+            let segment = decodable_from(reader, segment)?;
+            let index = index_from(sweep, "sweep")?;
+            export::sweep_at(&segment, index)?;
+            let value = match text_from(name, "name")?.to_ascii_lowercase().as_str() {
+                "scan_type" => segment.scan_type()?.name(),
+                "sweep_mode" => export::sweep_mode(&segment, index)?,
+                "prt_mode" => export::prt_mode(&segment),
+                other => {
+                    let known = "scan_type, sweep_mode, prt_mode";
+                    return Err(error!(Name, "a sweep has no text {other:?}; it has {known}"));
+                }
+            };
+            Ok((value.into(), GSCAN_OK))
+        })
+    })
+}
+
+/// Sets `joined` to 1 if the later sweep continues the exported sweep that began with the first, and
+/// to 0 if not. A still antenna's sweep runs on through segments, unless its aim or prt_mode changes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_sweeps_join(
+    reader: *const gscan_reader,
+    segment: i64,
+    sweep: i64,
+    later_segment: i64,
+    later_sweep: i64,
+    joined: *mut i32,
+) -> i32 {
+    // SAFETY: the module's contract covers both pointers.
+    guard(|| unsafe {
+        let first = (&decodable_from(reader, segment)?, index_from(sweep, "sweep")?);
+        let later =
+            (&decodable_from(reader, later_segment)?, index_from(later_sweep, "later_sweep")?);
+        *exclusive(joined, "joined")? = export::sweeps_join(first, later)?.into();
+        Ok(GSCAN_OK)
+    })
+}
