@@ -692,6 +692,15 @@ int32_t gscan_get_notes(const struct gscan_reader *reader,
                         int64_t *needed);
 
 /**
+ * Like gscan_get_notes(), for those notes by which values, times or the position may be wrong or
+ * only estimated. A program should show them unasked. An ordinary file has none.
+ */
+int32_t gscan_get_value_notes(const struct gscan_reader *reader,
+                              char *text,
+                              int64_t capacity,
+                              int64_t *needed);
+
+/**
  * Reads and checks every block, which completes the damage list.
  * Returns GSCAN_OK only if the whole file is intact and all its rays can be decoded.
  */

@@ -370,6 +370,15 @@ module gamicscan_c
             integer(c_int32_t) :: gscan_get_notes
         end function
 
+        function gscan_get_value_notes(reader, text, capacity, needed) bind(C)
+            import
+            type(c_ptr), value :: reader
+            character(kind=c_char), intent(inout) :: text(*)
+            integer(c_int64_t), value :: capacity
+            integer(c_int64_t), intent(inout), optional :: needed
+            integer(c_int32_t) :: gscan_get_value_notes
+        end function
+
         function gscan_verify(reader) bind(C)
             import
             type(c_ptr), value :: reader

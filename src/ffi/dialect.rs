@@ -69,3 +69,20 @@ pub unsafe extern "C" fn gscan_get_notes(
         })
     })
 }
+
+/// Like gscan_get_notes(), for those notes by which values, times or the position may be wrong or
+/// only estimated. A program should show them unasked. An ordinary file has none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_get_value_notes(
+    reader: *const gscan_reader,
+    text: *mut c_char,
+    capacity: i64,
+    needed: *mut i64,
+) -> i32 {
+    // SAFETY: the module's contract covers all three pointers.
+    guard(|| unsafe {
+        text_out(text, capacity, needed, || {
+            Ok((reader_from(reader)?.value_notes()?.join("\n"), GSCAN_OK))
+        })
+    })
+}

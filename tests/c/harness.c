@@ -61,7 +61,7 @@ static void null_reader(void) {
         gscan_sweep_at(NULL, 0, 0, NULL, NULL, NULL), gscan_get_dialect(NULL, "clock", text, 9, NULL, NULL),
         gscan_get_notes(NULL, text, 9, NULL), gscan_verify(NULL), gscan_damage_count(NULL),
         gscan_damage_at(NULL, 0, &damage), gscan_damage_text(NULL, 0, text, 9, NULL),
-        gscan_attribute_at(NULL, 0, GSCAN_CONVENTION_CF, "", 0, text, 9, NULL, NULL),
+        gscan_get_value_notes(NULL, text, 9, NULL), gscan_attribute_at(NULL, 0, GSCAN_CONVENTION_CF, "", 0, text, 9, NULL, NULL),
         gscan_read_variable(NULL, "prt", 0, 1, &real, 1), gscan_segment_groups(NULL, GSCAN_GROUP_ARRAY, NULL, &integer, 1),
         gscan_sweep_text(NULL, 0, 0, "sweep_mode", text, 9, NULL), gscan_sweeps_join(NULL, 0, 0, 0, 0, NULL),
     };
@@ -214,6 +214,10 @@ static void dialect(void) {
     CHECK(!strcmp(gscan_dialect_name(0), "whole_file") && !gscan_dialect_name(999));
     FAILS(gscan_get_dialect(reader, "accent", text, sizeof text, NULL, NULL), GSCAN_E_NAME, "clock");
     CHECK(gscan_get_notes(reader, text, sizeof text, NULL) == GSCAN_OK && strstr(text, "goes back"));
+    CHECK(gscan_get_value_notes(reader, text, sizeof text, NULL) == GSCAN_OK && strstr(text, "goes back"));
+    gscan_close(reader);
+    reader = open_fixture("pattern.scan", NULL);
+    CHECK(gscan_get_value_notes(reader, text, sizeof text, &needed) == GSCAN_OK && needed == 1);
     gscan_close(reader);
 }
 
