@@ -1,5 +1,7 @@
 //! Attributes, and those of an exported file as a whole.
 
+use std::fmt;
+
 use crate::error::Result;
 use crate::{Reader, Segment};
 
@@ -20,6 +22,15 @@ pub enum AttributeValue {
     Text(String),
     /// CfRadial stores it as a float.
     Number(f64),
+}
+
+impl fmt::Display for AttributeValue {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Text(text) => text.fmt(formatter),
+            Self::Number(number) => number.fmt(formatter),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]

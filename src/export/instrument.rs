@@ -1,4 +1,4 @@
-//! The instrument parameters of a segment. Each is `None` where the file does not give it.
+//! The site and instrument parameters of a segment. Each is `None` where the file does not give it.
 
 use std::ops::Range;
 
@@ -16,6 +16,11 @@ const BEAM_WIDTHS: Range<f64> = 0.01..360.0;
 
 pub(super) fn known(segment: &Segment, key: &str) -> Option<f64> {
     segment.number(key, 0).ok()
+}
+
+/// The keys give an unset position as the 0 that is stored, which an export must not pass on.
+pub(super) fn coordinate(segment: &Segment, key: &str) -> Option<f64> {
+    known(segment, key).filter(|&value| value != 0.0 || segment.position_known())
 }
 
 pub(super) fn prt(segment: &Segment) -> Option<f64> {

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::attributes::{Attribute, Convention};
-use super::instrument::{self, beam_width, known};
+use super::instrument::{self, beam_width, coordinate, known};
 use crate::error::{Result, error};
 use crate::format::moment::DATA_FORMATS;
 use crate::{Quantity, Segment};
@@ -205,11 +205,11 @@ fn site() -> [Variable; 3] {
             .text("standard_name", name)
     };
     [
-        place("latitude", "degrees_north").valued(|segment| known(segment, "latitude")),
-        place("longitude", "degrees_east").valued(|segment| known(segment, "longitude")),
+        place("latitude", "degrees_north").valued(|segment| coordinate(segment, "latitude")),
+        place("longitude", "degrees_east").valued(|segment| coordinate(segment, "longitude")),
         place("altitude", "meters")
             .text("positive", "up")
-            .valued(|segment| known(segment, "altitude")),
+            .valued(|segment| coordinate(segment, "altitude")),
     ]
 }
 
@@ -267,14 +267,14 @@ fn instrument_parameters() -> [Variable; 10] {
     ]
 }
 
-/// Each moment that Py-ART has a name for, with that name.
-const PYART_NAMES: [(&str, &str); 7] = [
+/// Each moment that Py-ART has a name for. Its `clutter_filter_power_removed` is not CCOR, whose
+/// sign is the opposite.
+const PYART_NAMES: [(&str, &str); 6] = [
     ("Z", "reflectivity"),
     ("V", "velocity"),
     ("UZ", "total_power"),
     ("W", "spectrum_width"),
     ("SQI", "normalized_coherent_power"),
-    ("CCOR", "clutter_filter_power_removed"),
     ("SNR", "signal_to_noise_ratio"),
 ];
 

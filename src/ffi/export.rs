@@ -122,13 +122,10 @@ pub unsafe extern "C" fn gscan_attribute_at(
                 name => Variable::named(name)?.attributes(convention).nth(index),
             };
             let Some(attribute) = attribute else { return Ok((String::new(), GSCAN_END)) };
-            let value = match attribute.value(reader, &segment)? {
-                AttributeValue::Text(text) => text,
-                AttributeValue::Number(number) => {
-                    found_type = GSCAN_TYPE_DOUBLE;
-                    number.to_string()
-                }
-            };
+            let value = attribute.value(reader, &segment)?;
+            if matches!(value, AttributeValue::Number(_)) {
+                found_type = GSCAN_TYPE_DOUBLE;
+            }
             Ok((format!("{}={value}", attribute.name), GSCAN_OK))
         })?;
         if status == GSCAN_OK {
