@@ -43,7 +43,16 @@ pub enum ErrorKind {
 #[error("{message}")]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    message: Message,
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+enum Message {
+    #[error("{0}")]
+    Text(String),
+    /// Holds no text, because there may be no memory left for any.
+    #[error("cannot allocate {0} bytes")]
+    NoRoomFor(usize),
 }
 
 /// The result of every fallible call in this crate.
@@ -51,7 +60,11 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self { kind, message: Message::Text(message.into()) }
+    }
+
+    pub(crate) fn no_room_for(bytes: usize) -> Self {
+        Self { kind: ErrorKind::Memory, message: Message::NoRoomFor(bytes) }
     }
 
     pub(crate) fn io(action: &str, cause: &std::io::Error) -> Self {
@@ -74,15 +87,43 @@ macro_rules! error {
 }
 pub(crate) use error;
 
+/// More than a message, an inflater or any other allocation of a fixed size needs.
+const HEADROOM: usize = 256 << 10;
+
+/// Fails unless `bytes` could be allocated now, with [`HEADROOM`] to spare.
+///
+/// Small allocations, ours and those of our dependencies, abort the process when they fail. So
+/// whatever grows with the file must never take the last of the memory.
+pub(crate) fn ensure_room_for(bytes: usize) -> Result<()> {
+    let bytes = bytes.saturating_add(HEADROOM);
+    let mut trial = Vec::<u8>::new();
+    let reserved = trial.try_reserve_exact(bytes);
+    // The compiler may drop an allocation that is never used.
+    std::hint::black_box(&trial);
+    reserved.map_err(|_| Error::no_room_for(bytes))
+}
+
 /// Makes room for `more` items. Grows by an eighth, since these lists are most of our memory.
 pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
-    if items.capacity() - items.len() >= more {
+    let capacity = items.capacity();
+    if capacity - items.len() >= more {
         return Ok(());
     }
+
     let more = more.max(items.len() / 8 + 4);
-    items.try_reserve_exact(more).map_err(|_| {
-        error!(Memory, "cannot allocate {} bytes", more.saturating_mul(size_of::<T>()))
+    let failure = || Error::no_room_for(more.saturating_mul(size_of::<T>()));
+    items.try_reserve_exact(more).map_err(|_| failure())?;
+    ensure_room_for(0).map_err(|_| {
+        items.shrink_to(capacity);
+        failure()
     })
+}
+
+/// An empty string with room for `bytes`.
+pub(crate) fn text_with_room(bytes: usize) -> Result<String> {
+    let mut text = String::new();
+    text.try_reserve_exact(bytes).map_err(|_| Error::no_room_for(bytes))?;
+    ensure_room_for(0).map(|()| text)
 }
 
 /// `Vec::push` that reports a failed allocation.
@@ -103,5 +144,16 @@ pub(crate) fn resize<T: Clone>(items: &mut Vec<T>, len: usize, value: T) -> Resu
 pub(crate) fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
     resize(&mut items, len, value)?;
+    Ok(items)
+}
+
+/// `Iterator::collect` that reports a failed allocation.
+pub(crate) fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+    let source = source.into_iter();
+    let mut items = Vec::new();
+    reserve(&mut items, source.size_hint().0)?;
+    for item in source {
+        push(&mut items, item)?;
+    }
     Ok(items)
 }

@@ -40,7 +40,8 @@ pub fn other_format(start: &[u8]) -> Option<&'static str> {
 
 /// Completes "it looks like ..." for a file in which no block was found.
 pub fn describe(start: &[u8]) -> &'static str {
-    let text = crate::format::text::decode_bite(start, None).0.to_ascii_lowercase();
+    let text =
+        crate::format::text::decode_bite(start, None).unwrap_or_default().to_ascii_lowercase();
     if is_zero(start) {
         "zeros: space that was never written"
     } else if ["<!doctype html", "<html", "<head", "<body"].iter().any(|tag| text.contains(tag)) {

@@ -1,21 +1,43 @@
 //! Text of unstated encoding to UTF-8.
 
 use super::choices::{Choice, Decided, Encoding, Order};
+use crate::error::{Result, text_with_room};
+
+const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// A name in the parameters: UTF-8 or Latin-1, up to the first NUL.
 pub fn decode_name(field: &[u8]) -> String {
     let name = field.split(|&byte| byte == 0).next().unwrap_or_default();
-    decode_as(name, detect_8_bit(name))
+    let mut text = String::new();
+    for_each_character(name, detect_8_bit(name), |character| text.push(character));
+    text
 }
 
-/// BITE text, and the encoding it was read in. The result never holds a NUL.
-pub fn decode_bite(payload: &[u8], forced: Option<Encoding>) -> (String, Decided<Encoding>) {
+/// The encoding that BITE text appears to have.
+pub fn bite_encoding(payload: &[u8]) -> Decided<Encoding> {
+    detect(without_length_prefix(payload))
+}
+
+/// BITE text, which never holds a NUL.
+pub fn decode_bite(payload: &[u8], forced: Option<Encoding>) -> Result<String> {
     let body = without_length_prefix(payload);
-    let encoding = detect(body).unless_forced(forced);
-    let text = decode_as(body, encoding.value);
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\0');
-    // A NUL between messages would hide all but the first from a C caller.
-    (text.replace('\0', "\n"), encoding)
+    let encoding = detect(body).unless_forced(forced).value;
+
+    let mut size = 0;
+    for_each_character(body, encoding, |character| size += character.len_utf8());
+    let mut text = text_with_room(size)?;
+    let mut without_padding = 0;
+    for_each_character(body, encoding, |character| match character {
+        BYTE_ORDER_MARK if text.is_empty() => {}
+        // A NUL between messages would hide all but the first from a C caller.
+        '\0' => text.push('\n'),
+        _ => {
+            text.push(character);
+            without_padding = text.len();
+        }
+    });
+    text.truncate(without_padding);
+    Ok(text)
 }
 
 /// Qt writes a string's size in bytes before it, and all ones for a null string.
@@ -59,22 +81,29 @@ fn detect(body: &[u8]) -> Decided<Encoding> {
     Decided::from_evidence(encoding, encoding == Encoding::Utf8)
 }
 
-fn decode_as(bytes: &[u8], encoding: Encoding) -> String {
-    let utf16 = |order: Order| {
-        // A stray last byte is padding if it is zero, and half a character otherwise.
-        let unit = |pair: &[u8]| match pair {
-            [0] => 0,
-            [_] => 0xFFFD,
-            _ => order.uint(pair) as u16,
-        };
-        char::decode_utf16(bytes.chunks(2).map(unit))
-            .map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER))
-            .collect()
+fn for_each_character(bytes: &[u8], encoding: Encoding, mut visit: impl FnMut(char)) {
+    let order = match encoding {
+        Encoding::Latin1 => return bytes.iter().for_each(|&byte| visit(byte.into())),
+        Encoding::Utf8 => {
+            for chunk in bytes.utf8_chunks() {
+                chunk.valid().chars().for_each(&mut visit);
+                if !chunk.invalid().is_empty() {
+                    visit(char::REPLACEMENT_CHARACTER);
+                }
+            }
+            return;
+        }
+        Encoding::Utf16Be => Order::Big,
+        Encoding::Utf16Le => Order::Little,
     };
-    match encoding {
-        Encoding::Utf8 => String::from_utf8_lossy(bytes).into_owned(),
-        Encoding::Latin1 => bytes.iter().map(|&byte| char::from(byte)).collect(),
-        Encoding::Utf16Be => utf16(Order::Big),
-        Encoding::Utf16Le => utf16(Order::Little),
+
+    // A stray last byte is padding if it is zero, and half a character otherwise.
+    let unit = |pair: &[u8]| match pair {
+        [0] => 0,
+        [_] => char::REPLACEMENT_CHARACTER as u16,
+        _ => order.uint(pair) as u16,
+    };
+    for decoded in char::decode_utf16(bytes.chunks(2).map(unit)) {
+        visit(decoded.unwrap_or(char::REPLACEMENT_CHARACTER));
     }
 }

@@ -100,7 +100,7 @@ impl Reader {
             ));
         }
         let Checked { value, warning } = self.block_bytes(index)?;
-        Ok(Checked { value: decode_bite(&value, self.options().text_encoding).0, warning })
+        Ok(Checked { value: decode_bite(&value, self.options().text_encoding)?, warning })
     }
 
     /// Reads and checks every block. The warning sums up all damage in the file.

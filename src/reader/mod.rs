@@ -24,7 +24,7 @@ use self::sweeps::Pointing;
 use crate::archive::damage::Damage;
 use crate::archive::source::Source;
 use crate::archive::{self, Archive, lock};
-use crate::error::{Result, error};
+use crate::error::{Result, collect, error};
 use crate::options::Options;
 
 /// A usable result, with a warning if part of the file behind it was not usable.
@@ -82,7 +82,7 @@ impl Reader {
     fn new(source: Source, options: &Options) -> Result<Self> {
         let archive = Archive::open(source, options.clone())?;
         let reader = Self {
-            pointing: archive.index.segments.iter().map(|_| OnceLock::new()).collect(),
+            pointing: collect(archive.index.segments.iter().map(|_| OnceLock::new()))?,
             archive,
             cache: Mutex::default(),
             probes: Probes::default(),

@@ -5,7 +5,7 @@ use super::segment::Segment;
 use crate::error::{Result, error};
 use crate::format::choices::{Basis, Choice, Decided};
 use crate::format::header::Content;
-use crate::format::text::decode_bite;
+use crate::format::text::bite_encoding;
 
 /// One part of a file's dialect.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -130,7 +130,7 @@ impl Reader {
         let mut encodings = Vec::new();
         for block in self.blocks().filter(|block| block.content() == Content::Bite).take(16) {
             let bytes = self.archive.payload(block.index)?.0;
-            encodings.extend((!bytes.is_empty()).then(|| decode_bite(&bytes, None).1));
+            encodings.extend((!bytes.is_empty()).then(|| bite_encoding(&bytes)));
         }
         Ok(combine(encodings.into_iter(), self.options().text_encoding))
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Reader;
 use crate::archive::index::SegmentEntry;
 use crate::archive::payload::load;
-use crate::error::{Result, error};
+use crate::error::{Result, error, filled};
 use crate::format::derived::Derived;
 use crate::format::moment::RayLayout;
 
@@ -75,7 +75,11 @@ impl<'a> Segment<'a> {
 
     /// The range of each gate's centre, in metres.
     pub fn ranges(&self) -> Result<Vec<f64>> {
-        (0..self.gate_count()?).map(|gate| self.derived().gate_centre(gate)).collect()
+        let mut ranges = filled(0.0, self.gate_count()?)?;
+        for (gate, range) in ranges.iter_mut().enumerate() {
+            *range = self.derived().gate_centre(gate)?;
+        }
+        Ok(ranges)
     }
 
     /// The parameter record as stored, inflated.
