@@ -12,7 +12,9 @@
  *            it. `needed` may be NULL; otherwise it gets the size wanted (for text, with the NUL),
  *            on GSCAN_E_CAPACITY too. To ask for the size, pass a NULL buffer and capacity 0.
  * Text       UTF-8 with a final NUL. Names match in any letter case.
- * Pointers   NULL gives GSCAN_E_ARGUMENT, unless a declaration allows it.
+ * Pointers   NULL gives GSCAN_E_ARGUMENT, unless a declaration allows it. Arguments must not overlap:
+ *            no output may share memory with another output or an input. Outputs need not be
+ *            initialised.
  * Threads    Calls that take a const reader may run at the same time. One that takes a non-const
  *            reader must be the only call on that reader. No thread outlives the call that started
  *            it, so a child process may go on using a reader that was idle during fork().

@@ -1,40 +1,24 @@
 //! C arguments to Rust values, checked. The safety contract is that of the parent module.
 
 use std::ffi::{CStr, CString};
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use libc::c_char;
 
-use super::handle::gscan_reader;
 use crate::error::{Error, Result, error};
 use crate::reader::segment::room_for;
-use crate::{Reader, Segment};
 
-fn is_null(name: &str) -> Error {
+pub fn is_null(name: &str) -> Error {
     error!(Argument, "the argument `{name}` is NULL")
 }
 
-pub unsafe fn reader_from<'a>(reader: *const gscan_reader) -> Result<&'a Reader> {
-    // SAFETY: by the contract, a reader that is not NULL is open and not being changed.
-    unsafe { reader.as_ref() }.map(|handle| &handle.reader).ok_or_else(|| is_null("reader"))
-}
-
-pub unsafe fn segment_from<'a>(reader: *const gscan_reader, segment: i64) -> Result<Segment<'a>> {
-    // SAFETY: the contract is passed on.
-    unsafe { reader_from(reader) }?.segment(index_from(segment, "segment")?)
-}
-
-/// Like [`segment_from`], for calls about rays: why they cannot be decoded comes before all else.
-pub unsafe fn decodable_from<'a>(reader: *const gscan_reader, segment: i64) -> Result<Segment<'a>> {
-    // SAFETY: the contract is passed on.
-    let segment = unsafe { segment_from(reader, segment) }?;
-    segment.check_decodable().map(|()| segment)
-}
-
-pub unsafe fn exclusive<'a, T>(pointer: *mut T, name: &str) -> Result<&'a mut T> {
-    // SAFETY: by the contract, a pointer that is not NULL is valid and used by nothing else.
-    unsafe { pointer.as_mut() }.ok_or_else(|| is_null(name))
+/// An output, which the caller need not have initialised.
+pub unsafe fn output<'a, T>(pointer: *mut T, name: &str) -> Result<&'a mut MaybeUninit<T>> {
+    // SAFETY: by the contract, a pointer that is not NULL is valid for writing and overlaps no
+    // other argument. `MaybeUninit` asks nothing of the bytes there.
+    unsafe { pointer.cast::<MaybeUninit<T>>().as_mut() }.ok_or_else(|| is_null(name))
 }
 
 /// Writes an output that the caller may have left out.
@@ -68,7 +52,11 @@ pub fn rays_from(first_ray: i64, ray_count: i64) -> Result<Range<u64>> {
     Ok(first..first + index_from(ray_count, "ray_count")? as u64)
 }
 
-pub unsafe fn buffer_from<'a, T>(buffer: *mut T, capacity: i64, name: &str) -> Result<&'a mut [T]> {
+pub unsafe fn buffer_from<'a, T>(
+    buffer: *mut T,
+    capacity: i64,
+    name: &str,
+) -> Result<&'a mut [MaybeUninit<T>]> {
     match capacity {
         0 => Ok(&mut []),
         ..0 => Err(error!(Argument, "the capacity of `{name}` is {capacity}, which is negative")),
@@ -77,17 +65,28 @@ pub unsafe fn buffer_from<'a, T>(buffer: *mut T, capacity: i64, name: &str) -> R
         _ => {
             let len = capacity.min((isize::MAX as usize / size_of::<T>()) as i64) as usize;
             // SAFETY: aligned and not NULL, and by the contract it holds `capacity` elements that
-            // nothing else uses. They are plain numbers, which are only written.
-            Ok(unsafe { std::slice::from_raw_parts_mut(buffer, len) })
+            // nothing else uses. `MaybeUninit` asks nothing of the bytes there.
+            Ok(unsafe { std::slice::from_raw_parts_mut(buffer.cast(), len) })
         }
     }
 }
 
-/// Copies `items` out, having reported their number through `needed`.
-pub unsafe fn copy_out<T: Copy>(items: &[T], buffer: &mut [T], needed: *mut i64) -> Result<()> {
+/// The first `size` elements of `buffer`, having reported that number through `needed`.
+unsafe fn claim<T>(buffer: &mut [T], size: usize, needed: *mut i64) -> Result<&mut [T]> {
     // SAFETY: the contract is passed on.
-    unsafe { set_optional(needed, items.len() as i64) };
-    room_for(buffer, items.len() as u64).map(|room| room.copy_from_slice(items))
+    unsafe { set_optional(needed, size as i64) };
+    room_for(buffer, size as u64)
+}
+
+/// Copies `items` out, having reported their number through `needed`.
+pub unsafe fn copy_out<T: Copy>(
+    items: &[T],
+    buffer: &mut [MaybeUninit<T>],
+    needed: *mut i64,
+) -> Result<()> {
+    // SAFETY: the contract is passed on.
+    unsafe { claim(buffer, items.len(), needed) }?.write_copy_of_slice(items);
+    Ok(())
 }
 
 /// Fills a text output with what `produce` returns, and leaves it empty on any failure.
@@ -100,11 +99,15 @@ pub unsafe fn text_out(
     // SAFETY: the contract is passed on.
     let mut buffer = unsafe { buffer_from(text.cast::<u8>(), capacity, "text") };
     if let Ok([first, ..]) = &mut buffer {
-        *first = 0;
+        first.write(0);
     }
     let (value, status) = produce()?;
+
     // SAFETY: the contract is passed on.
-    unsafe { copy_out((value + "\0").as_bytes(), buffer?, needed) }.map(|()| status)
+    let room = unsafe { claim(buffer?, value.len() + 1, needed) }?;
+    room[..value.len()].write_copy_of_slice(value.as_bytes());
+    room[value.len()].write(0);
+    Ok(status)
 }
 
 /// A list of names that C can hold on to for good.

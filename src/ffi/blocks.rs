@@ -2,9 +2,9 @@
 
 use libc::c_char;
 
-use super::arguments::{buffer_from, copy_out, exclusive, index_from, reader_from, text_out};
+use super::arguments::{buffer_from, copy_out, index_from, output, text_out};
 use super::guard::{guard, status_of};
-use super::handle::gscan_reader;
+use super::handle::{exclusive, gscan_reader, reader_from};
 use super::status::{GSCAN_END, GSCAN_OK};
 use crate::Block;
 
@@ -64,11 +64,11 @@ pub unsafe extern "C" fn gscan_next_block(
 ) -> i32 {
     guard(|| {
         // SAFETY: the module's contract covers both pointers.
-        let (handle, block) = unsafe { (exclusive(reader, "reader")?, exclusive(block, "block")?) };
+        let (handle, block) = unsafe { (exclusive(reader)?, output(block, "block")?) };
         if handle.next_block >= handle.reader.block_count() {
             return Ok(GSCAN_END);
         }
-        *block = handle.reader.block(handle.next_block)?.into();
+        block.write(handle.reader.block(handle.next_block)?.into());
         handle.next_block += 1;
         Ok(GSCAN_OK)
     })
@@ -79,7 +79,7 @@ pub unsafe extern "C" fn gscan_next_block(
 pub unsafe extern "C" fn gscan_rewind(reader: *mut gscan_reader) -> i32 {
     guard(|| {
         // SAFETY: the module's contract covers `reader`.
-        unsafe { exclusive(reader, "reader") }?.next_block = 0;
+        unsafe { exclusive(reader) }?.next_block = 0;
         Ok(GSCAN_OK)
     })
 }
@@ -100,8 +100,8 @@ pub unsafe extern "C" fn gscan_block_at(
 ) -> i32 {
     guard(|| {
         // SAFETY: the module's contract covers both pointers.
-        let (reader, block) = unsafe { (reader_from(reader)?, exclusive(block, "block")?) };
-        *block = reader.block(index_from(index, "index")?)?.into();
+        let (reader, block) = unsafe { (reader_from(reader)?, output(block, "block")?) };
+        block.write(reader.block(index_from(index, "index")?)?.into());
         Ok(GSCAN_OK)
     })
 }

@@ -2,9 +2,9 @@
 
 use libc::c_char;
 
-use super::arguments::{Names, exclusive, index_from, reader_from, text_out};
+use super::arguments::{Names, index_from, output, text_out};
 use super::guard::{guard, status_of};
-use super::handle::gscan_reader;
+use super::handle::{gscan_reader, reader_from};
 use super::status::GSCAN_OK;
 use crate::DamageKind;
 
@@ -82,9 +82,9 @@ pub unsafe extern "C" fn gscan_damage_at(
 ) -> i32 {
     guard(|| {
         // SAFETY: the module's contract covers both pointers.
-        let (reader, out) = unsafe { (reader_from(reader)?, exclusive(damage, "damage")?) };
+        let (reader, out) = unsafe { (reader_from(reader)?, output(damage, "damage")?) };
         let found = reader.damage_at(index_from(index, "index")?)?;
-        *out = gscan_damage {
+        out.write(gscan_damage {
             kind: found.kind as i64,
             offset: found.bytes.start as i64,
             length: (found.bytes.end - found.bytes.start) as i64,
@@ -93,7 +93,7 @@ pub unsafe extern "C" fn gscan_damage_at(
             first_ray: found.rays.start as i64,
             ray_count: (found.rays.end - found.rays.start) as i64,
             reserved: [0; 5],
-        };
+        });
         Ok(GSCAN_OK)
     })
 }

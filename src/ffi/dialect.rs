@@ -2,9 +2,9 @@
 
 use libc::c_char;
 
-use super::arguments::{Names, reader_from, set_optional, text_from, text_out};
+use super::arguments::{Names, set_optional, text_from, text_out};
 use super::guard::guard;
-use super::handle::gscan_reader;
+use super::handle::{gscan_reader, reader_from};
 use super::status::GSCAN_OK;
 use crate::{Basis, reading_names};
 

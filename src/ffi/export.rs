@@ -2,12 +2,9 @@
 
 use libc::c_char;
 
-use super::arguments::{
-    Names, buffer_from, decodable_from, exclusive, index_from, reader_from, set_optional,
-    text_from, text_out,
-};
+use super::arguments::{Names, buffer_from, index_from, output, set_optional, text_from, text_out};
 use super::guard::guard;
-use super::handle::gscan_reader;
+use super::handle::{decodable_from, gscan_reader, reader_from};
 use super::keys::{GSCAN_TYPE_DOUBLE, GSCAN_TYPE_TEXT};
 use super::status::{GSCAN_END, GSCAN_OK};
 use crate::error::{Result, error};
@@ -155,7 +152,7 @@ pub unsafe extern "C" fn gscan_read_variable(
 
         let values = room_for(buffer_from(values, capacity, "values")?, count as u64)?;
         for (value, index) in values.iter_mut().zip(first..) {
-            *value = variable.value(&reader.segment(index)?)?.unwrap_or(f64::NAN);
+            value.write(variable.value(&reader.segment(index)?)?.unwrap_or(f64::NAN));
         }
         Ok(GSCAN_OK)
     })
@@ -185,7 +182,7 @@ pub unsafe extern "C" fn gscan_segment_groups(
         let groups = room_for(groups, reader.segment_count() as u64)?;
         let found = export::segment_groups(reader, grouping, names.as_deref())?;
         for (group, found) in groups.iter_mut().zip(found) {
-            *group = found.map_or(-1, |number| number as i64);
+            group.write(found.map_or(-1, |number| number as i64));
         }
         Ok(GSCAN_OK)
     })
@@ -239,7 +236,7 @@ pub unsafe extern "C" fn gscan_sweeps_join(
         let first = (&decodable_from(reader, segment)?, index_from(sweep, "sweep")?);
         let later =
             (&decodable_from(reader, later_segment)?, index_from(later_sweep, "later_sweep")?);
-        *exclusive(joined, "joined")? = export::sweeps_join(first, later)?.into();
+        output(joined, "joined")?.write(export::sweeps_join(first, later)?.into());
         Ok(GSCAN_OK)
     })
 }

@@ -1,34 +1,16 @@
 //! Turns results and panics into a status and this thread's message.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use libc::c_char;
-
+use super::message::set_message;
 use super::status::{GSCAN_DAMAGED, GSCAN_OK, code_of};
 use crate::error::{Result, error};
 use crate::reader::gather::WORKER_NAME;
 
-/// Enough for the list of all keys.
-const MESSAGE_SIZE: usize = 4096;
-
 thread_local! {
-    // A plain array needs no destructor, so it works in a thread that is shutting down.
-    static MESSAGE: RefCell<[u8; MESSAGE_SIZE]> = const { RefCell::new([0; MESSAGE_SIZE]) };
     static INSIDE: Cell<bool> = const { Cell::new(false) };
-}
-
-pub fn last_message() -> *const c_char {
-    MESSAGE.with(|message| message.as_ptr().cast())
-}
-
-fn set_message(text: &str) {
-    let text = &text.as_bytes()[..text.floor_char_boundary(MESSAGE_SIZE - 1)];
-    MESSAGE.with_borrow_mut(|message| {
-        message[..text.len()].copy_from_slice(text);
-        message[text.len()] = 0;
-    });
 }
 
 /// The status for a usable result that came with `warning`.
@@ -68,31 +50,13 @@ pub fn guard<T: From<i32>>(body: impl FnOnce() -> Result<T>) -> T {
         ))
     });
     result.unwrap_or_else(|failure| {
-        set_message(&failure.to_string());
+        set_message(&failure);
         code_of(failure.kind()).into()
     })
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::ffi::GSCAN_E_INTERNAL;
-
-    fn message() -> String {
-        MESSAGE.with_borrow(|bytes| {
-            std::ffi::CStr::from_bytes_until_nul(bytes).unwrap().to_str().unwrap().into()
-        })
-    }
-
-    #[test]
-    fn a_panic_becomes_a_status_and_a_message() {
-        assert_eq!(guard::<i32>(|| panic!("index {} is odd", 7)), GSCAN_E_INTERNAL);
-        assert!(message().ends_with("index 7 is odd"));
-    }
-
-    #[test]
-    fn a_long_message_is_cut_between_characters() {
-        set_message(&"é".repeat(MESSAGE_SIZE));
-        assert_eq!(message(), "é".repeat(MESSAGE_SIZE / 2 - 1));
-    }
+#[test]
+fn a_panic_becomes_a_status_and_a_message() {
+    assert_eq!(guard::<i32>(|| panic!("index {} is odd", 7)), super::status::GSCAN_E_INTERNAL);
+    assert!(super::message::message().ends_with("index 7 is odd"));
 }

@@ -4,16 +4,44 @@ use std::path::Path;
 
 use libc::c_char;
 
-use super::arguments::{bytes_from, exclusive, index_from, text_from};
+use super::arguments::{bytes_from, index_from, is_null, output, text_from};
 use super::guard::{guard, status_of};
 use super::status::GSCAN_OK;
-use crate::error::{Result, error, reserve};
-use crate::{Options, Reader};
+use crate::error::{Result, reserve};
+use crate::{Options, Reader, Segment};
 
 /// An open file. Made by gscan_open() or gscan_open_memory(), and freed by gscan_close().
 pub struct gscan_reader {
     pub(super) reader: Reader,
     pub(super) next_block: usize,
+}
+
+pub(super) unsafe fn exclusive<'a>(reader: *mut gscan_reader) -> Result<&'a mut gscan_reader> {
+    // SAFETY: by the contract, a reader that is not NULL is open and in use by no other call.
+    unsafe { reader.as_mut() }.ok_or_else(|| is_null("reader"))
+}
+
+pub(super) unsafe fn reader_from<'a>(reader: *const gscan_reader) -> Result<&'a Reader> {
+    // SAFETY: by the contract, a reader that is not NULL is open and not being changed.
+    unsafe { reader.as_ref() }.map(|handle| &handle.reader).ok_or_else(|| is_null("reader"))
+}
+
+pub(super) unsafe fn segment_from<'a>(
+    reader: *const gscan_reader,
+    segment: i64,
+) -> Result<Segment<'a>> {
+    // SAFETY: the contract is passed on.
+    unsafe { reader_from(reader) }?.segment(index_from(segment, "segment")?)
+}
+
+/// Like [`segment_from`], for calls about rays: why they cannot be decoded comes before all else.
+pub(super) unsafe fn decodable_from<'a>(
+    reader: *const gscan_reader,
+    segment: i64,
+) -> Result<Segment<'a>> {
+    // SAFETY: the contract is passed on.
+    let segment = unsafe { segment_from(reader, segment) }?;
+    segment.check_decodable().map(|()| segment)
 }
 
 #[cfg(unix)]
@@ -23,7 +51,9 @@ fn path_from(bytes: &[u8]) -> Result<&Path> {
 
 #[cfg(not(unix))]
 fn path_from(bytes: &[u8]) -> Result<&Path> {
-    str::from_utf8(bytes).map(Path::new).map_err(|_| error!(Argument, "the path is not UTF-8"))
+    str::from_utf8(bytes)
+        .map(Path::new)
+        .map_err(|_| crate::error::error!(Argument, "the path is not UTF-8"))
 }
 
 unsafe fn open_into(
@@ -33,8 +63,7 @@ unsafe fn open_into(
 ) -> i32 {
     guard(|| {
         // SAFETY: the module's contract covers `handle`.
-        let handle = unsafe { exclusive(handle, "reader") }?;
-        *handle = std::ptr::null_mut();
+        let handle = unsafe { output(handle, "reader") }?.write(std::ptr::null_mut());
         let options = if options.is_null() { c"".as_ptr() } else { options };
         // SAFETY: the module's contract covers `options`.
         let options = unsafe { text_from(options, "options") }?;
@@ -76,7 +105,7 @@ pub unsafe extern "C" fn gscan_open_memory(
         let (size, mut copy) = (index_from(size, "size")?, Vec::new());
         if size > 0 {
             if bytes.is_null() {
-                return Err(error!(Argument, "the argument `bytes` is NULL"));
+                return Err(is_null("bytes"));
             }
             reserve(&mut copy, size)?;
             // SAFETY: `bytes` is not NULL, and by the module's contract it holds `size` bytes.
@@ -109,7 +138,7 @@ pub unsafe extern "C" fn gscan_close(reader: *mut gscan_reader) {
 pub unsafe extern "C" fn gscan_refresh(reader: *mut gscan_reader) -> i32 {
     guard(|| {
         // SAFETY: the module's contract covers `reader`.
-        let handle = unsafe { exclusive(reader, "reader") }?;
+        let handle = unsafe { exclusive(reader) }?;
         let last = handle.next_block.saturating_sub(1);
         let before = handle.reader.block(last).ok();
         let refreshed = handle.reader.refresh();

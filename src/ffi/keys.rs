@@ -3,11 +3,10 @@
 use libc::c_char;
 
 use super::arguments::{
-    Names, buffer_from, copy_out, exclusive, index_from, reader_from, segment_from, set_optional,
-    text_from, text_out,
+    Names, buffer_from, copy_out, index_from, output, set_optional, text_from, text_out,
 };
 use super::guard::guard;
-use super::handle::gscan_reader;
+use super::handle::{gscan_reader, reader_from, segment_from};
 use super::status::GSCAN_OK;
 use crate::{Key, keys};
 
@@ -43,7 +42,7 @@ pub unsafe extern "C" fn gscan_get_double(
     guard(|| unsafe {
         let number = segment_from(reader, segment)?
             .number(text_from(key, "key")?, index_from(element, "element")?)?;
-        *exclusive(value, "value")? = number;
+        output(value, "value")?.write(number);
         Ok(GSCAN_OK)
     })
 }
@@ -61,7 +60,7 @@ pub unsafe extern "C" fn gscan_get_int64(
     guard(|| unsafe {
         let integer = segment_from(reader, segment)?
             .integer(text_from(key, "key")?, index_from(element, "element")?)?;
-        *exclusive(value, "value")? = integer;
+        output(value, "value")?.write(integer);
         Ok(GSCAN_OK)
     })
 }

@@ -3,8 +3,9 @@
 //! # Safety
 //!
 //! Every function here asks the same of its caller, as `gamicscan.h` states: a pointer is NULL or
-//! valid for its type, text ends in a NUL, a buffer holds `capacity` elements and overlaps no
-//! other argument, and a reader is open and not in use by a call that may change it.
+//! valid for its type, text ends in a NUL, a buffer holds `capacity` elements, no output
+//! overlaps another argument, and a reader is open and not in use by a call that may change it.
+//! Outputs need not be initialised, so they are only ever seen as `MaybeUninit`.
 #![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
 
 mod arguments;
@@ -15,6 +16,7 @@ mod export;
 mod guard;
 mod handle;
 mod keys;
+mod message;
 mod moments;
 mod rays;
 mod status;

@@ -2,11 +2,9 @@
 
 use libc::c_char;
 
-use super::arguments::{
-    buffer_from, copy_out, decodable_from, rays_from, set_optional, text_from, text_out,
-};
+use super::arguments::{buffer_from, copy_out, rays_from, set_optional, text_from, text_out};
 use super::guard::{guard, status_of};
-use super::handle::gscan_reader;
+use super::handle::{decodable_from, gscan_reader};
 use super::status::GSCAN_OK;
 use crate::error::error;
 
@@ -38,7 +36,7 @@ pub unsafe extern "C" fn gscan_read_moments(
         let names: Vec<&str> = text_from(names, "names")?.split(',').collect();
         let (rays, values) =
             (rays_from(first_ray, ray_count)?, buffer_from(values, capacity, "values")?);
-        Ok(status_of(segment.read_moments(&names, rays, values)?.warning))
+        Ok(status_of(segment.write_moments(&names, rays, values)?.warning))
     })
 }
 
@@ -60,7 +58,7 @@ pub unsafe extern "C" fn gscan_read_counts(
         let names: Vec<&str> = text_from(names, "names")?.split(',').collect();
         let (rays, counts) =
             (rays_from(first_ray, ray_count)?, buffer_from(counts, capacity, "counts")?);
-        Ok(status_of(segment.read_counts(&names, rays, counts)?.warning))
+        Ok(status_of(segment.write_counts(&names, rays, counts)?.warning))
     })
 }
 

@@ -3,11 +3,10 @@
 use libc::c_char;
 
 use super::arguments::{
-    Names, buffer_from, decodable_from, exclusive, index_from, rays_from, reader_from,
-    set_optional, text_from,
+    Names, buffer_from, index_from, output, rays_from, set_optional, text_from,
 };
 use super::guard::{guard, status_of};
-use super::handle::gscan_reader;
+use super::handle::{decodable_from, gscan_reader, reader_from};
 use super::status::{GSCAN_END, GSCAN_OK};
 use crate::export::sweep_at;
 use crate::ray_fields;
@@ -34,7 +33,7 @@ pub unsafe extern "C" fn gscan_read_ray_field(
         let (segment, name) = (decodable_from(reader, segment)?, text_from(name, "name")?);
         let (rays, values) =
             (rays_from(first_ray, ray_count)?, buffer_from(values, capacity, "values")?);
-        Ok(status_of(segment.read_ray_field(name, rays, values)?.warning))
+        Ok(status_of(segment.write_ray_field(name, rays, values)?.warning))
     })
 }
 
@@ -54,7 +53,7 @@ pub unsafe extern "C" fn gscan_read_ray_int64(
         let (segment, name) = (decodable_from(reader, segment)?, text_from(name, "name")?);
         let (rays, values) =
             (rays_from(first_ray, ray_count)?, buffer_from(values, capacity, "values")?);
-        Ok(status_of(segment.read_ray_integers(name, rays, values)?.warning))
+        Ok(status_of(segment.write_ray_integers(name, rays, values)?.warning))
     })
 }
 
@@ -83,11 +82,11 @@ pub unsafe extern "C" fn gscan_find_ray(
 ) -> i32 {
     guard(|| {
         // SAFETY: the module's contract covers all three pointers.
-        let (reader, segment, ray) = unsafe {
-            (reader_from(reader)?, exclusive(segment, "segment")?, exclusive(ray, "ray")?)
-        };
+        let (reader, segment, ray) =
+            unsafe { (reader_from(reader)?, output(segment, "segment")?, output(ray, "ray")?) };
         let Some(found) = reader.find_ray(time)? else { return Ok(GSCAN_END) };
-        (*segment, *ray) = (found.0 as i64, found.1 as i64);
+        segment.write(found.0 as i64);
+        ray.write(found.1 as i64);
         Ok(GSCAN_OK)
     })
 }
@@ -108,9 +107,10 @@ pub unsafe extern "C" fn gscan_find_rays(
     guard(|| unsafe {
         let segment = decodable_from(reader, segment)?;
         let (first_ray, ray_count) =
-            (exclusive(first_ray, "first_ray")?, exclusive(ray_count, "ray_count")?);
+            (output(first_ray, "first_ray")?, output(ray_count, "ray_count")?);
         let rays = segment.rays_between(start_time, end_time)?;
-        (*first_ray, *ray_count) = (rays.start as i64, (rays.end - rays.start) as i64);
+        first_ray.write(rays.start as i64);
+        ray_count.write((rays.end - rays.start) as i64);
         Ok(GSCAN_OK)
     })
 }

@@ -2,7 +2,7 @@
 
 use libc::c_char;
 
-use super::guard::last_message;
+use super::message::last_message;
 use crate::ErrorKind;
 
 /// The version of this header. gscan_version_number() gives that of the library.

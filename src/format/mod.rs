@@ -12,4 +12,5 @@ pub mod ray;
 pub mod ray_field;
 pub mod scalar;
 pub mod site;
+pub mod slot;
 pub mod text;

@@ -8,6 +8,7 @@ use crate::error::{Result, error};
 use crate::format::choices::Order;
 use crate::format::decode::{AsCount, AsValue, Convert, Decoder};
 use crate::format::moment::{Moment, Scale};
+use crate::format::slot::Slot;
 
 /// The count of every gate of a ray lost to damage. No stored count has this value.
 pub const NO_COUNT: i32 = i32::MIN;
@@ -55,6 +56,15 @@ impl Segment<'_> {
         rays: Range<u64>,
         values: &mut [f32],
     ) -> Result<Checked> {
+        self.write_moments(names, rays, values)
+    }
+
+    pub(crate) fn write_moments(
+        &self,
+        names: &[&str],
+        rays: Range<u64>,
+        values: &mut [impl Slot<f32>],
+    ) -> Result<Checked> {
         let fill = self.reader.options().fill();
         self.read(names, rays, values, fill, |name| Ok(AsValue::new(self.scale(name)?, fill)))
     }
@@ -66,6 +76,15 @@ impl Segment<'_> {
         rays: Range<u64>,
         counts: &mut [i32],
     ) -> Result<Checked> {
+        self.write_counts(names, rays, counts)
+    }
+
+    pub(crate) fn write_counts(
+        &self,
+        names: &[&str],
+        rays: Range<u64>,
+        counts: &mut [impl Slot<i32>],
+    ) -> Result<Checked> {
         self.read(names, rays, counts, NO_COUNT, |_| Ok(AsCount))
     }
 
@@ -73,7 +92,7 @@ impl Segment<'_> {
         &self,
         names: &[&str],
         rays: Range<u64>,
-        out: &mut [C::Output],
+        out: &mut [impl Slot<C::Output>],
         blank: C::Output,
         converter: impl Fn(&str) -> Result<C>,
     ) -> Result<Checked> {
@@ -95,6 +114,7 @@ impl Segment<'_> {
             if layout.has_16_bit_samples() { reader.sample_order()?.value } else { Order::Big };
         let decoder = Decoder { layout, order, moments, simd: !reader.options().portable };
         let planes = out.chunks_exact_mut(plane_size as usize).collect();
+        let blank = Slot::holding(blank);
         let warning = reader.gather(window, planes, layout.gates, blank, |rays, _, planes| {
             decoder.decode(rays, planes)
         })?;

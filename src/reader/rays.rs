@@ -9,6 +9,7 @@ use crate::error::{Error, Result, error, filled};
 use crate::format::ray::RayHeader;
 use crate::format::ray_field::RayField;
 use crate::format::scalar::Number;
+use crate::format::slot::Slot;
 
 fn check_time(time: f64) -> Result<()> {
     if time.is_nan() {
@@ -82,6 +83,15 @@ impl Segment<'_> {
         rays: Range<u64>,
         values: &mut [f64],
     ) -> Result<Checked> {
+        self.write_ray_field(name, rays, values)
+    }
+
+    pub(crate) fn write_ray_field(
+        &self,
+        name: &str,
+        rays: Range<u64>,
+        values: &mut [impl Slot<f64>],
+    ) -> Result<Checked> {
         self.window(&rays)?;
         let (reader, field) = (self.reader, RayField::named(name)?);
         if !matches!(field, RayField::Time) {
@@ -111,6 +121,15 @@ impl Segment<'_> {
         rays: Range<u64>,
         values: &mut [i64],
     ) -> Result<Checked> {
+        self.write_ray_integers(name, rays, values)
+    }
+
+    pub(crate) fn write_ray_integers(
+        &self,
+        name: &str,
+        rays: Range<u64>,
+        values: &mut [impl Slot<i64>],
+    ) -> Result<Checked> {
         self.check_decodable()?;
         let RayField::Stored(scalar, offset) = RayField::named(name)? else {
             return Err(error!(
@@ -126,7 +145,7 @@ impl Segment<'_> {
     fn read_each<T: Copy>(
         &self,
         rays: Range<u64>,
-        values: &mut [T],
+        values: &mut [impl Slot<T>],
         blank: T,
         value_of: impl Fn(u64, &RayHeader) -> Result<T>,
     ) -> Result<Checked> {
@@ -134,7 +153,7 @@ impl Segment<'_> {
         let values = room_for(values, rays.end - rays.start)?;
         let warning = self.reader.visit_headers(window.clone(), |ray, header| {
             values[(ray - window.start) as usize] =
-                header.map_or(Ok(blank), |header| value_of(ray, header))?;
+                Slot::holding(header.map_or(Ok(blank), |header| value_of(ray, header))?);
             Ok(())
         })?;
         self.reader.checked((), warning)

@@ -4,12 +4,13 @@
 use std::arch::x86_64::*;
 
 use super::{Convert, Decoder, FULL_BIN, Tile, split_from};
+use crate::format::slot::Slot;
 
 /// Decodes and returns true, unless the processor lacks AVX2.
 pub fn try_decode<C: Convert>(
     decoder: &Decoder<C>,
     rays: &[u8],
-    planes: &mut [&mut [C::Output]],
+    planes: &mut [&mut [impl Slot<C::Output>]],
 ) -> bool {
     let available = is_x86_feature_detected!("avx2");
     if available {
@@ -20,7 +21,11 @@ pub fn try_decode<C: Convert>(
 }
 
 #[target_feature(enable = "avx2")]
-fn decode<C: Convert>(decoder: &Decoder<C>, rays: &[u8], planes: &mut [&mut [C::Output]]) {
+fn decode<C: Convert>(
+    decoder: &Decoder<C>,
+    rays: &[u8],
+    planes: &mut [&mut [impl Slot<C::Output>]],
+) {
     decoder.decode_with(
         rays,
         planes,

@@ -8,6 +8,7 @@ mod avx2;
 
 use super::choices::Order;
 use super::moment::{Moment, RayLayout, Sample, Scale};
+use super::slot::Slot;
 
 /// Turns a count into an output value.
 pub trait Convert: Copy + Sync {
@@ -85,7 +86,7 @@ pub struct Decoder<C> {
 
 impl<C: Convert> Decoder<C> {
     /// Fills `planes[moment]`, each `[ray][gate]`, from the whole rays in `rays`.
-    pub fn decode(&self, rays: &[u8], planes: &mut [&mut [C::Output]]) {
+    pub fn decode<S: Slot<C::Output>>(&self, rays: &[u8], planes: &mut [&mut [S]]) {
         #[cfg(target_arch = "x86_64")]
         if self.simd && avx2::try_decode(self, rays, planes) {
             return;
@@ -95,12 +96,12 @@ impl<C: Convert> Decoder<C> {
 
     /// `split` sorts format 7's bins, and `prefetch` is told of output that is about to be written.
     #[inline(always)]
-    fn decode_with(
+    fn decode_with<S: Slot<C::Output>>(
         &self,
         rays: &[u8],
-        planes: &mut [&mut [C::Output]],
+        planes: &mut [&mut [S]],
         split: impl Fn(&[u8], &mut Tile),
-        prefetch: impl Fn(&[C::Output]),
+        prefetch: impl Fn(&[S]),
     ) {
         let (gates, bin_size) = (self.layout.gates, self.layout.format.bin_size);
         let mut tile = [[[0; 2]; TILE_GATES]; FULL_MOMENTS];
@@ -133,7 +134,7 @@ fn extract<const BIN: usize, C: Convert>(
     bins: &[[u8; BIN]],
     offset: usize,
     (sample, order, convert): (Sample, Order, C),
-    out: &mut [C::Output],
+    out: &mut [impl Slot<C::Output>],
 ) {
     let shift = 8 * (offset % BIN) as u32;
     let word = |bin: &[u8; BIN]| {
@@ -146,7 +147,7 @@ fn extract<const BIN: usize, C: Convert>(
         (|$word:ident| $count:expr) => {
             for (value, bin) in out.iter_mut().zip(bins) {
                 let $word = word(bin);
-                *value = convert.convert(i32::from($count));
+                *value = Slot::holding(convert.convert(i32::from($count)));
             }
         };
     }
