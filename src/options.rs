@@ -5,9 +5,10 @@ use std::str::FromStr;
 
 use crate::error::{Error, Result, error};
 use crate::format::choices::{
-    Choice, Clock, Encoding, LengthRule, Order, ParamsLayout, WholeFile, Wrapper,
+    Choice, Clock, Encoding, LengthRule, Order, ParamsLayout, ScanType, WholeFile, Wrapper,
 };
 use crate::format::derived::Overrides;
+use crate::format::ray_field::GivenAngles;
 use crate::format::site::{ALTITUDES, GivenSite, LATITUDES, LONGITUDES};
 
 /// The highest `max_gates`. A larger bin count is nonsense, not a large radar.
@@ -27,6 +28,8 @@ pub struct Options {
     pub(crate) flip_velocity: Option<bool>,
     pub(crate) derived: Overrides,
     pub(crate) site: GivenSite,
+    pub(crate) angles: GivenAngles,
+    pub(crate) scan_type: Option<ScanType>,
     pub(crate) ignore_sdp: bool,
     pub(crate) whole_file: Option<WholeFile>,
     pub(crate) header_order: Option<Order>,
@@ -119,6 +122,12 @@ options! {
         site.longitude = |text| real(text, LONGITUDES);
     "altitude" "metres" "Replaces the radar's height above sea level"
         site.altitude = |text| real(text, ALTITUDES);
+    "elevation" "degrees" "Replaces every ray's elevation; 90 is the zenith"
+        angles.elevation = |text| real(text, -90.0..=180.0);
+    "azimuth" "degrees" "Replaces every ray's azimuth"
+        angles.azimuth = azimuth;
+    "scan_type" "auto, vertical, fixed, ppi, rhi" "Replaces the scan type of every segment and sweep"
+        scan_type = choice;
     "ignore_sdp" "0, 1" "1 decodes rays as single polarisation whatever ucSDP says. Default 0"
         ignore_sdp = flag;
     "whole_file" "auto, plain, gzip" "Whether the whole file is gzipped"
@@ -183,6 +192,11 @@ fn real(text: &str, range: RangeInclusive<f64>) -> Parsed<f64> {
 
 fn positive(text: &str) -> Parsed<f64> {
     real(text, 1e-3..=1e6)
+}
+
+/// From 0 up to 360, like the azimuths of a file.
+fn azimuth(text: &str) -> Parsed<f64> {
+    real(text, -360.0..=360.0).map(|degrees| degrees.rem_euclid(360.0).abs() % 360.0)
 }
 
 fn integer(text: &str, range: RangeInclusive<u64>) -> Parsed<u64> {

@@ -65,6 +65,40 @@ impl Clock {
     }
 }
 
+/// How the antenna moved during a segment or a sweep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ScanType {
+    /// Within 2 degrees of the zenith.
+    Vertical,
+    /// Standing still elsewhere.
+    Fixed,
+    /// Turning in azimuth.
+    Ppi,
+    /// Moving in elevation.
+    Rhi,
+}
+
+impl ScanType {
+    /// `vertical`, `fixed`, `ppi` or `rhi`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Vertical => "vertical",
+            Self::Fixed => "fixed",
+            Self::Ppi => "ppi",
+            Self::Rhi => "rhi",
+        }
+    }
+}
+
+impl Choice for ScanType {
+    const ALL: &'static [Self] = &[Self::Vertical, Self::Fixed, Self::Ppi, Self::Rhi];
+
+    fn name(self) -> &'static str {
+        Self::name(self)
+    }
+}
+
 /// How a reading was arrived at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

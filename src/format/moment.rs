@@ -36,7 +36,7 @@ pub struct Quantity {
     pub unit: &'static str,
     /// A phrase for a person.
     pub long_name: &'static str,
-    /// The CF or CfRadial standard name, or empty where there is none.
+    /// The CF standard name, or empty where there is none.
     pub standard_name: &'static str,
 }
 
@@ -53,10 +53,10 @@ quantities! {
     Z    "DBZH"  "dBZ" "Reflectivity"             "equivalent_reflectivity_factor"
     V    "VRADH" "m/s" "Radial velocity"          "radial_velocity_of_scatterers_away_from_instrument"
     UZ   "DBTH"  "dBZ" "Uncorrected reflectivity" "equivalent_reflectivity_factor"
-    W    "WRADH" "m/s" "Spectrum width"           "doppler_spectrum_width"
-    SQI  "SQIH"  "1"   "Signal quality index"     "normalized_coherent_power"
+    W    "WRADH" "m/s" "Spectrum width"           ""
+    SQI  "SQIH"  "1"   "Signal quality index"     ""
     CCOR "CCORH" "dB"  "Clutter correction"       ""
-    SNR  "SNRH"  "dB"  "Signal-to-noise ratio"    "signal_to_noise_ratio"
+    SNR  "SNRH"  "dB"  "Signal-to-noise ratio"    ""
     I    "I"     "ADU" "In-phase signal"          ""
     Q    "Q"     "ADU" "Quadrature signal"        ""
     LOG  "LOG"   "ADU" "Logarithmic channel"      ""

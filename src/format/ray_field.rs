@@ -1,19 +1,38 @@
 //! Per-ray values by name: the physical ones, and the header's fields as stored.
 
-use super::ray::Axis::{Azimuth, Elevation};
+use super::ray::Axis::{self, Azimuth, Elevation};
 use super::ray::RayHeader;
-use super::scalar::{Number, Scalar};
+use super::scalar::Scalar;
 use crate::error::{Result, error};
+
+/// Options that replace every ray's angles, in degrees.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct GivenAngles {
+    pub azimuth: Option<f64>,
+    pub elevation: Option<f64>,
+}
+
+impl GivenAngles {
+    pub fn on(self, axis: Axis) -> Option<f64> {
+        match axis {
+            Azimuth => self.azimuth,
+            Elevation => self.elevation,
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub enum RayField {
     /// Needs the whole file's clock, not just one header.
     Time,
+    /// Needs the whole segment's angles.
+    Transition,
+    Angle(Axis, fn(&RayHeader, Axis) -> f64),
     Physical(fn(&RayHeader) -> f64),
     Stored(Scalar, usize),
 }
 
-use RayField::{Physical, Time};
+use RayField::{Angle, Physical, Time, Transition};
 
 fn optional_temperature(header: &RayHeader, index: usize) -> f64 {
     Some(header.status(index)).filter(|&value| value != i8::MIN).map_or(f64::NAN, f64::from)
@@ -21,12 +40,12 @@ fn optional_temperature(header: &RayHeader, index: usize) -> f64 {
 
 const PHYSICAL: &[(&str, &str, RayField)] = &[
     ("time", "s", Time),
-    ("azimuth", "degrees", Physical(|ray| ray.angle(Azimuth))),
-    ("elevation", "degrees", Physical(|ray| ray.angle(Elevation))),
-    ("azimuth_start", "degrees", Physical(|ray| ray.start(Azimuth))),
-    ("azimuth_stop", "degrees", Physical(|ray| ray.stop(Azimuth))),
-    ("elevation_start", "degrees", Physical(|ray| ray.start(Elevation))),
-    ("elevation_stop", "degrees", Physical(|ray| ray.stop(Elevation))),
+    ("azimuth", "degrees", Angle(Azimuth, RayHeader::angle)),
+    ("elevation", "degrees", Angle(Elevation, RayHeader::angle)),
+    ("azimuth_start", "degrees", Angle(Azimuth, RayHeader::start)),
+    ("azimuth_stop", "degrees", Angle(Azimuth, RayHeader::stop)),
+    ("elevation_start", "degrees", Angle(Elevation, RayHeader::start)),
+    ("elevation_stop", "degrees", Angle(Elevation, RayHeader::stop)),
     ("azimuth_speed", "degrees/s", Physical(|ray| ray.speed(Azimuth))),
     ("elevation_speed", "degrees/s", Physical(|ray| ray.speed(Elevation))),
     ("burst_power", "dB", Physical(|ray| f64::from(ray.long(0)) / 1000.0)),
@@ -47,6 +66,7 @@ const PHYSICAL: &[(&str, &str, RayField)] = &[
     ("temperature_3", "degC", Physical(|ray| optional_temperature(ray, 6))),
     ("temperature_4", "degC", Physical(|ray| optional_temperature(ray, 7))),
     ("temperature_5", "degC", Physical(|ray| optional_temperature(ray, 8))),
+    ("antenna_transition", "", Transition),
 ];
 
 /// Name, type, offset and number of elements.
@@ -106,12 +126,15 @@ impl RayField {
         })
     }
 
-    /// `None` for the time.
-    pub fn of(self, header: &RayHeader) -> Option<Number> {
+    /// `None` for the fields that need more than one header.
+    pub fn of(self, header: &RayHeader, given: GivenAngles) -> Option<f64> {
         match self {
-            Time => None,
-            Physical(derive) => Some(Number::Real(derive(header))),
-            Self::Stored(scalar, offset) => Some(scalar.read(&header.bytes, offset, header.order)),
+            Time | Transition => None,
+            Angle(axis, derive) => Some(given.on(axis).unwrap_or_else(|| derive(header, axis))),
+            Physical(derive) => Some(derive(header)),
+            Self::Stored(scalar, offset) => {
+                Some(scalar.read(&header.bytes, offset, header.order).to_f64())
+            }
         }
     }
 }

@@ -42,6 +42,9 @@ impl Reader {
         notes.extend(self.segments_in_use().find_map(odd_gate_spacing));
         notes.extend(self.clock_notes()?);
         notes.extend(self.segments_in_use().find_map(unknown_position));
+        notes.extend(
+            self.segments().find_map(|each| doubtful_angles(each).transpose()).transpose()?,
+        );
         Ok(notes)
     }
 
@@ -133,4 +136,25 @@ fn unknown_position(segment: Segment) -> Option<Note> {
         )),
         Ok(()) => None,
     }
+}
+
+fn doubtful_angles(segment: Segment) -> Result<Option<Note>> {
+    if segment.ray_count() == 0 || segment.reader.options().angles.elevation.is_some() {
+        return Ok(None);
+    }
+
+    let pointing = segment.pointing()?;
+    let doubt = match pointing.contrary_elevation() {
+        Some(elevation) => {
+            format!("is called vertical, but its elevation reads {elevation:.1} degrees")
+        }
+        None if pointing.reads_zero() => {
+            "reads 0 for every angle, as if it had no angle inputs".into()
+        }
+        None => return Ok(None),
+    };
+    Ok(Some(Note::on_values(format!(
+        "segment {} {doubt}; for a dish that points up, give the option elevation=90",
+        segment.index()
+    ))))
 }

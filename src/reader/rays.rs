@@ -8,7 +8,6 @@ use super::{Checked, Reader};
 use crate::error::{Error, Result, error, filled};
 use crate::format::ray::RayHeader;
 use crate::format::ray_field::RayField;
-use crate::format::scalar::Number;
 use crate::format::slot::Slot;
 
 fn check_time(time: f64) -> Result<()> {
@@ -95,9 +94,8 @@ impl Segment<'_> {
         self.window(&rays)?;
         let (reader, field) = (self.reader, RayField::named(name)?);
         if !matches!(field, RayField::Time) {
-            return self.read_each(rays, values, f64::NAN, |_, header| {
-                Ok(field.of(header).map_or(f64::NAN, Number::to_f64))
-            });
+            let value_of = self.values_of(field)?;
+            return self.read_each(rays, values, f64::NAN, |ray, header| Ok(value_of(ray, header)));
         }
         room_for(values, rays.end - rays.start)?;
         let (timeline, clock) = (reader.timeline()?, reader.clock()?.value);
