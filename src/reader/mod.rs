@@ -12,6 +12,7 @@ pub mod segment;
 mod survey;
 pub mod sweeps;
 mod time;
+mod velocity;
 
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
@@ -47,6 +48,7 @@ pub struct Reader {
     earlier_survey: Mutex<Option<Survey>>,
     /// One per segment.
     pointing: Vec<OnceLock<Pointing>>,
+    velocity: OnceLock<velocity::Findings>,
 }
 
 /// Fills `cell` on first use. Threads that race compute the same value.
@@ -85,6 +87,7 @@ impl Reader {
             pointing: collect(archive.index.segments.iter().map(|_| OnceLock::new()))?,
             archive,
             cache: Mutex::default(),
+            velocity: OnceLock::new(),
             probes: Probes::default(),
             survey: OnceLock::new(),
             earlier_survey: Mutex::default(),
@@ -105,6 +108,7 @@ impl Reader {
         // Even a failed refresh may have moved the index.
         let kept = *refreshed.as_ref().unwrap_or(&0);
         self.cache = Mutex::default();
+        self.velocity.take();
         self.probes.reconsider(kept);
         let mut earlier = lock(&self.earlier_survey);
         *earlier = self.survey.take().or(earlier.take()).filter(|_| kept > 0);

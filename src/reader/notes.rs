@@ -2,6 +2,7 @@
 
 use super::Reader;
 use super::segment::Segment;
+use super::velocity::Motion;
 use crate::error::Result;
 use crate::format::choices::{Basis, Clock};
 use crate::format::header::PLAUSIBLE_TIMES;
@@ -45,6 +46,27 @@ impl Reader {
         notes.extend(
             self.segments().find_map(|each| doubtful_angles(each).transpose()).transpose()?,
         );
+        notes.extend(self.velocity_notes()?);
+        Ok(notes)
+    }
+
+    fn velocity_notes(&self) -> Result<Vec<Note>> {
+        let findings = self.velocity_findings()?;
+        let mut notes = Vec::new();
+        if findings.motion == Motion::Rises {
+            let other_setting = u8::from(self.options().flip_velocity != Some(true));
+            notes.push(Note::on_values(format!(
+                "by V, precipitation at the zenith rises, so its sign is probably reversed; \
+                 the option flip_velocity={other_setting} makes it positive upward"
+            )));
+        }
+        if let Some(share) = findings.folded {
+            notes.push(Note::on_values(format!(
+                "V is folded: at least {:.0}% of the echo in a sample of vertical rays moves faster \
+                 than the Nyquist velocity; unfold it before use",
+                100.0 * share
+            )));
+        }
         Ok(notes)
     }
 

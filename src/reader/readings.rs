@@ -2,6 +2,7 @@
 
 use super::Reader;
 use super::segment::Segment;
+use super::velocity::Motion;
 use crate::error::{Result, error};
 use crate::format::choices::{Basis, Choice, Decided};
 use crate::format::header::Content;
@@ -38,7 +39,7 @@ fn combine<T: Choice>(each: impl Iterator<Item = Decided<T>>, forced: Option<T>)
         .unless_forced(forced.map(Choice::name))
 }
 
-/// A reading that no file can settle.
+/// A reading that only its option changes.
 fn unsettled(option: Option<bool>, default: bool) -> Spelled {
     let spell = |on: bool| if on { "1" } else { "0" };
     Decided::new(spell(default), Basis::Assumed).unless_forced(option.map(spell))
@@ -83,7 +84,7 @@ const READINGS: &[(&str, Probe)] = &[
     }),
     ("lowest_count", |reader| Ok(unsettled(reader.options().lowest_count, false))),
     ("mask", |reader| Ok(unsettled(reader.options().mask, true))),
-    ("flip_velocity", |reader| Ok(unsettled(reader.options().flip_velocity, false))),
+    ("flip_velocity", Reader::velocity_sign),
     ("width_scale", |reader| {
         let with_width = reader.segments().filter(|each| each.moment("W").is_ok());
         let scales = with_width.map(|each| each.derived().width_scale());
@@ -123,6 +124,16 @@ impl Reader {
         forced: Option<T>,
     ) -> Spelled {
         combine(self.segments().map(decided), forced)
+    }
+
+    /// Values never change by themselves, so rising precipitation only leaves the sign assumed.
+    fn velocity_sign(&self) -> Result<Spelled> {
+        let flip = self.options().flip_velocity;
+        let mut sign = unsettled(flip, false);
+        if flip.is_none() && self.velocity_findings()?.motion == Motion::Falls {
+            sign.basis = Basis::Detected;
+        }
+        Ok(sign)
     }
 
     /// Each text is decoded on its own evidence; this sums up the first few.

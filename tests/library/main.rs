@@ -15,3 +15,4 @@ mod site;
 mod support;
 mod sweeps;
 mod times;
+mod velocity;

@@ -10,7 +10,8 @@ mod track;
 use std::ops::Range;
 
 use self::course::Course;
-use self::track::{Aim, JITTER, NEAR_ZENITH, turn};
+pub use self::track::NEAR_ZENITH;
+use self::track::{Aim, JITTER, turn};
 use super::cached;
 use super::segment::Segment;
 use crate::error::{Result, push, reserve};
