@@ -2,6 +2,7 @@
 #![cfg(target_os = "linux")]
 
 mod compatibility;
+mod corpus;
 mod examples;
 mod header;
 mod host;
