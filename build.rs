@@ -14,9 +14,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     config.header = Some(fs::read_to_string("src/ffi/preamble.h")?.trim_end().into());
     let mut builder = cbindgen::Builder::new().with_config(config);
     // The order in which a reader of the header meets the topics.
-    for topic in
-        ["status", "handle", "blocks", "keys", "moments", "rays", "dialect", "damage", "export"]
-    {
+    for topic in [
+        "status", "handle", "blocks", "keys", "moments", "rays", "dialect", "damage", "export",
+        "tickets",
+    ] {
         builder = builder.with_src(format!("src/ffi/{topic}.rs"));
     }
     builder.generate()?.write_to_file(out.join("gamicscan.h"));

@@ -799,8 +799,19 @@ int32_t gscan_segment_groups(const struct gscan_reader *reader,
                              int64_t capacity);
 
 /**
- * Copies the text called `name` of a segment's sweep: "scan_type", which is vertical for a zenith
- * sweep within a volume and otherwise the segment's, or CfRadial's "sweep_mode" or "prt_mode".
+ * Sets `joined` to 1 if gscan_segment_groups() would put two segments in one group, and to 0 if not.
+ */
+int32_t gscan_segments_join(const struct gscan_reader *reader,
+                            int64_t segment,
+                            int64_t other_segment,
+                            int32_t grouping,
+                            const char *moments,
+                            int32_t *joined);
+
+/**
+ * Copies the text called `name` of a segment's sweep: "scan_type", which is the segment's except for
+ * a vertical or fixed stare between scans; CfRadial's "sweep_mode", which is vertical_pointing,
+ * pointing, azimuth_surveillance, sector (a PPI that does not go round) or rhi; or its "prt_mode".
  */
 int32_t gscan_sweep_text(const struct gscan_reader *reader,
                          int64_t segment,
@@ -820,6 +831,24 @@ int32_t gscan_sweeps_join(const struct gscan_reader *reader,
                           int64_t later_segment,
                           int64_t later_sweep,
                           int32_t *joined);
+
+/**
+ * A positive number that is never issued again, and is valid until it is redeemed.
+ *
+ * Tickets are for bindings in a language that copies handles unseen, as Fortran does. Keep one
+ * beside each reader, use the reader only while it is valid, and close it on redeeming it.
+ */
+int64_t gscan_ticket_issue(void);
+
+/**
+ * 1 if `ticket` was issued and has not been redeemed, and 0 otherwise.
+ */
+int32_t gscan_ticket_is_valid(int64_t ticket);
+
+/**
+ * Ends a ticket's validity. Returns 1 to the one call that does so, and 0 to every other.
+ */
+int32_t gscan_ticket_redeem(int64_t ticket);
 
 #ifdef __cplusplus
 }  // extern "C"

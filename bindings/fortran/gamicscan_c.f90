@@ -461,6 +461,16 @@ module gamicscan_c
             integer(c_int32_t) :: gscan_segment_groups
         end function
 
+        function gscan_segments_join(reader, segment, other_segment, grouping, moments, joined) bind(C)
+            import
+            type(c_ptr), value :: reader
+            integer(c_int64_t), value :: segment, other_segment
+            integer(c_int32_t), value :: grouping
+            character(kind=c_char), intent(in), optional :: moments(*)
+            integer(c_int32_t), intent(inout) :: joined
+            integer(c_int32_t) :: gscan_segments_join
+        end function
+
         function gscan_sweep_text(reader, segment, sweep, name, text, capacity, needed) bind(C)
             import
             type(c_ptr), value :: reader
@@ -477,6 +487,23 @@ module gamicscan_c
             integer(c_int64_t), value :: segment, sweep, later_segment, later_sweep
             integer(c_int32_t), intent(inout) :: joined
             integer(c_int32_t) :: gscan_sweeps_join
+        end function
+
+        function gscan_ticket_issue() bind(C)
+            import
+            integer(c_int64_t) :: gscan_ticket_issue
+        end function
+
+        function gscan_ticket_is_valid(ticket) bind(C)
+            import
+            integer(c_int64_t), value :: ticket
+            integer(c_int32_t) :: gscan_ticket_is_valid
+        end function
+
+        function gscan_ticket_redeem(ticket) bind(C)
+            import
+            integer(c_int64_t), value :: ticket
+            integer(c_int32_t) :: gscan_ticket_redeem
         end function
     end interface
 end module gamicscan_c

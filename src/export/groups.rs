@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::instrument::prt_mode;
 use super::variables::{Role, Variable, variables};
-use crate::error::{Result, error, reserve};
+use crate::error::{Result, ensure_room_for, error, reserve};
 use crate::{Moment, Reader, Segment};
 
 /// What segments must share to be joined. Each asks for all that the one before it does.
@@ -85,6 +85,22 @@ fn moment_named(name: &str) -> Result<&'static Variable> {
     })
 }
 
+fn moments_named(names: Option<&[&str]>) -> Result<Option<Vec<&'static Variable>>> {
+    names.map(|names| names.iter().map(|name| moment_named(name)).collect()).transpose()
+}
+
+/// Whether [`segment_groups`] would put the two in one group, at the cost of those two alone.
+pub fn segments_join(
+    one: &Segment,
+    other: &Segment,
+    grouping: Grouping,
+    moments: Option<&[&str]>,
+) -> Result<bool> {
+    let wanted = moments_named(moments)?;
+    let likeness = |segment| Likeness::of(segment, grouping, wanted.as_deref());
+    Ok(one.ray_count() > 0 && other.ray_count() > 0 && likeness(one)? == likeness(other)?)
+}
+
 /// The group of each segment, or `None` for one without rays. Groups count from 0 in the order in
 /// which they first appear, and the segments of one need not be neighbours.
 ///
@@ -94,8 +110,7 @@ pub fn segment_groups(
     grouping: Grouping,
     moments: Option<&[&str]>,
 ) -> Result<Vec<Option<usize>>> {
-    let wanted: Option<Vec<&Variable>> =
-        moments.map(|names| names.iter().map(|name| moment_named(name)).collect()).transpose()?;
+    let wanted = moments_named(moments)?;
     let mut numbers = HashMap::new();
     let mut groups = Vec::new();
     reserve(&mut groups, reader.segment_count())?;
@@ -105,6 +120,7 @@ pub fn segment_groups(
             groups.push(None);
             continue;
         }
+        ensure_room_for(0)?;
         let likeness = Likeness::of(&segment, grouping, wanted.as_deref())?;
         let next = numbers.len();
         numbers.try_reserve(1).map_err(|_| error!(Memory, "cannot allocate {next} groups"))?;

@@ -21,7 +21,7 @@ mod sweeps;
 mod variables;
 
 pub use self::attributes::{Attribute, AttributeValue, Convention, global_attributes, history};
-pub use self::groups::{Grouping, segment_groups};
+pub use self::groups::{Grouping, segment_groups, segments_join};
 pub use self::instrument::{SPEED_OF_LIGHT, prt_mode};
 pub(crate) use self::sweeps::sweep_at;
 pub use self::sweeps::{sweep_mode, sweeps_join};

@@ -16,11 +16,12 @@ pub(crate) fn sweep_at<'a>(segment: &'a Segment, index: usize) -> Result<&'a Swe
 /// CfRadial's `sweep_mode` for the sweep at `index`: `vertical_pointing`, `pointing`,
 /// `azimuth_surveillance`, `sector` or `rhi`.
 pub fn sweep_mode(segment: &Segment, index: usize) -> Result<&'static str> {
-    sweep_at(segment, index)?;
-    Ok(match segment.scan_type()? {
+    let sweep = sweep_at(segment, index)?;
+    Ok(match sweep.scan_type {
         ScanType::Vertical => "vertical_pointing",
         ScanType::Fixed => "pointing",
         ScanType::Rhi => "rhi",
+        ScanType::Ppi if sweep.is_sector => "sector",
         ScanType::Ppi => "azimuth_surveillance",
     })
 }

@@ -4,7 +4,7 @@ use libc::c_char;
 
 use super::arguments::{Names, buffer_from, index_from, output, set_optional, text_from, text_out};
 use super::guard::guard;
-use super::handle::{decodable_from, gscan_reader, reader_from};
+use super::handle::{decodable_from, gscan_reader, reader_from, segment_from};
 use super::keys::{GSCAN_TYPE_DOUBLE, GSCAN_TYPE_TEXT};
 use super::status::{GSCAN_END, GSCAN_OK};
 use crate::error::{Result, error};
@@ -39,6 +39,15 @@ fn grouping_from(code: i32) -> Result<Grouping> {
         GSCAN_GROUP_FILE => Ok(Grouping::File),
         _ => Err(error!(Argument, "`grouping` is {code}, and no GSCAN_GROUP_ constant")),
     }
+}
+
+/// The names in `moments`, which may be NULL.
+unsafe fn names_from<'a>(moments: *const c_char) -> Result<Option<Vec<&'a str>>> {
+    if moments.is_null() {
+        return Ok(None);
+    }
+    // SAFETY: the contract is passed on.
+    Ok(Some(unsafe { text_from(moments, "moments") }?.split(',').collect()))
 }
 
 /// The name of the exported variable at `index`, or NULL after the last. These are CfRadial's names,
@@ -175,8 +184,7 @@ pub unsafe extern "C" fn gscan_segment_groups(
     guard(|| unsafe {
         let reader = reader_from(reader)?;
         let grouping = grouping_from(grouping)?;
-        let moments = (!moments.is_null()).then(|| text_from(moments, "moments")).transpose()?;
-        let names: Option<Vec<&str>> = moments.map(|names| names.split(',').collect());
+        let names = names_from(moments)?;
 
         let groups = buffer_from(groups, capacity, "groups")?;
         let groups = room_for(groups, reader.segment_count() as u64)?;
@@ -188,8 +196,30 @@ pub unsafe extern "C" fn gscan_segment_groups(
     })
 }
 
-/// Copies the text called `name` of a segment's sweep: "scan_type", which is vertical for a zenith
-/// sweep within a volume and otherwise the segment's, or CfRadial's "sweep_mode" or "prt_mode".
+/// Sets `joined` to 1 if gscan_segment_groups() would put two segments in one group, and to 0 if not.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_segments_join(
+    reader: *const gscan_reader,
+    segment: i64,
+    other_segment: i64,
+    grouping: i32,
+    moments: *const c_char,
+    joined: *mut i32,
+) -> i32 {
+    // SAFETY: the module's contract covers all three pointers.
+    guard(|| unsafe {
+        let one = segment_from(reader, segment)?;
+        let other = segment_from(reader, other_segment)?;
+        let names = names_from(moments)?;
+        let alike = export::segments_join(&one, &other, grouping_from(grouping)?, names.as_deref());
+        output(joined, "joined")?.write(alike?.into());
+        Ok(GSCAN_OK)
+    })
+}
+
+/// Copies the text called `name` of a segment's sweep: "scan_type", which is the segment's except for
+/// a vertical or fixed stare between scans; CfRadial's "sweep_mode", which is vertical_pointing,
+/// pointing, azimuth_surveillance, sector (a PPI that does not go round) or rhi; or its "prt_mode".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_sweep_text(
     reader: *const gscan_reader,
@@ -205,9 +235,9 @@ pub unsafe extern "C" fn gscan_sweep_text(
         text_out(text, capacity, needed, || {
             let segment = decodable_from(reader, segment)?;
             let index = index_from(sweep, "sweep")?;
-            export::sweep_at(&segment, index)?;
+            let sweep = export::sweep_at(&segment, index)?;
             let value = match text_from(name, "name")?.to_ascii_lowercase().as_str() {
-                "scan_type" => segment.scan_type()?.name(),
+                "scan_type" => sweep.scan_type.name(),
                 "sweep_mode" => export::sweep_mode(&segment, index)?,
                 "prt_mode" => export::prt_mode(&segment),
                 other => {

@@ -20,6 +20,7 @@ mod message;
 mod moments;
 mod rays;
 mod status;
+mod tickets;
 
 pub use self::blocks::*;
 pub use self::damage::*;
@@ -30,3 +31,4 @@ pub use self::keys::*;
 pub use self::moments::*;
 pub use self::rays::*;
 pub use self::status::*;
+pub use self::tickets::*;

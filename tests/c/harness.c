@@ -64,6 +64,7 @@ static void null_reader(void) {
         gscan_get_value_notes(NULL, text, 9, NULL), gscan_attribute_at(NULL, 0, GSCAN_CONVENTION_CF, "", 0, text, 9, NULL, NULL),
         gscan_read_variable(NULL, "prt", 0, 1, &real, 1), gscan_segment_groups(NULL, GSCAN_GROUP_ARRAY, NULL, &integer, 1),
         gscan_sweep_text(NULL, 0, 0, "sweep_mode", text, 9, NULL), gscan_sweeps_join(NULL, 0, 0, 0, 0, NULL),
+        gscan_segments_join(NULL, 0, 0, GSCAN_GROUP_ARRAY, NULL, NULL),
     };
     for (size_t i = 0; i < sizeof statuses / sizeof *statuses; i++) CHECK(statuses[i] == GSCAN_E_ARGUMENT);
 }
@@ -285,6 +286,11 @@ static void what_belongs_together(void) {
     FAILS(gscan_segment_groups(reader, GSCAN_GROUP_FILE, "Z,prt", groups, 6), GSCAN_E_NAME, "prt");
     FAILS(gscan_segment_groups(reader, GSCAN_GROUP_FILE, NULL, groups, 5), GSCAN_E_CAPACITY, "6");
 
+    CHECK(gscan_segments_join(reader, 1, 3, GSCAN_GROUP_VOLUME, NULL, &joined) == GSCAN_OK && joined == 1);
+    CHECK(gscan_segments_join(reader, 1, 3, GSCAN_GROUP_FILE, "V", &joined) == GSCAN_OK && joined == 0);
+    CHECK(gscan_segments_join(reader, 0, 0, GSCAN_GROUP_ARRAY, NULL, &joined) == GSCAN_OK && joined == 0);
+    FAILS(gscan_segments_join(reader, 1, 6, GSCAN_GROUP_ARRAY, NULL, &joined), GSCAN_E_RANGE, "segment 6");
+
     CHECK(gscan_sweeps_join(reader, 1, 0, 3, 0, &joined) == GSCAN_OK && joined == 1);
     FAILS(gscan_sweeps_join(reader, 1, 0, 3, 1, &joined), GSCAN_E_RANGE, "sweep 1");
     FAILS(gscan_sweeps_join(reader, 1, 0, 3, 0, NULL), GSCAN_E_ARGUMENT, "joined");
@@ -303,6 +309,14 @@ static void what_belongs_together(void) {
     reader = open_fixture("no_nyquist.scan", NULL);
     CHECK(gscan_read_variable(reader, "nyquist_velocity", 0, 1, values, 1) == GSCAN_OK && isnan(values[0]));
     gscan_close(reader);
+}
+
+static void tickets(void) {
+    int64_t first = gscan_ticket_issue();
+    CHECK(first > 0 && gscan_ticket_is_valid(first) && !gscan_ticket_is_valid(0));
+    CHECK(gscan_ticket_redeem(first) == 1 && gscan_ticket_redeem(first) == 0);
+    int64_t second = gscan_ticket_issue();
+    CHECK(!gscan_ticket_is_valid(first) && gscan_ticket_redeem(second) == 1);
 }
 
 static void segments_that_cannot_be_read(void) {
@@ -390,6 +404,7 @@ int main(int argc, char **argv) {
     dialect();
     exported_variables(reader);
     what_belongs_together();
+    tickets();
     segments_that_cannot_be_read();
     damage(reader);
     memory_and_growth(reader);
