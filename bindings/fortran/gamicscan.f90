@@ -13,24 +13,31 @@ module gamicscan
     public :: scan_file, gscan_block, gscan_damage, from_c_string
     public :: GSCAN_OK, GSCAN_END, GSCAN_DAMAGED, GSCAN_NO_COUNT
 
-    ! Close it when done, and do not copy it while it is open.
+    ! That of a closed scan_file, and of one whose handle the program has set itself.
+    integer(c_int64_t), parameter :: NO_TICKET = 0
+
+    ! Close it when done: leaving its scope does not. Copies share one open file, and closing any
+    ! of them closes all. It has no final procedure, which would close that file under the copies.
     type :: scan_file
         ! For the functions of the module gamicscan_c.
         type(c_ptr) :: handle = c_null_ptr
         ! The library's words on the last failure or damage.
         character(:), allocatable :: message
+        ! Valid until any copy is closed.
+        integer(c_int64_t), private :: ticket = NO_TICKET
     contains
         procedure :: open => open_file
         procedure :: close => close_file
         procedure :: refresh, verify => verify_file, damage_count, damage
-        procedure :: segment_count, next_block, block_text
+        procedure :: segment_count, next_block, block_text, notes, value_notes
         procedure, private :: get_double, get_integer, get_text
         generic :: get => get_double, get_integer, get_text
         procedure :: find_rays, read_moment, read_counts, read_ray_field, read_ranges
-        procedure, private :: report, window, report_allocation
+        procedure, private :: reader, report, window, report_allocation, long_text
     end type
 
     integer, parameter :: i64 = c_int64_t
+    integer, parameter :: TEXT_OF_BLOCK = 1, ALL_NOTES = 2, NOTES_ON_VALUES = 3
 
     interface
         pure function strlen(text) bind(C)
@@ -42,15 +49,21 @@ module gamicscan
 
 contains
 
-    ! The text that a function such as gscan_version() points at; empty for NULL.
+    pure integer function c_string_length(pointer)
+        type(c_ptr), intent(in) :: pointer
+        c_string_length = 0
+        if (c_associated(pointer)) c_string_length = int(strlen(pointer))
+    end function
+
+    ! The text that a function such as gscan_version() points at; empty for NULL. No result in this
+    ! module has a deferred length, which gfortran would keep in a static that all threads share.
     function from_c_string(pointer) result(text)
         type(c_ptr), intent(in) :: pointer
-        character(:), allocatable :: text
+        character(c_string_length(pointer)) :: text
         character(kind=c_char), pointer :: characters(:)
-        text = ''
-        if (.not. c_associated(pointer)) return
-        call c_f_pointer(pointer, characters, [strlen(pointer)])
-        text = transfer(characters, repeat(' ', size(characters)))
+        if (len(text) == 0) return
+        call c_f_pointer(pointer, characters, [len(text)])
+        text = transfer(characters, text)
     end function
 
     pure function to_c(text)
@@ -63,6 +76,14 @@ contains
         integer, intent(in), optional :: value
         or_zero = 0
         if (present(value)) or_zero = value
+    end function
+
+    ! The handle, or NULL once a copy has closed it.
+    type(c_ptr) function reader(scan)
+        class(scan_file), intent(in) :: scan
+        reader = scan%handle
+        if (scan%ticket == NO_TICKET) return
+        if (gscan_ticket_is_valid(scan%ticket) == 0) reader = c_null_ptr
     end function
 
     subroutine report(scan, result, status)
@@ -92,37 +113,43 @@ contains
         given = ''
         if (present(options)) given = options
         call scan%report(gscan_open(to_c(path), to_c(given), scan%handle), status)
+        if (status >= 0) scan%ticket = gscan_ticket_issue()
     end subroutine
 
-    ! Harmless if the file is not open.
+    ! Harmless if the file is not open, or a copy has closed it.
     subroutine close_file(scan)
         class(scan_file), intent(inout) :: scan
-        call gscan_close(scan%handle)
+        if (scan%ticket == NO_TICKET) then
+            call gscan_close(scan%handle)
+        else if (gscan_ticket_redeem(scan%ticket) == 1) then
+            call gscan_close(scan%handle)
+        end if
         scan%handle = c_null_ptr
+        scan%ticket = NO_TICKET
     end subroutine
 
     subroutine refresh(scan, status)
         class(scan_file), intent(inout) :: scan
         integer, intent(out) :: status
-        call scan%report(gscan_refresh(scan%handle), status)
+        call scan%report(gscan_refresh(scan%reader()), status)
     end subroutine
 
     subroutine verify_file(scan, status)
         class(scan_file), intent(inout) :: scan
         integer, intent(out) :: status
-        call scan%report(gscan_verify(scan%handle), status)
+        call scan%report(gscan_verify(scan%reader()), status)
     end subroutine
 
     ! 0 if the file is not open.
     integer function segment_count(scan)
         class(scan_file), intent(in) :: scan
-        segment_count = int(max(gscan_segment_count(scan%handle), 0_i64))
+        segment_count = int(max(gscan_segment_count(scan%reader()), 0_i64))
     end function
 
     ! 0 if the file is not open.
     integer function damage_count(scan)
         class(scan_file), intent(in) :: scan
-        damage_count = int(max(gscan_damage_count(scan%handle), 0_i64))
+        damage_count = int(max(gscan_damage_count(scan%reader()), 0_i64))
     end function
 
     subroutine damage(scan, index, entry, text, status)
@@ -132,8 +159,8 @@ contains
         character(:), allocatable, intent(out) :: text
         integer, intent(out) :: status
         character(2048, kind=c_char) :: buffer
-        call scan%report(gscan_damage_at(scan%handle, int(index, i64), entry), status)
-        call scan%report(gscan_damage_text(scan%handle, int(index, i64), buffer, len(buffer, i64)), status)
+        call scan%report(gscan_damage_at(scan%reader(), int(index, i64), entry), status)
+        call scan%report(gscan_damage_text(scan%reader(), int(index, i64), buffer, len(buffer, i64)), status)
         text = buffer(:text_length(buffer))
     end subroutine
 
@@ -148,7 +175,7 @@ contains
         class(scan_file), intent(inout) :: scan
         type(gscan_block), intent(inout) :: block
         integer, intent(out) :: status
-        call scan%report(gscan_next_block(scan%handle, block), status)
+        call scan%report(gscan_next_block(scan%reader(), block), status)
     end subroutine
 
     subroutine block_text(scan, block, text, status)
@@ -156,18 +183,52 @@ contains
         integer, intent(in) :: block
         character(:), allocatable, intent(out) :: text
         integer, intent(out) :: status
+        call scan%long_text(TEXT_OF_BLOCK, text, status, block)
+    end subroutine
+
+    ! What is unusual about the file without being damage: sentences with new_line('a') between them.
+    subroutine notes(scan, text, status)
+        class(scan_file), intent(inout) :: scan
+        character(:), allocatable, intent(out) :: text
+        integer, intent(out) :: status
+        call scan%long_text(ALL_NOTES, text, status)
+    end subroutine
+
+    ! Those notes by which values, times or the position may be wrong. An ordinary file has none.
+    subroutine value_notes(scan, text, status)
+        class(scan_file), intent(inout) :: scan
+        character(:), allocatable, intent(out) :: text
+        integer, intent(out) :: status
+        call scan%long_text(NOTES_ON_VALUES, text, status)
+    end subroutine
+
+    ! A text of any length.
+    subroutine long_text(scan, which, text, status, block)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: which
+        character(:), allocatable, intent(out) :: text
+        integer, intent(out) :: status
+        integer, intent(in), optional :: block
         character(:, kind=c_char), allocatable :: buffer
         integer(i64) :: needed
         integer(c_int32_t) :: result
         text = ''
+        buffer = ''
         needed = 256
         do
+            deallocate (buffer)
             allocate (character(needed, kind=c_char) :: buffer, stat=status)
             call scan%report_allocation(status)
             if (status < 0) return
-            result = gscan_block_text(scan%handle, int(block, i64), buffer, len(buffer, i64), needed)
+            select case (which)
+            case (TEXT_OF_BLOCK)
+                result = gscan_block_text(scan%reader(), or_zero(block), buffer, len(buffer, i64), needed)
+            case (ALL_NOTES)
+                result = gscan_get_notes(scan%reader(), buffer, len(buffer, i64), needed)
+            case default
+                result = gscan_get_value_notes(scan%reader(), buffer, len(buffer, i64), needed)
+            end select
             if (result /= GSCAN_E_CAPACITY) exit
-            deallocate (buffer)
         end do
         call scan%report(result, status)
         text = buffer(:text_length(buffer))
@@ -180,7 +241,7 @@ contains
         real(c_double), intent(inout) :: value
         integer, intent(out) :: status
         integer, intent(in), optional :: element
-        call scan%report(gscan_get_double(scan%handle, int(segment, i64), to_c(key), or_zero(element), value), status)
+        call scan%report(gscan_get_double(scan%reader(), int(segment, i64), to_c(key), or_zero(element), value), status)
     end subroutine
 
     subroutine get_integer(scan, segment, key, value, status, element)
@@ -191,7 +252,7 @@ contains
         integer, intent(out) :: status
         integer, intent(in), optional :: element
         integer(i64) :: wide
-        call scan%report(gscan_get_int64(scan%handle, int(segment, i64), to_c(key), or_zero(element), wide), status)
+        call scan%report(gscan_get_int64(scan%reader(), int(segment, i64), to_c(key), or_zero(element), wide), status)
         if (status < 0) return
         if (wide > huge(value) .or. wide < -huge(value)) then
             status = GSCAN_E_RANGE
@@ -209,7 +270,7 @@ contains
         integer, intent(out) :: status
         ! The longest key has 512 Latin-1 characters, each at most two bytes in UTF-8.
         character(2048, kind=c_char) :: buffer
-        call scan%report(gscan_get_text(scan%handle, int(segment, i64), to_c(key), buffer, len(buffer, i64)), status)
+        call scan%report(gscan_get_text(scan%reader(), int(segment, i64), to_c(key), buffer, len(buffer, i64)), status)
         value = buffer(:text_length(buffer))
     end subroutine
 
@@ -222,7 +283,7 @@ contains
         integer(i64) :: first, count
         first = 0
         count = 0
-        call scan%report(gscan_find_rays(scan%handle, int(segment, i64), start_time, end_time, first, count), status)
+        call scan%report(gscan_find_rays(scan%reader(), int(segment, i64), start_time, end_time, first, count), status)
         first_ray = int(first)
         ray_count = int(count)
     end subroutine
@@ -238,10 +299,11 @@ contains
         real(c_double) :: none(1)
         integer(i64) :: at
         at = segment
-        call scan%report(gscan_read_ray_field(scan%handle, at, to_c('azimuth'), or_zero(first_ray), 0_i64, none, 0_i64), status)
+        call scan%report(gscan_read_ray_field(scan%reader(), at, to_c('azimuth'), or_zero(first_ray), 0_i64, &
+                                              none, 0_i64), status)
         if (status < 0) return
-        call scan%report(gscan_get_int64(scan%handle, at, to_c('gate_count'), 0_i64, gates), status)
-        call scan%report(gscan_get_int64(scan%handle, at, to_c('ray_count'), 0_i64, rays), status)
+        call scan%report(gscan_get_int64(scan%reader(), at, to_c('gate_count'), 0_i64, gates), status)
+        call scan%report(gscan_get_int64(scan%reader(), at, to_c('ray_count'), 0_i64, rays), status)
         rays = rays - or_zero(first_ray)
         if (present(ray_count)) rays = ray_count
     end subroutine
@@ -260,7 +322,7 @@ contains
         allocate (values(gates, rays), stat=status)
         call scan%report_allocation(status)
         if (status < 0) return
-        call scan%report(gscan_read_moments(scan%handle, int(segment, i64), to_c(name), or_zero(first_ray), rays, &
+        call scan%report(gscan_read_moments(scan%reader(), int(segment, i64), to_c(name), or_zero(first_ray), rays, &
                                             values, size(values, kind=i64)), status)
         if (status < 0) deallocate (values)
     end subroutine
@@ -279,7 +341,7 @@ contains
         allocate (counts(gates, rays), stat=status)
         call scan%report_allocation(status)
         if (status < 0) return
-        call scan%report(gscan_read_counts(scan%handle, int(segment, i64), to_c(name), or_zero(first_ray), rays, &
+        call scan%report(gscan_read_counts(scan%reader(), int(segment, i64), to_c(name), or_zero(first_ray), rays, &
                                            counts, size(counts, kind=i64)), status)
         if (status < 0) deallocate (counts)
     end subroutine
@@ -298,7 +360,7 @@ contains
         allocate (values(rays), stat=status)
         call scan%report_allocation(status)
         if (status < 0) return
-        call scan%report(gscan_read_ray_field(scan%handle, int(segment, i64), to_c(name), or_zero(first_ray), rays, &
+        call scan%report(gscan_read_ray_field(scan%reader(), int(segment, i64), to_c(name), or_zero(first_ray), rays, &
                                               values, size(values, kind=i64)), status)
         if (status < 0) deallocate (values)
     end subroutine
@@ -315,7 +377,7 @@ contains
         allocate (ranges(gates), stat=status)
         call scan%report_allocation(status)
         if (status < 0) return
-        call scan%report(gscan_read_ranges(scan%handle, int(segment, i64), ranges, gates), status)
+        call scan%report(gscan_read_ranges(scan%reader(), int(segment, i64), ranges, gates), status)
         if (status < 0) deallocate (ranges)
     end subroutine
 end module gamicscan

@@ -12,12 +12,15 @@ program test_gamicscan
     call get_command_argument(1, fixtures)
     call test_failures()
     call scan%open(trim(fixtures) // '/pattern.scan   ', status)
-    call expect(status == GSCAN_OK .and. scan%segment_count() == 2, 'open')
+    call expect(all([status, scan%segment_count()] == [GSCAN_OK, 2]), 'open')
     call test_keys_and_blocks()
     call test_moments()
     call test_rays()
     call test_c_layer()
     call test_damage()
+    call test_notes()
+    call test_copies()
+    call test_threads()
     call scan%close()
     call scan%close()
 
@@ -134,8 +137,74 @@ contains
         call expect_status(GSCAN_DAMAGED, 'checksum')
         call expect(all(counts(:, 17:24) == GSCAN_NO_COUNT) .and. counts(1, 25) == pattern(24, 0, 0), 'lost rays')
         call scan%verify(status)
-        call expect(status == GSCAN_DAMAGED .and. scan%damage_count() == 1, 'verify')
+        call expect(all([status, scan%damage_count()] == [GSCAN_DAMAGED, 1]), 'verify')
         call scan%damage(0, entry, text, status)
         call expect(entry%kind == GSCAN_DAMAGE_CHECKSUM .and. entry%first_ray == 16 .and. text(:7) == 'block 3', 'damage')
+    end subroutine
+
+    subroutine test_notes()
+        character(:), allocatable :: text
+        call scan%open(trim(fixtures) // '/backwards.scan', status)
+        call scan%value_notes(text, status)
+        call expect(status == GSCAN_OK .and. index(text, 'goes back') > 0, 'a note on values')
+        call scan%notes(text, status)
+        call expect(status == GSCAN_OK .and. index(text, 'goes back') > 0, 'all notes')
+        call scan%open(trim(fixtures) // '/pattern.scan', status)
+        call scan%value_notes(text, status)
+        call expect(status == GSCAN_OK .and. len(text) == 0, 'no notes')
+    end subroutine
+
+    function opened(name) result(file)
+        character(*), intent(in) :: name
+        type(scan_file) :: file
+        call file%open(trim(fixtures) // '/' // name, status)
+    end function
+
+    subroutine test_copies()
+        type(scan_file) :: first, copy, other
+        type(scan_file), allocatable :: sourced
+        real(c_double), allocatable :: ranges(:)
+        first = opened('pattern.scan')
+        copy = first
+        allocate (sourced, source=first)
+        call expect(all([copy%segment_count(), sourced%segment_count()] == 2), 'copies share the file')
+
+        ! The next reader is likely to get the address of the closed one.
+        call copy%close()
+        other = opened('changing.scan')
+        call first%read_ranges(0, ranges, status)
+        call expect(all([status, sourced%segment_count()] == [GSCAN_E_ARGUMENT, 0]), 'closed through a copy')
+        call first%close()
+        call sourced%close()
+        call expect(other%segment_count() == 6, 'a stale copy closes no other file')
+        call other%close()
+
+        status = gscan_open(trim(fixtures) // '/pattern.scan' // c_null_char, c_null_char, first%handle)
+        call expect(first%segment_count() == 2, 'a handle from the C layer')
+        call first%close()
+    end subroutine
+
+    ! Whether a message of its own length comes back, through the type and through from_c_string.
+    logical function gets_own_message(length)
+        integer, intent(in) :: length
+        type(scan_file) :: file
+        character(:), allocatable :: direct
+        integer :: outcome
+        call file%open(repeat('q', length), outcome)
+        direct = from_c_string(gscan_last_error())
+        gets_own_message = outcome == GSCAN_E_NOT_FOUND .and. len(direct) == len(file%message) &
+                           .and. len(direct) - length == len(scan%message) - 1
+    end function
+
+    ! The threads are OpenMP's, where the compiler is asked for it.
+    subroutine test_threads()
+        integer :: try, wrong
+        call scan%open('q', status)
+        wrong = 0
+        !$omp parallel do num_threads(4) reduction(+:wrong)
+        do try = 1, 200000
+            if (.not. gets_own_message(1 + mod(try, 97))) wrong = wrong + 1
+        end do
+        call expect(wrong == 0, 'each thread gets its own message')
     end subroutine
 end program
