@@ -85,7 +85,8 @@ pub struct Listing {
 /// Which part of a file to use.
 #[derive(Args)]
 pub struct Filter {
-    /// Skip rays before this: ISO 8601 (UTC unless it has an offset), or a UTC time of day
+    /// Skip rays before this: ISO 8601 (UTC unless it has an offset), 2018/04/03 2125Z,
+    /// 20180403x212500, or a UTC time of day
     #[arg(long, value_name = "TIME")]
     pub start: Option<When>,
     /// Skip rays at or after this

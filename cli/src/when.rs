@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use anyhow::{Context, Result};
-use jiff::civil::{DateTime, Time};
+use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
 
@@ -17,16 +17,35 @@ pub enum When {
     TimeOfDay(f64),
 }
 
+/// The length of a date such as `20180403`.
+const COMPACT_DATE: usize = 8;
+
+/// Rewrites the spellings in the XPR dataset's names and notes: `2018/04/03 2125Z`,
+/// `20180403x212500`, and a trailing `UTC`.
+fn in_iso_spelling(text: &str) -> String {
+    let mut text = text.trim().to_ascii_uppercase().replace('/', "-");
+    if let Some(bare) = text.strip_suffix("UTC").or(text.strip_suffix('Z')) {
+        let bare = bare.trim_end().trim_end_matches('Z');
+        // ISO 8601 gives a date alone no zone.
+        let is_a_date = bare.parse::<Date>().is_ok() && !bare.contains([' ', 'T']);
+        text = if is_a_date { bare.into() } else { format!("{bare}Z") };
+    }
+    if text.find('X') == Some(COMPACT_DATE) {
+        text = text.replacen('X', "T", 1);
+    }
+    text
+}
+
 impl FromStr for When {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let text = text.trim();
+        let text = &in_iso_spelling(text);
         let in_utc = || Offset::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
         if let Some(instant) = text.parse::<Timestamp>().ok().or_else(in_utc) {
             return Ok(Self::Instant(instant.as_duration().as_secs_f64()));
         }
-        let clock = text.trim_end_matches(['Z', 'z']);
+        let clock = text.trim_end_matches('Z');
         let padded = if clock.find(':') == Some(1) { format!("0{clock}") } else { clock.into() };
         // An offset on a time of day would be dropped by the parser, and give the wrong hour.
         let time = padded.parse::<Time>().ok().filter(|_| !clock.contains(['+', '-']));
@@ -90,6 +109,15 @@ mod tests {
             ("2018-04-03 23:00", -3600.0),
             ("2018-04-03T19:00:00-05:00", 0.0),
             ("20180404T000010Z", 10.0),
+            ("2018/04/03 2125Z", -9300.0),
+            ("2018/04/03 2125", -9300.0),
+            ("2018/04/03 21:25:30 UTC", -9270.0),
+            ("2018/04/04 utc", 0.0),
+            ("20180403x212500", -9300.0),
+            ("20180403x212500 UTC", -9300.0),
+            ("2018-04-03T23:00:00Z UTC", -3600.0),
+            ("2330Z", -1800.0),
+            ("23:30UTC", -1800.0),
         ];
         for (text, after_midnight) in cases {
             assert_eq!(
@@ -98,8 +126,23 @@ mod tests {
                 "{text}"
             );
         }
-        assert!(
-            ["noon", "25:00", "18:00-05:00", ""].iter().all(|text| text.parse::<When>().is_err())
-        );
+    }
+
+    #[test]
+    fn what_is_no_time_or_contradicts_itself_is_refused() {
+        let cases = [
+            "noon",
+            "25:00",
+            "18:00-05:00",
+            "",
+            "UTC",
+            "2018-04-03T19:00:00-05:00 UTC",
+            "04/03/2018 2125Z",
+            "20180403x",
+            "2018/04/03 2125 CDT",
+        ];
+        for text in cases {
+            assert!(text.parse::<When>().is_err(), "{text}");
+        }
     }
 }
