@@ -18,12 +18,16 @@ pub struct Ray {
     pub time: f64,
     pub azimuth: f64,
     pub elevation: f64,
+    /// Whether the antenna was on its way, and not where its sweep has it.
+    pub in_transition: bool,
 }
 
 /// The chosen rays of one sweep, without any that are lost to damage. Never empty.
 pub struct Part<'a> {
     pub segment: Segment<'a>,
     pub moments: Vec<&'static Moment>,
+    /// The sweep's index within the segment.
+    pub sweep: usize,
     pub scan_type: ScanType,
     pub fixed_angle: f64,
     pub rays: Vec<Ray>,
@@ -32,6 +36,10 @@ pub struct Part<'a> {
 impl Part<'_> {
     pub fn is_scanning(&self) -> bool {
         matches!(self.scan_type, ScanType::Ppi | ScanType::Rhi)
+    }
+
+    pub fn middle_ray(&self) -> &Ray {
+        &self.rays[self.rays.len() / 2]
     }
 
     /// Reads `rays` window by window with `read`, and hands each ray and its rows, one for each
@@ -180,19 +188,29 @@ pub fn select<'a>(
             continue;
         }
         let field = |name| segment.ray_field(name, window.clone()).map(|field| field.value);
-        let (time, azimuth, elevation) = (field("time")?, field("azimuth")?, field("elevation")?);
+        let time = field("time")?;
+        let azimuth = field("azimuth")?;
+        let elevation = field("elevation")?;
+        let transition = field("antenna_transition")?;
         let ray = |index: u64| {
             let at = (index - window.start) as usize;
-            Ray { index, time: time[at], azimuth: azimuth[at], elevation: elevation[at] }
+            Ray {
+                index,
+                time: time[at],
+                azimuth: azimuth[at],
+                elevation: elevation[at],
+                in_transition: transition[at] == 1.0,
+            }
         };
-        for sweep in segment.sweeps()? {
+        for (index, sweep) in segment.sweeps()?.iter().enumerate() {
             let chosen = sweep.rays.start.max(window.start)..sweep.rays.end.min(window.end);
             let rays: Vec<Ray> = chosen.map(ray).filter(|ray| times.contains(&ray.time)).collect();
             if !rays.is_empty() {
                 parts.push(Part {
                     segment,
                     moments: moments.clone(),
-                    scan_type: segment.scan_type()?,
+                    sweep: index,
+                    scan_type: sweep.scan_type,
                     fixed_angle: sweep.fixed_angle,
                     rays,
                 });

@@ -8,11 +8,13 @@ import resource
 import shutil
 import signal
 import subprocess
+import sys
 import termios
 import unicodedata
 
 import pytest
-from support import PREFIX, gscan, scan
+from support import PREFIX, ROOT, gscan, need, run, scan
+from variants import UNSET, variant
 
 GSCAN = PREFIX / "bin/gscan"
 
@@ -42,6 +44,18 @@ def test_info():
     assert ppi["dialect"]["lowest_count"] == {"value": "0", "basis": "assumed"}
     assert {"kind": "checksum", "block": 3, "first_ray": 16}.items() <= damaged["damage"][0].items()
     assert "ucSDP" in gscan("info", scan("unsupported")).stdout
+
+
+def test_info_shows_what_the_options_say(tmp_path):
+    source = variant(tmp_path, "fixed", **UNSET)
+    (stored,) = json.loads(gscan("info", "--json", source).stdout)
+    assert any("options latitude" in note for note in stored["notes"])
+
+    options = "latitude=1.5,longitude=-2.5,altitude=30,elevation=90"
+    (given,) = json.loads(gscan("info", "--json", source, "-O", options).stdout)
+    assert (given["latitude"], given["longitude"], given["altitude"]) == (1.5, -2.5, 30)
+    assert given["segments"][0]["scan_type"] == "vertical" and given["notes"] == []
+    assert " ppi, " in gscan("info", source, "-O", "scan_type=ppi").stdout
 
 
 def test_blocks_params_and_bite():
@@ -124,6 +138,21 @@ def test_nothing_is_overwritten_without_force(command, name, tmp_path):
     assert (
         "is an input" in gscan(command, name, "-o", name, "--force", cwd=tmp_path, expect=1).stderr
     )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's seccomp")
+@pytest.mark.parametrize(("command", "name"), [("convert", "a.nc"), ("plot", "a.png")])
+def test_a_file_system_without_hard_links_gets_its_output(command, name, tmp_path):
+    need("cc")
+    limited, out = tmp_path / "without_links", tmp_path / "out"
+    run("cc", "-Wall", "-Wextra", "-Werror", ROOT / "tests/c/without_links.c", "-o", limited)
+    gscan(command, scan("ppi"), "-o", tmp_path / name)
+    assert subprocess.run([limited, "ln", name, "link"], cwd=tmp_path).returncode == 1
+
+    out.mkdir()
+    run(limited, GSCAN, command, scan("ppi"), "-o", out / name)
+    assert [file.name for file in out.iterdir()] == [name]
+    assert (out / name).read_bytes() == (tmp_path / name).read_bytes()
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import pyart
 import pytest
 import xradar
 from support import UF_NAMES, Truth, assert_near, gscan, pyart_seconds, scan, seconds
+from variants import UNSET, stare, variant
 
 # For each input: the segments of each output file, the scan type, and the rays of a sweep.
 CASES = {
@@ -20,6 +21,9 @@ CASES = {
 CFRADIAL_ONLY = {
     name: ([[0]], "vpt", None) for name in ("iq8", "iq16", "spectrum", "fractional", "wide")
 }
+
+# Readers unpack to floats, which hold 250 dB no more closely than this.
+FLOAT_ROUNDING = 3e-5
 
 
 def convert(name, output, *arguments):
@@ -43,7 +47,7 @@ def test_cfradial_in_pyart_and_xradar(name, tmp_path):
         truth, radar = Truth(name, segments), pyart.io.read_cfradial(path)
         assert set(radar.fields) == set(truth.exported)
         for field, values in truth.exported.items():
-            assert_near(radar.fields[field]["data"], values, 1e-9)
+            assert_near(radar.fields[field]["data"], values, FLOAT_ROUNDING)
         truth.check_times(pyart_seconds(radar))
         check_site_and_angles(radar, truth, 1e-4)
         assert_near(radar.range["data"], truth.range)
@@ -58,7 +62,7 @@ def test_cfradial_in_pyart_and_xradar(name, tmp_path):
         tree = xradar.io.open_cfradial1_datatree(path, first_dim="time")
         sweeps = [tree[f"sweep_{index}"] for index in range(radar.nsweeps)]
         for field, values in truth.exported.items():
-            assert_near(np.concatenate([sweep[field] for sweep in sweeps]), values, 1e-9)
+            assert_near(np.concatenate([sweep[field] for sweep in sweeps]), values, FLOAT_ROUNDING)
         truth.check_times(seconds(np.concatenate([sweep["time"] for sweep in sweeps])))
         assert_near(sweeps[0]["range"], truth.range)
 
@@ -143,6 +147,68 @@ def test_the_librarys_options_reach_the_output(tmp_path):
     assert_near(netCDF4.Dataset(path)["VRADH"][:], -np.nan_to_num(truth.moments["V"], nan=-10))
     (path,) = convert("zenith", tmp_path / "out.uf", "-O", "fill=5", "-O", "nyquist=500")
     assert_near(pyart.io.read_uf(path).fields["velocity"]["data"], 50 * truth.moments["V"], 0.051)
+
+
+@pytest.mark.parametrize("output", ["out.nc", "out.uf"])
+def test_a_given_position_aim_and_time_reach_the_output(output, tmp_path):
+    options = "latitude=-33.5,longitude=151.25,altitude=12,elevation=90,azimuth=10"
+    source, truth = variant(tmp_path, "fixed", **UNSET), Truth("fixed")
+    assert "position" not in gscan("convert", source, "-o", tmp_path / output, "-O", options).stderr
+    radar = pyart.io.read(tmp_path / output)
+    site = [radar.latitude["data"][0], radar.longitude["data"][0], radar.altitude["data"][0]]
+    assert_near(site, [-33.5, 151.25, 12])
+    assert_near(radar.azimuth["data"], 10)
+    assert_near(radar.elevation["data"], 90)
+    assert_near(pyart_seconds(radar), truth.time, 1.5)
+    assert radar.scan_type == "vpt"
+
+    gscan("convert", source, "-o", tmp_path / output, "--force", "-O", "scan_type=rhi")
+    assert pyart.io.read(tmp_path / output).scan_type == "rhi"
+
+
+def test_the_dataset_s_spellings_of_time_choose_the_same_rays(tmp_path):
+    windows = [
+        ("2018-04-03T23:56:00Z", "2018-04-03T23:57:00Z"),
+        ("2018/04/03 2356Z", "20180403x235700"),
+        ("2018/04/03 23:56 UTC", "2357 UTC"),
+    ]
+    for start, end in windows:
+        (path,) = convert("zenith", tmp_path / "out.nc", "--force", "--start", start, "--end", end)
+        radar = pyart.io.read_cfradial(path)
+        assert radar.nrays == 240 and radar.time["units"].endswith("23:56:00Z")
+
+
+@pytest.mark.parametrize(
+    ("parameters", "words"),
+    [
+        (UNSET, "position is unknown"),
+        ({"dRadLocLatitude": 999}, "position is unknown"),
+        ({"dRadLocHeight": -9999}, "position is unknown"),
+        ({"ucPulseWidth": 9}, "pulse width is unknown"),
+        ({"u64Mode": 2}, "number of samples is unknown"),
+        ({"dAntBeamWidthHor": 0}, "beam width is unknown"),
+        ({"dRangeStart": 40_000, "dRangeStop": 41_050}, "misplace every gate by 40 km"),
+    ],
+)
+def test_uf_warns_of_what_readers_will_get_wrong(parameters, words, tmp_path):
+    assert words not in gscan("convert", scan("fixed"), "-o", tmp_path / "a.uf").stderr
+    done = gscan("convert", variant(tmp_path, "fixed", **parameters), "-o", tmp_path / "b.uf")
+    assert done.stderr.count(words) == 1
+
+
+@pytest.mark.parametrize(("start", "lost"), [(32_000, 0), (40_000, 40_000)])
+def test_xradar_loses_the_kilometres_only_where_gscan_warns(start, lost, tmp_path):
+    source = variant(tmp_path, "ppi", dRangeStart=start, dRangeStop=start + 10_000)
+    assert ("xradar" in gscan("convert", source, "-o", tmp_path / "a.uf").stderr) == bool(lost)
+    # Both take the first gate's centre for its start.
+    assert pyart.io.read_uf(tmp_path / "a.uf").range["data"][0] == start + 250
+    sweep = xradar.io.open_uf_datatree(str(tmp_path / "a.uf"))["sweep_0"]
+    assert sweep["range"][0] == start + 250 - lost
+
+
+def test_a_stare_among_rhis_has_an_azimuth_for_its_fixed_angle_in_uf(tmp_path):
+    gscan("convert", variant(tmp_path, "rhi", stare), "-o", tmp_path / "a.uf")
+    assert_near(pyart.io.read_uf(tmp_path / "a.uf").fixed_angle["data"], [0, 0, 135])
 
 
 def test_uf_says_once_what_it_cannot_hold(tmp_path):

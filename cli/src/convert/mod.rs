@@ -1,7 +1,6 @@
 //! `gscan convert`: names the outputs and has them written.
 
 mod cfradial;
-mod netcdf;
 mod plan;
 mod uf;
 
@@ -13,10 +12,8 @@ use anyhow::{Context, Result, bail, ensure};
 use gamicscan::{Options, Reader};
 
 use crate::args::{Convert, Format};
+use crate::staged::has_extension;
 use crate::{Outcome, console, selection, staged, with_reader, worst};
-
-const SPEED_OF_LIGHT: f64 = 299_792_458.0;
-const WRITE_BUFFER: usize = 256 << 10;
 
 impl Format {
     fn extension(self) -> &'static str {
@@ -26,10 +23,6 @@ impl Format {
     fn of(path: &Path) -> Option<Self> {
         [Self::Nc, Self::Uf].into_iter().find(|format| has_extension(path, format.extension()))
     }
-}
-
-pub fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
 /// `storm.scan.gz` becomes `storm.nc`.
@@ -67,7 +60,7 @@ struct Converter<'a> {
 impl Converter<'_> {
     fn convert(&mut self, reader: &Reader, input: &Path, output: &Path) -> Result<Outcome> {
         let (parts, outcome) = selection::select(reader, &self.args.filter, &[])?;
-        let volumes = plan::volumes(&parts, self.format, self.args.rays_per_file)?;
+        let volumes = plan::volumes(reader, &parts, self.format, self.args)?;
         let paths = numbered(output, volumes.len());
         for (volume, path) in volumes.iter().zip(&paths) {
             ensure!(
@@ -81,7 +74,7 @@ impl Converter<'_> {
             }
         }
         let history = match self.format {
-            Format::Nc => cfradial::provenance(reader, input)?,
+            Format::Nc => cfradial::history(reader, input)?,
             Format::Uf => String::new(),
         };
         for note in reader.notes()? {
@@ -92,7 +85,7 @@ impl Converter<'_> {
         for (volume, path) in volumes.iter().zip(paths) {
             staged::write(&path, self.args.force, |file| match self.format {
                 Format::Uf => uf::write(volume, file, &bar),
-                Format::Nc => cfradial::write(volume, &history, file, &bar),
+                Format::Nc => cfradial::write(reader, volume, &history, file, &bar),
             })?;
             bar.suspend(|| console::data(&path.to_string_lossy()))?;
             self.written.insert(path);

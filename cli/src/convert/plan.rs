@@ -3,58 +3,45 @@
 use std::num::NonZeroUsize;
 
 use anyhow::Result;
-use gamicscan::{Moment, Scale, ScanType, Segment};
+use gamicscan::export::{Grouping, segment_groups, sweeps_join};
+use gamicscan::{Moment, Reader, Scale, ScanType, Segment};
 
-use crate::args::Format;
+use crate::args::{Convert, Format};
 use crate::selection::{Part, Ray};
+
+/// The bytes that a writer gathers before it writes.
+pub const WRITE_BUFFER: usize = 256 << 10;
 
 /// RSL's UF reader overruns its memory beyond these.
 const UF_RAYS_PER_SWEEP: usize = 1000;
 const UF_SWEEPS_PER_FILE: usize = 32_767;
 
-/// What must stay the same throughout one output file.
-#[derive(Clone, PartialEq)]
+/// What stays the same throughout one output file.
 pub struct Shape {
+    /// The library's group of segments that may share a file.
+    group: Option<usize>,
+    /// That of the segments, whatever single sweeps do.
     pub scan_type: ScanType,
     pub gates: usize,
     pub first_gate: f64,
     pub gate_spacing: f64,
     pub moments: Vec<(&'static Moment, Scale)>,
-    /// Latitude, longitude and altitude, where known.
-    pub site: [Option<f64>; 3],
-    pub wavelength: Option<f64>,
-    /// Horizontal and vertical, where known.
-    pub beam_widths: [Option<f64>; 2],
-    pub dual_prf: bool,
 }
 
 impl Shape {
-    fn of(part: &Part) -> Result<Self> {
+    fn of(part: &Part, group: Option<usize>) -> Result<Self> {
         let segment = part.segment;
-        let known = |key| segment.number(key, 0).ok();
         let moments =
             part.moments.iter().map(|&moment| Ok((moment, segment.scale(moment.name())?)));
         Ok(Self {
-            scan_type: part.scan_type,
+            group,
+            scan_type: segment.scan_type()?,
             gates: segment.gate_count()?,
             first_gate: segment.number("first_gate", 0)?,
             gate_spacing: segment.number("gate_spacing", 0)?,
             moments: moments.collect::<Result<_>>()?,
-            site: ["latitude", "longitude", "altitude"].map(known),
-            wavelength: known("wavelength"),
-            beam_widths: ["dAntBeamWidthHor", "dAntBeamWidthVer"]
-                .map(|key| known(key).filter(|width| (0.01..360.0).contains(width))),
-            dual_prf: segment.integer("ucUnfold", 0)? != 0,
         })
     }
-}
-
-/// The pulses in a ray, which the parameters give only for free-running acquisition.
-pub fn pulses_per_ray(segment: Segment) -> Option<f64> {
-    segment
-        .number("u64TimeSample", 0)
-        .ok()
-        .filter(|_| segment.integer("u64Mode", 0).is_ok_and(|mode| mode == 1))
 }
 
 /// One sweep of an output. A still antenna's may span segments.
@@ -64,9 +51,15 @@ pub struct Sweep<'a> {
     pub ray_count: usize,
 }
 
-impl Sweep<'_> {
-    pub fn fixed_angle(&self) -> f64 {
-        self.pieces[0].0.fixed_angle
+impl<'a> Sweep<'a> {
+    /// The part that gives it its mode and fixed angle.
+    pub fn first_part(&self) -> &'a Part<'a> {
+        self.pieces[0].0
+    }
+
+    fn is_continued_by(&self, part: &Part) -> Result<bool> {
+        let first = self.first_part();
+        Ok(sweeps_join((&first.segment, first.sweep), (&part.segment, part.sweep))?)
     }
 }
 
@@ -88,7 +81,7 @@ impl<'a> Volume<'a> {
 
     /// The segment of the first ray.
     pub fn segment(&self) -> Segment<'a> {
-        self.sweeps[0].pieces[0].0.segment
+        self.sweeps[0].first_part().segment
     }
 
     /// The times of the first and last ray.
@@ -98,48 +91,78 @@ impl<'a> Volume<'a> {
     }
 }
 
+/// How much one output may hold.
+struct Limits {
+    rays_per_sweep: usize,
+    sweeps_per_file: usize,
+    rays_per_file: usize,
+}
+
+impl Limits {
+    fn of(format: Format, rays_per_file: Option<NonZeroUsize>) -> Self {
+        let is_uf = format == Format::Uf;
+        Self {
+            rays_per_sweep: if is_uf { UF_RAYS_PER_SWEEP } else { usize::MAX },
+            sweeps_per_file: if is_uf { UF_SWEEPS_PER_FILE } else { usize::MAX },
+            rays_per_file: rays_per_file.map_or(usize::MAX, NonZeroUsize::get),
+        }
+    }
+}
+
+/// Adds as many of `rays` to `volume` as fit and are in time order, and returns the rest.
+fn add_piece<'a>(
+    volume: &mut Volume<'a>,
+    part: &'a Part<'a>,
+    rays: &'a [Ray],
+    limits: &Limits,
+) -> Result<&'a [Ray]> {
+    let continues = match volume.sweeps.last() {
+        Some(last) => last.ray_count < limits.rays_per_sweep && last.is_continued_by(part)?,
+        None => false,
+    };
+    let mut sweep = volume.sweeps.pop_if(|_| continues).unwrap_or_default();
+
+    let room = rays
+        .len()
+        .min(limits.rays_per_sweep - sweep.ray_count)
+        .min(limits.rays_per_file - volume.ray_count);
+    let in_order = rays[..room].windows(2).take_while(|pair| pair[0].time <= pair[1].time).count();
+    let (piece, rest) = rays.split_at(1 + in_order);
+
+    sweep.pieces.push((part, piece));
+    sweep.ray_count += piece.len();
+    volume.sweeps.push(sweep);
+    volume.ray_count += piece.len();
+    Ok(rest)
+}
+
 pub fn volumes<'a>(
+    reader: &Reader,
     parts: &'a [Part<'a>],
     format: Format,
-    rays_per_file: Option<NonZeroUsize>,
+    args: &Convert,
 ) -> Result<Vec<Volume<'a>>> {
-    let (per_sweep, most_sweeps) = if format == Format::Uf {
-        (UF_RAYS_PER_SWEEP, UF_SWEEPS_PER_FILE)
-    } else {
-        (usize::MAX, usize::MAX)
-    };
-    let per_file = rays_per_file.map_or(usize::MAX, NonZeroUsize::get);
+    let limits = Limits::of(format, args.rays_per_file);
+    let names: Vec<&str> = args.filter.moments.iter().map(String::as_str).collect();
+    let groups = segment_groups(reader, Grouping::File, (!names.is_empty()).then_some(&names))?;
+
     let mut volumes: Vec<Volume> = Vec::new();
     for part in parts {
-        let (shape, mut rest) = (Shape::of(part)?, &part.rays[..]);
+        let group = groups[part.segment.index()];
+        let mut rest = &part.rays[..];
         while let Some(next) = rest.first() {
             // xradar sorts a whole file by time, so time must never go back within one.
             let continued = volumes.pop_if(|volume| {
-                volume.shape == shape
+                volume.shape.group == group
                     && volume.times()[1] <= next.time
-                    && volume.ray_count < per_file
-                    && volume.sweeps.len() < most_sweeps
+                    && volume.ray_count < limits.rays_per_file
+                    && volume.sweeps.len() < limits.sweeps_per_file
             });
-            let mut volume = continued.unwrap_or_else(|| Volume {
-                shape: shape.clone(),
-                sweeps: Vec::new(),
-                ray_count: 0,
-            });
-            let same_sweep = |sweep: &mut Sweep| {
-                sweep.ray_count < per_sweep
-                    && !part.is_scanning()
-                    && (sweep.fixed_angle() - part.fixed_angle).abs() <= 0.5
+            let mut volume = match continued {
+                Some(volume) => volume,
+                None => Volume { shape: Shape::of(part, group)?, sweeps: Vec::new(), ray_count: 0 },
             };
-            let mut sweep = volume.sweeps.pop_if(same_sweep).unwrap_or_default();
-            let room = rest.len().min(per_sweep - sweep.ray_count).min(per_file - volume.ray_count);
-            let in_order =
-                1 + rest[..room].windows(2).take_while(|pair| pair[0].time <= pair[1].time).count();
-            let piece;
-            (piece, rest) = rest.split_at(in_order);
-            sweep.pieces.push((part, piece));
-            sweep.ray_count += in_order;
-            volume.sweeps.push(sweep);
-            volume.ray_count += in_order;
+            rest = add_piece(&mut volume, part, rest, &limits)?;
             volumes.push(volume);
         }
     }

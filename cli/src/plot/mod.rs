@@ -12,8 +12,8 @@ use gamicscan::Reader;
 
 use self::grid::{Axis, Grid};
 use crate::args::Plot;
-use crate::convert::has_extension;
 use crate::selection::{self, Part, Ray};
+use crate::staged::has_extension;
 use crate::{Outcome, console, staged};
 
 /// The radar and site, for a title.

@@ -12,17 +12,18 @@ use anyhow::{Result, anyhow};
 use netcdf3::{DataSet, DataType, DataVector, FileWriter, Version};
 
 pub const RECORD_DIMENSION: &str = "time";
+/// Each variable of a record is padded to a multiple of this many bytes.
+pub const ALIGNMENT: usize = 4;
 const TEXT_DIMENSION: (&str, usize) = ("string_length", 32);
 
-pub enum Attribute<'a> {
-    Text(&'a str),
+pub enum Attribute {
+    Text(String),
     Short(i16),
     Int(i32),
     Float(f32),
-    Double(f64),
 }
 
-pub type Attributes<'a> = [(&'a str, Attribute<'a>)];
+pub type Attributes = [(&'static str, Attribute)];
 
 pub struct Layout {
     set: DataSet,
@@ -58,7 +59,7 @@ impl Layout {
     pub fn new(
         records: usize,
         dimensions: &[(&str, usize)],
-        globals: &[(&str, &str)],
+        globals: &[(&str, String)],
     ) -> Result<Self> {
         let mut set = DataSet::new();
         set.set_unlimited_dim(RECORD_DIMENSION, records).map_err(failed)?;
@@ -101,21 +102,21 @@ impl Layout {
         self.declare(name, dimensions, kind, attributes)
     }
 
-    /// A variable with `text` in each of its `count` elements.
+    /// A variable with one of `texts` in each of its elements.
     pub fn text(
         &mut self,
         name: &str,
         dimensions: &[&str],
-        count: usize,
-        text: &str,
+        texts: &[&str],
         attributes: &Attributes,
     ) -> Result<()> {
-        let padded: Vec<u8> =
-            text.bytes().chain(std::iter::repeat(0)).take(TEXT_DIMENSION.1).collect();
+        let padded = texts
+            .iter()
+            .flat_map(|text| text.bytes().chain(std::iter::repeat(0)).take(TEXT_DIMENSION.1));
         self.fixed(
             name,
             &[dimensions, &[TEXT_DIMENSION.0]].concat(),
-            DataVector::U8(padded.repeat(count)),
+            DataVector::U8(padded.collect()),
             attributes,
         )
     }
@@ -130,12 +131,10 @@ impl Layout {
         let set = &mut self.set;
         set.add_var(name, dimensions, kind).map_err(failed)?;
         let add = |(attribute, value): &(&str, Attribute)| match *value {
-            Attribute::Text("") => Ok(()),
-            Attribute::Text(text) => set.add_var_attr_string(name, attribute, text),
+            Attribute::Text(ref text) => set.add_var_attr_string(name, attribute, text),
             Attribute::Short(value) => set.add_var_attr_i16(name, attribute, vec![value]),
             Attribute::Int(value) => set.add_var_attr_i32(name, attribute, vec![value]),
             Attribute::Float(value) => set.add_var_attr_f32(name, attribute, vec![value]),
-            Attribute::Double(value) => set.add_var_attr_f64(name, attribute, vec![value]),
         };
         attributes.iter().try_for_each(add).map_err(failed)
     }
