@@ -11,6 +11,9 @@
 /* RSL's UF reader and writer overrun their memory beyond these. */
 enum { MOST_RAYS = 1000, MOST_SWEEPS = 32767, MOST_UF_WORDS = 26000 };
 
+/* The bits of warnings, after those of the placeholders. */
+enum { WHOLE_METRES = GSCAN_RSL_PLACEHOLDER_COUNT, LOW_VELOCITIES };
+
 /* What a caller has asked for, and what has been built of it. */
 typedef struct {
     const gscan_reader *reader;
@@ -19,6 +22,8 @@ typedef struct {
     /* A bit for each slot that the radar has a volume for. */
     unsigned slots;
     int sweep_count, damaged;
+    /* A bit for each warning that has been given. */
+    unsigned warned;
     Radar *radar;
 } Job;
 
@@ -27,7 +32,7 @@ typedef struct {
     int64_t index, first_ray, ray_count;
     unsigned slots;
     char scan_type[16];
-    Ray_header common;
+    gscan_rsl_common common;
 } Segment;
 
 static int32_t complain(int32_t status, const char *format, ...) {
@@ -45,6 +50,13 @@ static int32_t checked(Job *job, int32_t status) {
     if (status < 0) return complain(status, "%s", gscan_last_error());
     if (status == GSCAN_DAMAGED && !job->damaged++) complain(status, "damaged: %s", gscan_last_error());
     return status;
+}
+
+/* Whether a warning is new to the job. A file may have thousands of segments that deserve it. */
+static int is_news(Job *job, int warning) {
+    unsigned before = job->warned;
+    job->warned |= 1u << warning;
+    return job->warned != before;
 }
 
 #define TRY(call)                        \
@@ -87,21 +99,25 @@ static int32_t look_at(Job *job, int64_t index, Segment *segment) {
     if (segment->ray_count == 0) return GSCAN_OK;
     TRY(checked(job, gscan_get_text(job->reader, index, "scan_type", segment->scan_type, sizeof segment->scan_type, NULL)));
     TRY(checked(job, gscan_get_double(job->reader, index, "first_gate", 0, &spacing)));
-    segment->common = gscan_rsl_common_header(job->reader, index);
+    segment->common = gscan_rsl_common_of(job->reader, index);
     return choose_slots(job, segment);
 }
 
-static int32_t check_fits_rsl(const Job *job, const Segment *segment) {
-    const Ray_header *ray = &segment->common;
+static int32_t check_fits_rsl(Job *job, const Segment *segment) {
+    const Ray_header *ray = &segment->common.ray;
     int volumes = 0;
     for (unsigned slots = job->slots; slots; slots >>= 1) volumes += slots & 1;
     if (64 + volumes * (21 + ray->nbins) > MOST_UF_WORDS)
         return complain(GSCAN_E_LIMIT, "%d moments of %d gates would crash RSL's UF writer; name fewer moments", volumes, ray->nbins);
-    double spacing = gscan_rsl_key(job->reader, segment->index, "gate_spacing", 0);
+    double spacing = gscan_rsl_key(job->reader, segment->index, "gate_spacing");
     if (ray->gate_size < 1) return complain(GSCAN_E_LIMIT, "RSL cannot hold a gate spacing of %g m", spacing);
-    if (fabs(spacing - ray->gate_size) > 1e-6)
+    if (fabs(spacing - ray->gate_size) > 1e-6 && is_news(job, WHOLE_METRES))
         complain(0, "RSL holds whole metres: a gate spacing of %g m becomes %d m", spacing, ray->gate_size);
-    if (ray->nyq_vel > 127) complain(0, "RSL holds no velocity below -127 m/s: those become BADVAL");
+    if (ray->nyq_vel > 127 && is_news(job, LOW_VELOCITIES))
+        complain(0, "RSL holds no velocity below -127 m/s: those become BADVAL");
+    for (int index = 0; index < GSCAN_RSL_PLACEHOLDER_COUNT; index++)
+        if (segment->common.placeholders >> index & 1 && is_news(job, index))
+            complain(0, "warning: %s", gscan_rsl_placeholders[index]);
     return GSCAN_OK;
 }
 
@@ -116,7 +132,7 @@ static int32_t read_headers(Job *job, const Segment *segment, int64_t first, int
     for (int row = 0; row < count; row++) {
         if (!(fields[0][row] >= job->start && fields[0][row] < job->end)) continue;
         Ray_header *ray = &headers[kept];
-        *ray = segment->common;
+        *ray = segment->common.ray;
         if (!gscan_rsl_set_time(ray, fields[0][row])) return complain(GSCAN_E_RANGE, "a ray's time is no date; try the option clock");
         ray->azimuth = (float)fields[1][row];
         ray->elev = (float)fields[2][row];
@@ -133,12 +149,11 @@ static int32_t read_headers(Job *job, const Segment *segment, int64_t first, int
 
 static Sweep *new_sweep(const Job *job, const Segment *segment, const gscan_rsl_slot *slot, int rays, float fixed_angle) {
     Sweep *sweep = RSL_new_sweep(rays);
-    double vertical = gscan_rsl_key(job->reader, segment->index, "dAntBeamWidthVer", 0);
     sweep->h.sweep_num = job->sweep_count + 1;
     *(is_rhi(segment) ? &sweep->h.azimuth : &sweep->h.elev) = fixed_angle;
-    sweep->h.beam_width = segment->common.beam_width;
+    sweep->h.beam_width = segment->common.ray.beam_width;
     sweep->h.horz_half_bw = sweep->h.beam_width / 2;
-    sweep->h.vert_half_bw = vertical >= 0.1 ? (float)vertical / 2 : sweep->h.horz_half_bw;
+    sweep->h.vert_half_bw = segment->common.vertical_beam_width / 2;
     sweep->h.f = slot->f;
     sweep->h.invf = slot->invf;
     return sweep;
@@ -147,7 +162,7 @@ static Sweep *new_sweep(const Job *job, const Segment *segment, const gscan_rsl_
 /* Adds one sweep to every volume. `values` has room for a window of one moment. */
 static int32_t add_sweep(Job *job, const Segment *segment, int64_t first, int count, float fixed_angle, float *values) {
     static Ray_header headers[MOST_RAYS];
-    int rows[MOST_RAYS], gates = segment->common.nbins;
+    int rows[MOST_RAYS], gates = segment->common.ray.nbins;
     int32_t kept = read_headers(job, segment, first, count, fixed_angle, headers, rows);
     if (kept <= 0) return kept;
     if (job->sweep_count == MOST_SWEEPS) return complain(GSCAN_E_LIMIT, "RSL's UF holds no more than %d sweeps; read a time window", MOST_SWEEPS);
@@ -174,14 +189,28 @@ static int32_t add_sweep(Job *job, const Segment *segment, int64_t first, int co
     return GSCAN_OK;
 }
 
+/* A stare among RHIs becomes one of them, so its fixed angle must be an azimuth too. */
+static int32_t find_sweep(Job *job, const Segment *segment, int64_t sweep, int64_t *first, int64_t *count, double *fixed_angle) {
+    char scan_type[16];
+    TRY(checked(job, gscan_sweep_at(job->reader, segment->index, sweep, first, count, fixed_angle)));
+    TRY(checked(job, gscan_sweep_text(job->reader, segment->index, sweep, "scan_type", scan_type, sizeof scan_type, NULL)));
+    if (!is_rhi(segment) || !strcmp(scan_type, "rhi")) return GSCAN_OK;
+
+    /* Its first rays may still be on their way, and any may be lost. */
+    *fixed_angle = NAN;
+    for (int64_t ray = *first + *count - 1; ray >= *first && isnan(*fixed_angle); ray--)
+        TRY(checked(job, gscan_read_ray_field(job->reader, segment->index, "azimuth", ray, 1, fixed_angle, 1)));
+    return GSCAN_OK;
+}
+
 static int32_t add_segment(Job *job, const Segment *segment) {
     TRY(check_fits_rsl(job, segment));
-    float *values = malloc((size_t)MOST_RAYS * (size_t)segment->common.nbins * sizeof *values);
+    float *values = malloc((size_t)MOST_RAYS * (size_t)segment->common.ray.nbins * sizeof *values);
     int32_t status = values ? GSCAN_OK : complain(GSCAN_E_MEMORY, "out of memory");
     for (int64_t sweep = 0; status >= 0 && sweep < gscan_sweep_count(job->reader, segment->index); sweep++) {
         int64_t first = 0, count = 0, wanted_end = segment->first_ray + segment->ray_count;
         double fixed_angle = 0;
-        status = checked(job, gscan_sweep_at(job->reader, segment->index, sweep, &first, &count, &fixed_angle));
+        status = find_sweep(job, segment, sweep, &first, &count, &fixed_angle);
         int64_t end = first + count < wanted_end ? first + count : wanted_end;
         for (first = first > segment->first_ray ? first : segment->first_ray; status >= 0 && first < end; first += MOST_RAYS)
             status = add_sweep(job, segment, first, end - first < MOST_RAYS ? (int)(end - first) : MOST_RAYS, (float)fixed_angle, values);
@@ -212,23 +241,46 @@ static int32_t build(Job *job, const Segment *segments, int count) {
     return job->sweep_count ? GSCAN_OK : GSCAN_END;
 }
 
-static int same_shape(const Segment *one, const Segment *other) {
-    const Ray_header *a = &one->common, *b = &other->common;
-    return one->slots == other->slots && !strcmp(one->scan_type, other->scan_type) && a->nbins == b->nbins &&
-           a->gate_size == b->gate_size && a->range_bin1 == b->range_bin1;
+/* Sets `joined` if the library would have both segments in one volume of the radar's moments. */
+static int32_t ask_if_joined(Job *job, const Segment *first, const Segment *later, int32_t *joined) {
+    char all[64] = "";
+    for (int slot = 0; slot < GSCAN_RSL_SLOT_COUNT; slot++)
+        strcat(strcat(all, slot ? "," : ""), gscan_rsl_slots[slot].moment);
+    const char *moments = job->moments ? job->moments : all;
+    return checked(job, gscan_segments_join(job->reader, first->index, later->index, GSCAN_GROUP_VOLUME, moments, joined));
+}
+
+static int32_t print_value_notes(Job *job) {
+    int64_t size = 0;
+    int32_t status = gscan_get_value_notes(job->reader, NULL, 0, &size);
+    if (status != GSCAN_E_CAPACITY) return checked(job, status);
+    char *notes = malloc((size_t)size);
+    if (!notes) return complain(GSCAN_E_MEMORY, "out of memory");
+
+    status = checked(job, gscan_get_value_notes(job->reader, notes, size, NULL));
+    for (const char *rest = notes; *rest; rest += *rest == '\n') {
+        int length = (int)strcspn(rest, "\n");
+        complain(0, "note: %.*s", length, rest);
+        rest += length;
+    }
+    free(notes);
+    return status;
 }
 
 /* Builds a radar from segment `*next` on: to the end, or with `uniform` until the shape changes. */
 static int32_t read_radar(Job *job, int64_t *next, int uniform) {
     int64_t total = gscan_segment_count(job->reader);
     TRY(checked(job, total < 0 ? (int32_t)total : GSCAN_OK));
+    if (*next == 0) TRY(print_value_notes(job));
     Segment *segments = calloc((size_t)total + 1, sizeof *segments);
     int32_t status = segments ? GSCAN_OK : complain(GSCAN_E_MEMORY, "out of memory");
     int count = 0;
     for (; status >= 0 && *next < total; ++*next) {
         status = look_at(job, *next, &segments[count]);
         if (status < 0 || !segments[count].slots) continue;
-        if (uniform && !same_shape(segments, &segments[count])) break;
+        int32_t joined = 1;
+        if (uniform) status = ask_if_joined(job, segments, &segments[count], &joined);
+        if (status < 0 || !joined) break;
         count++;
     }
     if (status >= 0) status = count ? build(job, segments, count) : GSCAN_END;
@@ -241,7 +293,7 @@ static int32_t read_radar(Job *job, int64_t *next, int uniform) {
 
 int32_t gscan_next_radar(const gscan_reader *reader, const char *moments, double start, double end,
                          int64_t *segment, Radar **radar) {
-    Job job = {reader, moments, start, end, 0, 0, 0, NULL};
+    Job job = {.reader = reader, .moments = moments, .start = start, .end = end};
     if (!segment || !radar) return complain(GSCAN_E_ARGUMENT, "`segment` or `radar` is NULL");
     int32_t status = read_radar(&job, segment, 1);
     *radar = job.radar;
@@ -249,7 +301,7 @@ int32_t gscan_next_radar(const gscan_reader *reader, const char *moments, double
 }
 
 Radar *gscan_window_to_radar(const char *path, const char *options, const char *moments, double start, double end) {
-    Job job = {NULL, moments, start, end, 0, 0, 0, NULL};
+    Job job = {.moments = moments, .start = start, .end = end};
     gscan_reader *reader;
     int64_t segment = 0;
     char all_options[1024];

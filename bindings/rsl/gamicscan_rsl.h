@@ -1,6 +1,6 @@
 /*
  * Reads GAMIC .scan files into RSL's Radar structure. Like RSL, it is not thread-safe, and it
- * prints failures, damage and warnings on stderr.
+ * prints failures, damage, warnings and the notes that bear on values on stderr.
  *
  * Z, V, W, UZ, SQI, CCOR and SNR go to the volumes DZ, VR, SW, ZT, SQ, CC and SN. Every volume has
  * the same sweeps, of at most 1000 rays, in file order; rays lost to damage are left out. For a
@@ -27,9 +27,9 @@ Radar *gscan_to_radar(const char *path);
 Radar *gscan_window_to_radar(const char *path, const char *options, const char *moments,
                              double start, double end);
 
-/* Like gscan_window_to_radar(), but from `*segment` on, and only until the gates, moments or scan
- * type change: some readers of UF assume that they never do. Start with `*segment` at 0 and call
- * again until the status is GSCAN_END. With GSCAN_OK and GSCAN_DAMAGED there is a `*radar`.
+/* Like gscan_window_to_radar(), but from `*segment` on, and only until the gates, moments, site or
+ * scan type change: some readers of UF assume that they never do. Start with `*segment` at 0 and
+ * call again until the status is GSCAN_END. With GSCAN_OK and GSCAN_DAMAGED there is a `*radar`.
  * The reader must have been opened without the option `fill`. */
 int32_t gscan_next_radar(const gscan_reader *reader, const char *moments, double start, double end,
                          int64_t *segment, Radar **radar);

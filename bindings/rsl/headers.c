@@ -5,34 +5,78 @@
 #include <string.h>
 #include <time.h>
 
-double gscan_rsl_key(const gscan_reader *reader, int64_t segment, const char *key, double otherwise) {
+/* Larger values fit none of RSL's members. */
+static const double LARGEST = 1e9;
+/* Degrees. RSL's look-up crashes on a beam without width. */
+static const double NARROWEST_BEAM = 0.1, WIDEST_BEAM = 90, STAND_IN_BEAM = 1;
+
+const char *const gscan_rsl_placeholders[GSCAN_RSL_PLACEHOLDER_COUNT] = {
+    "the position is unknown, and 0 stands for it; the options latitude, longitude and altitude give it",
+    "the Nyquist velocity is unknown, and 0 stands for it; the option nyquist gives it",
+    "the PRF is unknown, and 0 stands for it",
+    "the wavelength is unknown, and 0 stands for it",
+    "the pulse width is unknown, and 0 stands for it",
+    "the number of pulses in a ray is unknown, and 0 stands for it",
+    "a beam width is unknown, and 1 degree stands for it",
+};
+
+/* The indices of gscan_rsl_placeholders. */
+enum { POSITION, NYQUIST, PRF, WAVELENGTH, PULSE_WIDTH, PULSE_COUNT, BEAM_WIDTH };
+
+typedef struct {
+    const gscan_reader *reader;
+    int64_t segment;
+    unsigned placeholders;
+} Source;
+
+double gscan_rsl_key(const gscan_reader *reader, int64_t segment, const char *key) {
     double value;
-    return gscan_get_double(reader, segment, key, 0, &value) >= 0 && fabs(value) < 1e9 ? value : otherwise;
+    return gscan_get_double(reader, segment, key, 0, &value) >= 0 && fabs(value) < LARGEST ? value : 0;
 }
 
-Ray_header gscan_rsl_common_header(const gscan_reader *reader, int64_t segment) {
-#define KEY(name) gscan_rsl_key(reader, segment, name, 0)
-    Ray_header ray;
-    memset(&ray, 0, sizeof ray);
-    ray.nbins = (int)KEY("gate_count");
-    ray.range_bin1 = (int)lround(KEY("first_gate"));
-    ray.gate_size = (int)lround(KEY("gate_spacing"));
-    ray.prf = (int)KEY("prf");
-    ray.prf2 = KEY("ucUnfold") > 0 ? (int)KEY("u64LowPrf") : 0;
-    ray.unam_rng = ray.prf ? (float)(RSL_SPEED_OF_LIGHT / 2000 / ray.prf) : 0;
-    ray.nyq_vel = (float)KEY("nyquist");
-    ray.wavelength = (float)KEY("wavelength");
-    ray.frequency = ray.wavelength > 0 ? (float)(RSL_SPEED_OF_LIGHT / 1e9 / ray.wavelength) : 0;
-    ray.pulse_width = (float)(KEY("pulse_width") * 1e6);
-    ray.pulse_count = KEY("u64Mode") == 1 ? (int)KEY("u64TimeSample") : 0;
-    ray.lat = (float)KEY("latitude");
-    ray.lon = (float)KEY("longitude");
-    ray.alt = (int)lround(KEY("altitude"));
-    /* RSL's look-up crashes on a beam without width. */
-    double beam_width = KEY("dAntBeamWidthHor");
-    ray.beam_width = beam_width >= 0.1 && beam_width <= 90 ? (float)beam_width : 1;
-    return ray;
-#undef KEY
+/* One of the library's exported variables times `factor`, or 0 and a mark for `placeholder`. */
+static double variable(Source *source, const char *name, double factor, int placeholder) {
+    double value = NAN;
+    gscan_read_variable(source->reader, name, source->segment, 1, &value, 1);
+    if (fabs(value * factor) < LARGEST) return value * factor;
+    source->placeholders |= 1u << placeholder;
+    return 0;
+}
+
+static float beam_width(Source *source, const char *name) {
+    double width = variable(source, name, 1, BEAM_WIDTH);
+    if (width >= NARROWEST_BEAM && width <= WIDEST_BEAM) return (float)width;
+    source->placeholders |= 1u << BEAM_WIDTH;
+    return (float)STAND_IN_BEAM;
+}
+
+gscan_rsl_common gscan_rsl_common_of(const gscan_reader *reader, int64_t segment) {
+    Source source = {reader, segment, 0};
+    gscan_rsl_common common;
+    Ray_header *ray = &common.ray;
+    memset(&common, 0, sizeof common);
+
+    ray->nbins = (int)gscan_rsl_key(reader, segment, "gate_count");
+    ray->range_bin1 = (int)lround(gscan_rsl_key(reader, segment, "first_gate"));
+    ray->gate_size = (int)lround(gscan_rsl_key(reader, segment, "gate_spacing"));
+    ray->prf = (int)gscan_rsl_key(reader, segment, "prf");
+    if (gscan_rsl_key(reader, segment, "ucUnfold") > 0) ray->prf2 = (int)gscan_rsl_key(reader, segment, "u64LowPrf");
+    ray->wavelength = (float)gscan_rsl_key(reader, segment, "wavelength");
+
+    /* RSL counts in kilometres, gigahertz and microseconds. */
+    ray->unam_rng = (float)variable(&source, "unambiguous_range", 1e-3, PRF);
+    ray->frequency = (float)variable(&source, "frequency", 1e-9, WAVELENGTH);
+    ray->pulse_width = (float)variable(&source, "pulse_width", 1e6, PULSE_WIDTH);
+    ray->nyq_vel = (float)variable(&source, "nyquist_velocity", 1, NYQUIST);
+    ray->pulse_count = (int)variable(&source, "n_samples", 1, PULSE_COUNT);
+    ray->lat = (float)variable(&source, "latitude", 1, POSITION);
+    ray->lon = (float)variable(&source, "longitude", 1, POSITION);
+    ray->alt = (int)lround(variable(&source, "altitude", 1, POSITION));
+    ray->beam_width = beam_width(&source, "radar_beam_width_h");
+    common.vertical_beam_width = beam_width(&source, "radar_beam_width_v");
+
+    common.placeholders = source.placeholders;
+    return common;
 }
 
 int gscan_rsl_set_time(Ray_header *ray, double time) {

@@ -1,14 +1,17 @@
 """Against the real RSL, where CMake found one. ctest runs the adapter's own test."""
 
 import io
+import subprocess
 from datetime import datetime, timezone
 
 import numpy as np
 import pyart
 import pytest
 from support import BUILD, FIXTURES, UF_NAMES, Truth, assert_near, gscan, need, run, scan
+from variants import UNSET, stare, variant
 
 DUMP = BUILD / "tests/dump_uf"
+SCAN_TO_UF = BUILD / "bindings/rsl/scan_to_uf"
 VOLUMES = {"Z": 0, "V": 1, "W": 2, "UZ": 4, "SQI": 24, "CCOR": 37, "SNR": 46}
 
 pytestmark = pytest.mark.skipif(not DUMP.exists(), reason="RSL is not installed")
@@ -49,7 +52,7 @@ def test_rsl_reads_the_uf_of_gscan(name, tmp_path):
     ],
 )
 def test_rsl_and_pyart_read_the_uf_of_the_example_converter(name, files, tmp_path):
-    paths = run(BUILD / "bindings/rsl/scan_to_uf", scan(name), tmp_path / "a.uf").split()
+    paths = run(SCAN_TO_UF, scan(name), tmp_path / "a.uf").split()
     for path, segments in zip(paths, files, strict=True):
         truth, radar = Truth(name, segments), pyart.io.read_uf(path, file_field_names=True)
         check_in_rsl(path, truth)
@@ -58,6 +61,33 @@ def test_rsl_and_pyart_read_the_uf_of_the_example_converter(name, files, tmp_pat
         assert_near(radar.longitude["data"], -87.706)
         if name == "rhi":
             assert_near(radar.fixed_angle["data"], [0, 0, 135])
+
+
+def messages_of_the_adapter(source, folder):
+    command = [SCAN_TO_UF, source, folder / "a.uf"]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stderr
+
+
+@pytest.mark.parametrize(
+    ("parameters", "words"),
+    [
+        (UNSET, "warning: the position is unknown"),
+        (UNSET, "note: in segment 1, the stored latitude and longitude"),
+        ({"dRadLocLatitude": 999}, "warning: the position is unknown"),
+        ({"ucPulseWidth": 9}, "pulse width is unknown"),
+        ({"u64Mode": 2}, "number of pulses in a ray is unknown"),
+    ],
+)
+def test_the_adapter_warns_of_placeholders(parameters, words, tmp_path):
+    assert "gamicscan" not in messages_of_the_adapter(scan("changing"), tmp_path)
+    # Once for each of its three radars at most, and not for each of its five segments.
+    source = variant(tmp_path, "changing", **parameters)
+    assert 1 <= messages_of_the_adapter(source, tmp_path).count(words) <= 3
+
+
+def test_a_stare_among_rhis_has_an_azimuth_for_its_fixed_angle(tmp_path):
+    run(SCAN_TO_UF, variant(tmp_path, "rhi", stare), tmp_path / "a.uf")
+    assert_near(pyart.io.read_uf(tmp_path / "a.uf").fixed_angle["data"], [0, 0, 135])
 
 
 def test_the_adapter_leaks_nothing():

@@ -42,6 +42,10 @@ static void scanning(void) {
     CHECK(z->h.nsweeps == 3 && z->sweep[2]->h.nrays == 120 && !ppi->v[SN_INDEX]);
     /* Ray 130 points to 230 degrees in the second sweep; its gate 2 has the count 138. */
     NEAR(RSL_get_value(z, 1.6f, 230.2f, 0.625f), 37, 1e-4);
+    const Ray_header *ray = &z->sweep[0]->ray[0]->h;
+    CHECK(ray->nyq_vel == 30 && ray->prf == 1250 && ray->pulse_count == 208 && ray->pulse_width == 0.5f);
+    NEAR(ray->unam_rng, 119.917, 1e-3);
+    NEAR(ray->frequency, 9.3685, 1e-4);
     CHECK(rhi->h.scan_mode == RHI && rhi->v[VR_INDEX]->h.nsweeps == 3);
     NEAR(rhi->v[VR_INDEX]->sweep[2]->h.azimuth, 135, 0.01);
     RSL_free_radar(ppi);
@@ -78,6 +82,21 @@ static void windows_changes_and_damage(void) {
     gscan_close(reader);
 }
 
+static void given_position_aim_and_time(void) {
+    const char *options = "latitude=-33.5,longitude=151.25,altitude=12,elevation=90,azimuth=10";
+    Radar *radar = gscan_window_to_radar(path_in(fixtures, "fixed.scan"), options, NULL, -INFINITY, INFINITY);
+    CHECK(radar);
+    const Ray_header *ray = &radar->v[DZ_INDEX]->sweep[0]->ray[8]->h;
+    CHECK(radar->h.latd == -33 && radar->h.latm == -30 && radar->h.lond == 151 && radar->h.height == 12);
+    CHECK(ray->lat == -33.5f && ray->lon == 151.25f && ray->alt == 12 && ray->elev == 90 && ray->azimuth == 10);
+    CHECK(ray->hour == 21 && ray->minute == 25);
+    RSL_free_radar(radar);
+
+    radar = gscan_window_to_radar(path_in(fixtures, "fixed.scan"), "scan_type=rhi", NULL, -INFINITY, INFINITY);
+    CHECK(radar && radar->h.scan_mode == RHI);
+    RSL_free_radar(radar);
+}
+
 static void refusals(void) {
     CHECK(!load("missing.scan") && !load("wide.scan") && !load("iq16.scan") && !load("unsupported.scan") && !load("no_nyquist.scan"));
     CHECK(!gscan_window_to_radar(path_in(fixtures, "pattern.scan"), NULL, NULL, 0, 1));
@@ -93,6 +112,7 @@ int main(int argc, char **argv) {
     long_zenith_run();
     scanning();
     windows_changes_and_damage();
+    given_position_aim_and_time();
     refusals();
     return 0;
 }
