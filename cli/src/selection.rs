@@ -82,16 +82,25 @@ pub fn span(times: impl Iterator<Item = f64>) -> Option<RangeInclusive<f64>> {
     (first <= last).then_some(first..=last)
 }
 
-pub fn segment_span(segment: Segment) -> Result<Option<RangeInclusive<f64>>> {
-    if segment.ray_count() == 0 {
-        return Ok(None);
-    }
-    Ok(span(segment.ray_field("time", 0..segment.ray_count())?.value.into_iter()))
+/// The times of the earliest and the latest of some rays, unless there are none.
+pub type TimeSpan = Option<RangeInclusive<f64>>;
+
+pub fn segment_spans(reader: &Reader) -> Result<Vec<TimeSpan>> {
+    let of_segment = |segment: Segment| {
+        if segment.ray_count() == 0 {
+            return Ok(None);
+        }
+        Ok(span(segment.ray_field("time", 0..segment.ray_count())?.value.into_iter()))
+    };
+    reader.segments().map(of_segment).collect()
 }
 
-pub fn file_span(reader: &Reader) -> Result<Option<RangeInclusive<f64>>> {
-    let spans = reader.segments().map(segment_span).collect::<Result<Vec<_>>>()?;
-    Ok(span(spans.iter().flatten().flat_map(|span| [*span.start(), *span.end()])))
+pub fn span_of_all(spans: &[TimeSpan]) -> TimeSpan {
+    span(spans.iter().flatten().flat_map(|span| [*span.start(), *span.end()]))
+}
+
+fn file_span(reader: &Reader) -> Result<TimeSpan> {
+    Ok(span_of_all(&segment_spans(reader)?))
 }
 
 fn time_window(reader: &Reader, filter: &Filter) -> Result<Range<f64>> {

@@ -139,9 +139,10 @@ impl Variable {
 
     /// The variable called `name` in any letter case. A moment also answers to its short name.
     pub fn named(name: &str) -> Result<&'static Self> {
+        let name = name.trim();
         let is_called = |variable: &&Self| {
             let short_name = variable.quantity.map_or(variable.name, |quantity| quantity.name);
-            [variable.name, short_name].iter().any(|known| known.eq_ignore_ascii_case(name.trim()))
+            [variable.name, short_name].iter().any(|known| known.eq_ignore_ascii_case(name))
         };
         variables().iter().find(is_called).ok_or_else(|| {
             let names: Vec<_> = variables().iter().map(|variable| variable.name).collect();

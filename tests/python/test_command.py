@@ -106,6 +106,12 @@ def test_check_goes_on_after_a_bad_file(tmp_path):
     assert "HTML" in done.stderr and "absent" in done.stderr
 
 
+def test_check_names_a_cause_once_for_all_its_segments(tmp_path):
+    printed = gscan("check", variant(tmp_path, "changing", dRangeStart=1e9)).stdout
+    assert printed.count("no range in metres") == 1 and "in segment 1 and 4 more" in printed
+    assert "in segment 0, the Nyquist" in gscan("check", scan("no_nyquist")).stdout
+
+
 def test_usage():
     assert "Exit codes" in gscan("--help").stdout
     for command in "info", "blocks", "params", "bite", "check", "convert", "plot":

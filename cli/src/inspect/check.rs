@@ -3,20 +3,50 @@
 use std::path::Path;
 
 use anyhow::Result;
-use gamicscan::{Basis, ErrorKind, Options, Reader};
+use gamicscan::{Basis, ErrorKind, Options, Reader, Segment};
 
 use crate::{Outcome, console};
 
+/// Bytes of the file between two steps of the progress bar.
+const BYTES_PER_STEP: u64 = 16 << 20;
+
 /// Verifies every block behind a progress bar.
 fn verify(reader: &Reader) -> Result<()> {
-    let (count, bar) =
-        (reader.block_count(), console::progress("Checking", Some(reader.block_count())));
-    let step = count.div_ceil(reader.file_size() as usize / (16 << 20) + 1).max(1);
+    let count = reader.block_count();
+    let bar = console::progress("Checking", Some(count));
+    // Each step ends with threads waiting for the slowest, so there is one unless the bar shows.
+    let steps = if bar.is_hidden() { 1 } else { reader.file_size() / BYTES_PER_STEP + 1 };
+    let step = count.div_ceil(steps as usize).max(1);
+
     for first in (0..count).step_by(step) {
         reader.verify_blocks(first..count.min(first + step))?;
         bar.inc(step as u64);
     }
     Ok(())
+}
+
+/// Why the ranges or velocities of a segment cannot be read, if so.
+fn unreadable(segment: Segment) -> Option<gamicscan::Error> {
+    let has_gates = segment.gate_count().is_ok_and(|gates| gates > 0);
+    let of_ranges = segment.number("first_gate", 0).err().filter(|_| has_gates);
+    of_ranges.or_else(|| segment.moment("V").ok().and_then(|_| segment.scale("V").err()))
+}
+
+/// One note for each run of segments that cannot be read for the same cause.
+fn notes_on_segments(reader: &Reader) -> Vec<String> {
+    let with_rays = reader.segments().filter(|segment| segment.ray_count() > 0);
+    let causes: Vec<(usize, String)> = with_rays
+        .filter_map(|segment| Some((segment.index(), unreadable(segment)?.to_string())))
+        .collect();
+
+    let note = |run: &[(usize, String)]| {
+        let (first, cause) = &run[0];
+        match run.len() - 1 {
+            0 => format!("in segment {first}, {cause}"),
+            more => format!("in segment {first} and {more} more, {cause}"),
+        }
+    };
+    causes.chunk_by(|one, next| one.1 == next.1).map(note).collect()
 }
 
 fn print_diagnosis(path: &Path, options: &Options, verdict: &str) -> Result<()> {
@@ -38,10 +68,12 @@ pub fn check(path: &Path, options: &Options) -> Result<Outcome> {
         opened => opened?,
     };
     verify(&reader)?;
-    let (damage, rays) =
-        (reader.damage(), reader.segments().map(|segment| segment.ray_count()).sum::<u64>());
+
+    let damage = reader.damage();
+    let rays: u64 = reader.segments().map(|segment| segment.ray_count()).sum();
     let verdict = if damage.is_empty() { "intact" } else { "DAMAGED" };
-    let (blocks, segments) = (reader.block_count(), reader.segment_count());
+    let blocks = reader.block_count();
+    let segments = reader.segment_count();
     console::data(&format!(
         "{}: {verdict}; {blocks} blocks, {segments} segment(s), {rays} rays",
         path.display()
@@ -49,6 +81,7 @@ pub fn check(path: &Path, options: &Options) -> Result<Outcome> {
     for damage in &damage {
         console::data(&format!("  damage ({}): {}", damage.kind.name(), damage.message))?;
     }
+
     let readings = reader.readings()?;
     for basis in [Basis::Detected, Basis::Assumed, Basis::Option] {
         let of_basis = readings.iter().filter(|reading| reading.basis == basis);
@@ -58,16 +91,11 @@ pub fn check(path: &Path, options: &Options) -> Result<Outcome> {
             console::data(&format!("  {}: {}", basis.name(), spelled.join(", ")))?;
         }
     }
-    for segment in reader.segments().filter(|segment| segment.ray_count() > 0) {
-        let unreadable = segment
-            .ranges()
-            .err()
-            .or(segment.moment("V").ok().and_then(|_| segment.scale("V").err()));
-        unreadable.into_iter().try_for_each(|cause| {
-            console::data(&format!("  note: in segment {}, {cause}", segment.index()))
-        })?;
+
+    for note in notes_on_segments(&reader).into_iter().chain(reader.notes()?) {
+        console::data(&format!("  note: {note}"))?;
     }
-    reader.notes()?.iter().try_for_each(|note| console::data(&format!("  note: {note}")))?;
+
     if damage.is_empty() {
         return Ok(Outcome::Success);
     }

@@ -1,22 +1,22 @@
 //! `gscan info`. The summary is built as JSON, and the text is that JSON put into words.
 
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use gamicscan::{Damage, Options, Reader, Segment};
 use serde_json::{Map, Value, json};
 
-use crate::selection::{file_span, segment_span};
+use crate::selection::{TimeSpan, segment_spans, span_of_all};
 use crate::{Outcome, attempt, console, when, with_reader, worst};
 
-fn ends(span: Option<RangeInclusive<f64>>) -> [Option<String>; 2] {
-    [span.as_ref().map(|span| when::iso(*span.start())), span.map(|span| when::iso(*span.end()))]
+fn ends(span: &TimeSpan) -> [Option<String>; 2] {
+    let span = span.as_ref();
+    [span.map(|span| when::iso(*span.start())), span.map(|span| when::iso(*span.end()))]
 }
 
-fn describe_segment(segment: Segment) -> Result<Value> {
+fn describe_segment((segment, span): (Segment, &TimeSpan)) -> Result<Value> {
     let number = |key| segment.number(key, 0).ok();
-    let [start, end] = ends(segment_span(segment)?);
+    let [start, end] = ends(span);
     Ok(json!({
         "index": segment.index(),
         "scan_type": segment.scan_type()?.name(),
@@ -50,12 +50,13 @@ fn describe_damage(damage: &Damage) -> Value {
     })
 }
 
-fn describe(path: &Path, reader: &Reader) -> Result<Value> {
-    let _spinner = console::progress("Reading ray times", None);
+/// The file as a whole, with a place for its segments. It comes last, when all damage is listed.
+fn describe_file(path: &Path, reader: &Reader, spans: &[TimeSpan]) -> Result<Value> {
     let site =
         reader.segments().find(|segment| segment.ray_count() > 0).or(reader.segments().next());
-    let (text, number) = (|key| site?.text(key).ok(), |key| site?.number(key, 0).ok());
-    let [start, end] = ends(file_span(reader)?);
+    let text = |key| site?.text(key).ok();
+    let number = |key| site?.number(key, 0).ok();
+    let [start, end] = ends(&span_of_all(spans));
     let reading = |reading: gamicscan::Reading| {
         (reading.name.into(), json!({"value": reading.value, "basis": reading.basis.name()}))
     };
@@ -70,7 +71,7 @@ fn describe(path: &Path, reader: &Reader) -> Result<Value> {
         "altitude": number("altitude"),
         "start": start,
         "end": end,
-        "segments": reader.segments().map(describe_segment).collect::<Result<Value>>()?,
+        "segments": null,
         "dialect": reader.readings()?.into_iter().map(reading).collect::<Map<_, _>>(),
         "notes": reader.notes()?,
         "damage": reader.damage().iter().map(describe_damage).collect::<Value>(),
@@ -101,7 +102,25 @@ fn fill_in(template: &str, object: &Value) -> String {
     template.split('{').map(piece).collect()
 }
 
-fn in_words(file: &Value) -> String {
+fn segment_in_words(segment: &Value) -> String {
+    let mut words = fill_in("  segment {index}  {scan_type}, {ray_count} rays", segment);
+    if !segment["start"].is_null() {
+        words += &fill_in(" in {sweep_count} sweep(s), {start} to {end}", segment);
+    }
+
+    let details = [
+        "format {data_format}, moments {moments}",
+        "{gate_count} gates of {gate_spacing} m, the first centred at {first_gate} m",
+        "Nyquist {nyquist} m/s, PRF {prf} Hz, wavelength {wavelength} m",
+    ];
+    let details = if segment["error"].is_null() { &details[..] } else { &["{error}"] };
+    for line in details {
+        words += &format!("\n{:13}{}", "", fill_in(line, segment));
+    }
+    words
+}
+
+fn file_in_words(file: &Value, segments: Vec<String>) -> String {
     let mut lines = vec![
         fill_in("{file}: {size} bytes in {block_count} blocks", file),
         fill_in(
@@ -110,24 +129,8 @@ fn in_words(file: &Value) -> String {
         ),
         fill_in("  time       {start} to {end}", file),
     ];
-    for segment in items(&file["segments"]) {
-        let when = if segment["start"].is_null() {
-            ""
-        } else {
-            " in {sweep_count} sweep(s), {start} to {end}"
-        };
-        lines.push(fill_in(
-            &format!("  segment {{index}}  {{scan_type}}, {{ray_count}} rays{when}"),
-            segment,
-        ));
-        let details = [
-            "format {data_format}, moments {moments}",
-            "{gate_count} gates of {gate_spacing} m, the first centred at {first_gate} m",
-            "Nyquist {nyquist} m/s, PRF {prf} Hz, wavelength {wavelength} m",
-        ];
-        let details = if segment["error"].is_null() { &details[..] } else { &["{error}"] };
-        lines.extend(details.iter().map(|line| format!("{:13}{}", "", fill_in(line, segment))));
-    }
+    lines.extend(segments);
+
     for basis in ["detected", "assumed", "option"] {
         let of_basis = file["dialect"]
             .as_object()
@@ -140,6 +143,7 @@ fn in_words(file: &Value) -> String {
             lines.push(format!("  {:11}{}", if row == 0 { basis } else { "" }, parts.join(" ")));
         }
     }
+
     lines.extend(
         items(&file["notes"]).filter_map(Value::as_str).map(|note| format!("  note       {note}")),
     );
@@ -150,15 +154,33 @@ fn in_words(file: &Value) -> String {
     lines.join("\n")
 }
 
+fn as_json(path: &Path, reader: &Reader) -> Result<Value> {
+    let _spinner = console::progress("Reading ray times", None);
+    let spans = segment_spans(reader)?;
+    let segments = reader.segments().zip(&spans).map(describe_segment).collect::<Result<_>>()?;
+
+    let mut file = describe_file(path, reader, &spans)?;
+    file["segments"] = segments;
+    Ok(file)
+}
+
+/// Each segment is put into words at once, since the JSON of thousands would take much memory.
+fn as_text(path: &Path, reader: &Reader) -> Result<String> {
+    let _spinner = console::progress("Reading ray times", None);
+    let spans = segment_spans(reader)?;
+    let in_words = |segment| Ok(segment_in_words(&describe_segment(segment)?));
+    let segments = reader.segments().zip(&spans).map(in_words).collect::<Result<_>>()?;
+    Ok(file_in_words(&describe_file(path, reader, &spans)?, segments))
+}
+
 pub fn info(files: &[PathBuf], json: bool, options: &Options) -> Outcome {
     let mut described = Vec::new();
     let outcome = worst(files.iter().map(|path| {
         with_reader(path, options, |reader| {
-            let file = describe(path, reader)?;
             if json {
-                described.push(file)
+                described.push(as_json(path, reader)?);
             } else {
-                console::data(&in_words(&file))?
+                console::data(&as_text(path, reader)?)?;
             }
             Ok(Outcome::Success)
         })
