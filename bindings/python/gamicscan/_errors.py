@@ -1,7 +1,6 @@
 """The library's statuses as exceptions and warnings."""
 
 import inspect
-import os
 import warnings
 
 from . import _ffi
@@ -39,6 +38,10 @@ class DamageWarning(UserWarning):
     """Part of the file is damaged or left out. What was returned is usable."""
 
 
+class NoteWarning(UserWarning):
+    """The file is sound, but its values may not mean what they seem to. The text says why."""
+
+
 _CLASSES: dict[int, type[ScanError]] = {
     _ffi.E_NOT_FOUND: MissingFile,
     _ffi.E_IO: FileError,
@@ -46,13 +49,15 @@ _CLASSES: dict[int, type[ScanError]] = {
     _ffi.E_RANGE: OutOfRange,
 }
 
+_GO_BETWEENS = __package__, "xarray.backends"
 
-def warn(message: str) -> None:
-    """Warn from the caller's line, however deep in this package we are."""
+
+def warn(message: str, category: type[Warning] = DamageWarning) -> None:
+    """Warn from the caller's line, however deep in this package and xarray we are."""
     frame, level = inspect.currentframe(), 1
-    while frame and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
+    while frame and frame.f_globals.get("__package__") in _GO_BETWEENS:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, DamageWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def raise_on_failure(status: int) -> int:

@@ -20,6 +20,9 @@ E_NO_VALUE = -11
 E_LIMIT = -13
 TYPE_INTEGER = 1
 TYPE_TEXT = 3
+CONVENTION_CF = 1
+CONVENTION_CFRADIAL = 2
+GROUP_ARRAY = 1
 BASES = {1: "detected", 2: "assumed", 3: "option", 4: "unused"}
 
 
@@ -85,6 +88,18 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gscan_damage_at": (_I32, _PTR, _I64, _PTR),
     "gscan_damage_text": (_I32, _PTR, _I64, _PTR, _I64, _PTR),
     "gscan_damage_kind_name": (_TEXT, _I64),
+    "gscan_get_value_notes": (_I32, _PTR, _PTR, _I64, _PTR),
+    "gscan_variable_name": (_TEXT, _I64),
+    "gscan_variable_text": (_I32, _TEXT, _TEXT, _PTR, _I64, _PTR),
+    "gscan_attribute_at": (_I32, _PTR, _I64, _I32, _TEXT, _I64, _PTR, _I64, _PTR, _PTR),
+    "gscan_read_variable": (_I32, _PTR, _TEXT, _I64, _I64, _PTR, _I64),
+    "gscan_segment_groups": (_I32, _PTR, _I32, _TEXT, _PTR, _I64),
+    "gscan_segments_join": (_I32, _PTR, _I64, _I64, _I32, _TEXT, _PTR),
+    "gscan_sweep_text": (_I32, _PTR, _I64, _I64, _TEXT, _PTR, _I64, _PTR),
+    "gscan_sweeps_join": (_I32, _PTR, _I64, _I64, _I64, _I64, _PTR),
+    "gscan_ticket_issue": (_I64,),
+    "gscan_ticket_is_valid": (_I32, _I64),
+    "gscan_ticket_redeem": (_I32, _I64),
 }
 
 

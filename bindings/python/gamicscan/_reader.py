@@ -10,10 +10,8 @@ from ._errors import check, raise_on_failure
 from ._ffi import lib
 from ._handle import Handle, c_text
 from ._segment import Segment
+from ._source import Source, path_or_bytes
 from ._times import Time, to_seconds
-
-Source = str | os.PathLike[str] | bytes
-"""A path, or the bytes of a file."""
 
 Option = str | float | bool
 
@@ -90,10 +88,15 @@ class Reader:
 
     def __init__(self, source: Source, options: str = "") -> None:
         pointer = c_void_p()
-        if isinstance(source, bytes):
-            status = lib.gscan_open_memory(source, len(source), c_text(options), byref(pointer))
+        origin = path_or_bytes(source)
+        self.name = "" if isinstance(origin, bytes) else os.path.basename(origin)
+        """The file's name without its folder; empty for a file in memory."""
+        self.options = options
+        if isinstance(origin, bytes):
+            status = lib.gscan_open_memory(origin, len(origin), c_text(options), byref(pointer))
         else:
-            path = os.fsencode(source)
+            # On Windows this is UTF-8, which is what the library takes there.
+            path = os.fsencode(origin)
             if b"\0" in path:
                 raise ValueError("the path holds a NUL character")
             status = lib.gscan_open(path, c_text(options), byref(pointer))
@@ -153,6 +156,11 @@ class Reader:
         return self._handle.text_of(lib.gscan_get_notes).splitlines()
 
     @property
+    def value_notes(self) -> list[str]:
+        """Those of the notes that bear on values, such as a position that is unset."""
+        return self._handle.text_of(lib.gscan_get_value_notes).splitlines()
+
+    @property
     def damage(self) -> list[Damage]:
         """The damage found so far. Checksums are tested as blocks are read."""
         return [self._damage_at(at) for at in range(self._handle.count(lib.gscan_damage_count))]
@@ -179,8 +187,16 @@ class Reader:
         self._handle.refresh()
 
 
+def begins_a_scan(start: bytes) -> bool:
+    """Whether the library takes these bytes for a .scan file, or for the start of one."""
+    pointer = c_void_p()
+    status: int = lib.gscan_open_memory(start, len(start), None, byref(pointer))
+    lib.gscan_close(pointer)
+    return status >= 0
+
+
 def open(source: Source, options: str = "", **more_options: Option) -> Reader:
-    """Open a .scan or .scan.gz file, given by its path or as bytes.
+    """Open a .scan or .scan.gz file, given by its path, as bytes or as a binary file object.
 
     Options come as text ("fill=-9999,threads=1"), as keywords, or both. A damaged file opens with
     a DamageWarning, unless strict=True.

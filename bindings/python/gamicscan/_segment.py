@@ -155,10 +155,11 @@ class Segment:
         *,
         start: Time | None = None,
         end: Time | None = None,
+        out: NDArray[np.int32] | None = None,
     ) -> NDArray[np.int32]:
         """Like `read`, for the stored counts. A ray lost to damage has NO_COUNT."""
         window = self._window(rays, start, end)
-        return self._read_gates(lib.gscan_read_counts, np.int32, names, window)
+        return self._read_gates(lib.gscan_read_counts, np.int32, names, window, out)
 
     def ray_field(
         self, name: str, rays: Rays = None, *, start: Time | None = None, end: Time | None = None

@@ -4,9 +4,11 @@ import os
 import threading
 from collections import OrderedDict
 from dataclasses import dataclass
+from typing import Any
 
 from ._errors import FileError
 from ._reader import Reader
+from ._source import Source, path_or_bytes
 
 # A reader that drops out of here closes once no call is using it.
 _MOST_OPEN_FILES = 64
@@ -38,7 +40,7 @@ class SharedFile:
     landmarks: tuple[tuple[int, ...], ...]
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str], options: str) -> "SharedFile":
+    def open(cls, path: str, options: str) -> "SharedFile":
         path = os.path.abspath(os.path.expanduser(path))
         reader = Reader(path, options)
         count = len(reader.blocks)
@@ -66,3 +68,34 @@ class SharedFile:
     def close(self) -> None:
         with _lock:
             _readers.pop(self, None)
+
+
+class SharedBytes:
+    """A file in memory. It pickles with its content, and its reader lives no longer than it."""
+
+    def __init__(self, content: bytes, options: str) -> None:
+        self._content = content
+        self._options = options
+        self._reader: Reader | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SharedBytes, (self._content, self._options)
+
+    def reader(self) -> Reader:
+        with _lock:
+            if self._reader is None:
+                self._reader = Reader(self._content, self._options)
+            return self._reader
+
+    def close(self) -> None:
+        self._reader = None
+
+
+Shared = SharedFile | SharedBytes
+
+
+def share(source: Source, options: str) -> Shared:
+    origin = path_or_bytes(source)
+    if isinstance(origin, bytes):
+        return SharedBytes(origin, options)
+    return SharedFile.open(origin, options)
