@@ -1,133 +1,168 @@
 """Segments joined into one array of rays, for xarray and Py-ART."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import ScanError, warn
+from ._description import Attributes, Description
+from ._errors import NoteWarning, ScanError, warn
+from ._rays import Rays
 from ._reader import Reader
 from ._segment import Segment
 
-# What segments must share to be joined, besides their site.
-_GATES = "data_format", "gate_count", "first_gate", "gate_spacing"
-
-SITE_ATTRIBUTES = {
-    "latitude": {"standard_name": "latitude", "units": "degrees_north"},
-    "longitude": {"standard_name": "longitude", "units": "degrees_east"},
-    "altitude": {"standard_name": "altitude", "units": "m"},
-}
+# Of segments or groups, in a message.
+_MOST_LISTED = 12
 
 
-class Piece(NamedTuple):
-    """Consecutive readable rays of one segment."""
-
-    segment: int
-    rays: range
-
-
-def consecutive(indices: NDArray[np.intp]) -> Iterator[range]:
-    for run in np.split(indices, np.flatnonzero(np.diff(indices) != 1) + 1):
-        if run.size:
-            yield range(int(run[0]), int(run[-1]) + 1)
+def _shortened(items: list[str]) -> list[str]:
+    return items if len(items) <= _MOST_LISTED else [*items[: _MOST_LISTED - 2], "...", items[-1]]
 
 
 @dataclass
+class JoinedSweep:
+    """A sweep as it is exported. A still antenna's runs on through several segments."""
+
+    origin: tuple[int, int]
+    """The segment and index of the sweep that it begins with."""
+    fixed_angle: float
+    ray_count: int
+
+
 class Group:
-    """Segments of one format, gates and site. Rays lost to damage have no time, and no place."""
+    """Rays of one format, gates and site."""
 
-    segments: list[Segment]
-    pieces: list[Piece]
+    def __init__(self, reader: Reader, rays: Rays) -> None:
+        self.reader = reader
+        self.rays = rays
+        self._description = Description(reader)
+        self._segment_of_ray, self._number_of_ray = rays.locate()
 
-    def each_piece(self) -> Iterator[tuple[Segment, range]]:
-        by_index = {segment.index: segment for segment in self.segments}
-        return ((by_index[piece.segment], piece.rays) for piece in self.pieces)
+    @cached_property
+    def segments(self) -> list[Segment]:
+        return [self.reader.segment(index) for index in np.unique(self._segment_of_ray).tolist()]
+
+    def where(self, keep: NDArray[np.bool_]) -> "Group":
+        if keep.all():
+            return self
+        return Group(self.reader, Rays(self._segment_of_ray[keep], self._number_of_ray[keep]))
 
     def ray_field(self, name: str) -> NDArray[np.float64]:
-        return np.concatenate(
-            [segment.ray_field(name, rays) for segment, rays in self.each_piece()]
-        )
+        values = np.empty(len(self.rays))
+        for window in self.rays.windows():
+            values[window.rows] = self.reader.segment(window.segment).ray_field(name, window.rays)
+        return values
 
-    def per_ray(self, key: str) -> NDArray[np.float64]:
-        """A numeric key for each ray; NaN where it is unknown."""
-        values = np.array([segment.params[key] for segment, _ in self.each_piece()], dtype=float)
-        return np.repeat(values, [len(piece.rays) for piece in self.pieces])
+    @cached_property
+    def times(self) -> NDArray[np.float64]:
+        """UTC seconds since 1970. A ray lost to damage has none, and so no place in an export."""
+        return self.ray_field("time")
 
-    def instrument_parameters(self) -> dict[str, tuple[NDArray[np.float64], dict[str, str]]]:
-        """Per-ray values and their attributes, under CfRadial's names."""
-        described = {
-            "nyquist_velocity": (self.per_ray("nyquist"), "m/s", "Unambiguous Doppler velocity"),
-            "prt": (1 / self.per_ray("prf"), "s", "Pulse repetition time"),
-            "pulse_width": (self.per_ray("pulse_width"), "s", "Transmitter pulse width"),
-        }
-        return {
-            name: (values, {"units": unit, "long_name": long_name})
-            for name, (values, unit, long_name) in described.items()
-        }
+    def readable(self) -> "Group":
+        """The rays that have a time. The others are warned of."""
+        is_lost = np.isnan(self.times)
+        segments, counts = np.unique(self._segment_of_ray[is_lost], return_counts=True)
+        for segment, lost in zip(segments, counts, strict=True):
+            warn(f"{lost} rays of segment {segment} are lost to damage, and are left out")
+        return self.where(~is_lost)
 
-    def moment_attributes(self, name: str) -> tuple[str, dict[str, str]]:
-        """A moment's exported name and CF attributes."""
-        about = self.segments[0].describe(name)
-        attributes = {"units": about["unit"], "long_name": about["long_name"]}
-        if about["standard_name"]:
-            attributes["standard_name"] = about["standard_name"]
-        return about["export_name"], attributes
+    def per_ray(self, variable: str) -> NDArray[np.float64]:
+        """A site or instrument variable for each ray; NaN where it is unknown."""
+        span = range(self.segments[0].index, self.segments[-1].index + 1)
+        return self._description.per_segment(variable, span)[self._segment_of_ray - span.start]
+
+    def attributes(self, convention: int, variable: str = "") -> Attributes:
+        """Those of a variable, or of the whole."""
+        return self._description.attributes(self.segments[0].index, convention, variable)
+
+    @cached_property
+    def sweeps(self) -> list[JoinedSweep]:
+        """Together they hold each ray once, in order."""
+        joined: list[JoinedSweep] = []
+        bounds = np.searchsorted(self._segment_of_ray, [each.index for each in self.segments])
+        for segment, numbers in zip(
+            self.segments, np.split(self._number_of_ray, bounds[1:]), strict=True
+        ):
+            for index, sweep in enumerate(segment.sweeps):
+                start, stop = numbers.searchsorted((sweep.rays.start, sweep.rays.stop)).tolist()
+                if start == stop:
+                    continue
+                origin = segment.index, index
+                if joined and self._description.sweeps_join(joined[-1].origin, origin):
+                    joined[-1].ray_count += stop - start
+                else:
+                    joined.append(JoinedSweep(origin, sweep.fixed_angle, stop - start))
+        return joined
+
+    def per_sweep(self, name: str) -> list[str]:
+        """The scan_type, sweep_mode or prt_mode of each sweep."""
+        return [self._description.sweep_text(sweep.origin, name) for sweep in self.sweeps]
 
     def __str__(self) -> str:
-        first, rays = self.segments[0], sum(len(piece.rays) for piece in self.pieces)
+        first = self.segments[0]
+        indices = _shortened([str(segment.index) for segment in self.segments])
         gates = f"{first.gate_count} gates of {first.params['gate_spacing']} m"
-        indices = [segment.index for segment in self.segments]
-        return f"segments {indices}, {rays} rays of {gates}, {','.join(first.moments)}"
+        moments = ",".join(first.moments)
+        return f"segments [{', '.join(indices)}], {len(self.rays)} rays of {gates}, {moments}"
 
 
-def find_groups(reader: Reader) -> dict[str, Group]:
-    """Every group by name, never none. Whatever is left out is warned of."""
-    groups: dict[tuple[Any, ...], Group] = {}
+def _whole_segments(segments: list[Segment]) -> Rays:
+    counts = [segment.ray_count for segment in segments]
+    indices = np.repeat(np.array([segment.index for segment in segments], np.int64), counts)
+    return Rays(indices, np.concatenate([np.arange(count, dtype=np.int64) for count in counts]))
+
+
+def find_groups(reader: Reader) -> list[Group]:
+    """Every group, with its lost rays. It reads no rays, and warns of what cannot be decoded."""
+    members: dict[int, list[Segment]] = {}
     causes = []
-    for segment in reader.segments:
-        try:
-            readable = np.flatnonzero(~np.isnan(segment.ray_field("time")))
-        except ScanError as cause:
-            if segment.ray_count:
-                raise
-            causes.append(cause)
+    numbers = Description(reader).group_numbers().tolist()
+    for segment, number in zip(reader.segments, numbers, strict=True):
+        if number >= 0:
+            members.setdefault(number, []).append(segment)
             continue
-        if readable.size < segment.ray_count:
-            lost = segment.ray_count - readable.size
-            warn(f"{lost} rays of segment {segment.index} are lost to damage, and are left out")
-        if readable.size:
-            shared = tuple(segment.params[key] for key in (*_GATES, *SITE_ATTRIBUTES))
-            group = groups.setdefault(shared, Group([], []))
-            group.segments.append(segment)
-            group.pieces += [Piece(segment.index, rays) for rays in consecutive(readable)]
-    if not groups:
-        raise causes[0] if causes else ValueError("the file holds no readable rays")
+        try:
+            segment.params.require("moments")
+        except ScanError as cause:
+            causes.append(cause)
+
+    if causes and not members:
+        raise causes[0]
     for left_out in causes:
         warn(f"a segment is left out: {left_out}")
-    return {f"group_{number}": group for number, group in enumerate(groups.values())}
+    return [Group(reader, _whole_segments(segments)) for segments in members.values()]
+
+
+def name_groups(groups: list[Group]) -> dict[str, Group]:
+    """Those that have rays, by name; never none."""
+    filled = [group for group in groups if len(group.rays)]
+    if not filled:
+        raise ValueError("the file holds no readable rays")
+    return {f"group_{number}": group for number, group in enumerate(filled)}
+
+
+def group_name(group: int | str | None) -> str:
+    """The name that the argument `group` stands for; empty for the root."""
+    if group is None:
+        return ""
+    return group.strip("/") if isinstance(group, str) else f"group_{group}"
 
 
 def choose_group(groups: dict[str, Group], group: int | str | None) -> Group:
-    if group is None and len(groups) == 1:
+    name = group_name(group)
+    if not name and len(groups) == 1:
         return next(iter(groups.values()))
-    name = group.strip("/") if isinstance(group, str) else f"group_{group}"
     if name in groups:
         return groups[name]
-    problem = "the file's format or gates change" if group is None else f"there is no {name}"
-    listing = "".join(f"\n  {name}: {each}" for name, each in groups.items())
-    raise ValueError(f"{problem}; choose with group=, or use xarray.open_datatree:{listing}")
+    problem = f"there is no {name}" if name else "the file's format, gates or site change"
+    listing = "\n  ".join(_shortened([f"{name}: {each}" for name, each in groups.items()]))
+    raise ValueError(f"{problem}; choose with group=, or use xarray.open_datatree:\n  {listing}")
 
 
-def file_attributes(reader: Reader, group: Group) -> dict[str, str]:
-    params = group.segments[0].params
-    dialect = (f"{name}={part.value} ({part.basis})" for name, part in reader.dialect.items())
-    lines = [f"Read by gamicscan as {', '.join(dialect)}", *reader.notes]
-    lines += [f"Damage: {damage.message}" for damage in reader.damage]
-    return {
-        "source": "GAMIC Enigma III .scan file",
-        "instrument_name": params["radarId"],
-        "site_name": params["radarLoc"],
-        "history": "\n".join(lines),
-    }
+def warn_of_notes(reader: Reader) -> None:
+    """Give the notes that bear on values as one warning."""
+    if notes := reader.value_notes:
+        # Python shows a text once for each line of code, which may open many files.
+        heading = f"{reader.name}: " if reader.name else ""
+        warn(heading + "\n".join(notes), NoteWarning)

@@ -1,109 +1,144 @@
 """A Py-ART Radar from a .scan file."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+import math
+from collections.abc import Sequence
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ._groups import SITE_ATTRIBUTES, Group, Piece, choose_group, file_attributes, find_groups
-from ._reader import Option, Reader, Source, spell_options
-from ._times import Time
+from . import _ffi
+from ._description import Variable, variables, with_role
+from ._groups import Group, choose_group, find_groups, name_groups, warn_of_notes
+from ._reader import Option, Reader, spell_options
+from ._source import Source
+from ._threads import map_on_threads, thread_count
+from ._times import Time, to_datetimes, to_seconds
 
-_SPEED_OF_LIGHT = 299_792_458.0
-
-# Py-ART's scan type and CfRadial's sweep mode for each of our scan types.
-_MODES = {
-    "vertical": ("vpt", "vertical_pointing"),
-    "fixed": ("other", "pointing"),
-    "ppi": ("ppi", "azimuth_surveillance"),
-    "rhi": ("rhi", "rhi"),
-}
-
-
-class _Sweep(NamedTuple):
-    scan_type: str
-    fixed_angle: float
-    ray_count: int
+# Py-ART's scan type for each of ours.
+_SCAN_TYPES = {"vertical": "vpt", "fixed": "other", "ppi": "ppi", "rhi": "rhi"}
+# The member of a Variable that names a field, for each value of `field_names`.
+_FIELD_NAMES = {"cfradial": "name", "pyart": "pyart_name"}
+_FILL_VALUE = -9999
 
 
-def _overlap(one: range, other: range) -> range:
-    return range(max(one.start, other.start), min(one.stop, other.stop))
-
-
-def _within(group: Group, start: Time | None, end: Time | None) -> Group:
-    windows = {segment.index: segment.rays_between(start, end) for segment in group.segments}
-    clipped = (Piece(index, _overlap(rays, windows[index])) for index, rays in group.pieces)
-    pieces = [piece for piece in clipped if piece.rays]
-    used = {piece.segment for piece in pieces}
-    return Group([segment for segment in group.segments if segment.index in used], pieces)
-
-
-def _sweeps(group: Group) -> Iterator[_Sweep]:
-    for segment in group.segments:
-        pieces = [piece.rays for piece in group.pieces if piece.segment == segment.index]
-        for sweep in segment.sweeps:
-            if count := sum(len(_overlap(sweep.rays, rays)) for rays in pieces):
-                yield _Sweep(segment.scan_type, sweep.fixed_angle, count)
-
-
-def _fields(group: Group, moments: Sequence[str]) -> dict[str, dict[str, Any]]:
-    fields, rays = {}, sum(len(piece.rays) for piece in group.pieces)
-    values = np.empty((len(moments), rays, group.segments[0].gate_count), np.float32)
-    start = 0
-    for segment, window in group.each_piece() if moments else ():
-        if len(window) == rays:
-            segment.read(moments, window, out=values)
+def _read_moments(group: Group, moments: Sequence[str]) -> NDArray[np.float32]:
+    shape = len(moments), len(group.rays), group.segments[0].gate_count
+    values = np.empty(shape, np.float32)
+    for window in group.rays.windows() if moments else ():
+        segment = group.reader.segment(window.segment)
+        if len(window.rays) == len(group.rays):
+            segment.read(moments, window.rays, out=values)
         else:
-            values[:, start : start + len(window)] = segment.read(moments, window)
-        start += len(window)
-    for moment, plane in zip(moments, values, strict=True):
-        name, attributes = group.moment_attributes(moment)
-        data = np.ma.masked_invalid(plane, copy=False)
-        fields[name] = {**attributes, "_FillValue": np.float32(-9999), "data": data}
+            values[:, window.rows] = segment.read(moments, window.rays)
+    return values
+
+
+def _fields(
+    group: Group, moments: Sequence[str], values: NDArray[np.float32], naming: str
+) -> dict[str, dict[str, Any]]:
+    # masked_invalid takes several passes to find the same gates.
+    threads = thread_count(group.reader.options, values.size)
+    masks = map_on_threads(np.isnan, list(values), threads)
+
+    fields = {}
+    for moment, plane, mask in zip(moments, values, masks, strict=True):
+        variable = variables()[group.segments[0].describe(moment)["export_name"]]
+        data: Any = np.ma.MaskedArray(plane, mask)
+        fields[getattr(variable, naming)] = _entry(
+            group, variable.name, data, _FillValue=np.float32(_FILL_VALUE)
+        )
     return fields
 
 
-def _radar(reader: Reader, group: Group, moments: Sequence[str] | None) -> Any:
-    from pyart.config import get_metadata
+def _entry(group: Group, name: str, data: Any, **more: Any) -> dict[str, Any]:
+    return {**group.attributes(_ffi.CONVENTION_CFRADIAL, name), **more, "data": data}
+
+
+def _described(group: Group, variable: Variable) -> dict[str, Any]:
+    """A variable whose values the library gives by its name."""
+    if variable.type == "text":
+        return _entry(group, variable.name, np.array(group.per_sweep(variable.name), "S"))
+
+    is_field = variable.role == "ray"
+    values = group.ray_field(variable.name) if is_field else group.per_ray(variable.name)
+    if variable.dimensions != "time":
+        values = values[:1].copy()
+    if not variable.type.startswith("int"):
+        return _entry(group, variable.name, values)
+
+    is_unknown = np.isnan(values)
+    integers = np.where(is_unknown, _FILL_VALUE, values).astype(variable.type)
+    if not is_unknown.any():
+        return _entry(group, variable.name, integers)
+    masked: Any = np.ma.MaskedArray(integers, is_unknown)
+    return _entry(group, variable.name, masked, _FillValue=integers.dtype.type(_FILL_VALUE))
+
+
+def _time(group: Group) -> dict[str, Any]:
+    times = to_datetimes(group.times)
+    origin = times[0].astype("datetime64[s]")
+    seconds = (times - origin) / np.timedelta64(1, "s")
+    return _entry(group, "time", seconds, units=f"seconds since {origin}Z")
+
+
+def _sweeps(group: Group) -> dict[str, dict[str, Any]]:
+    counts = np.array([sweep.ray_count for sweep in group.sweeps], np.int32)
+    ends = np.cumsum(counts, dtype=np.int32)
+    values = {
+        "sweep_number": np.arange(len(counts), dtype=np.int32),
+        "sweep_mode": np.array(group.per_sweep("sweep_mode"), "S"),
+        "fixed_angle": np.array([sweep.fixed_angle for sweep in group.sweeps]),
+        "sweep_start_ray_index": ends - counts,
+        "sweep_end_ray_index": ends - 1,
+    }
+    return {name: _entry(group, name, data) for name, data in values.items()}
+
+
+def _scan_type(group: Group) -> str:
+    kinds = set(group.per_sweep("scan_type"))
+    if len(kinds) > 1:
+        # A volume keeps its type though one sweep of it looks at the zenith.
+        kinds = {segment.scan_type for segment in group.segments}
+    return _SCAN_TYPES[kinds.pop()] if len(kinds) == 1 else "other"
+
+
+def _radar(group: Group, fields: dict[str, dict[str, Any]]) -> Any:
     from pyart.core import Radar
 
-    def variable(name: str, data: Any, **attributes: Any) -> dict[str, Any]:
-        return {**get_metadata(name), **attributes, "data": np.asarray(data)}
-
-    first, times, sweeps = group.segments[0], group.ray_field("time"), list(_sweeps(group))
-    params, origin = first.params, int(times[0] // 1)
-    ends = np.cumsum([sweep.ray_count for sweep in sweeps], dtype=np.int32)
-    scan_types = {_MODES[sweep.scan_type][0] for sweep in sweeps}
-    instrument = {
-        name: variable(name, values) for name, (values, _) in group.instrument_parameters().items()
-    }
-    constants = {
-        "frequency": _SPEED_OF_LIGHT / (params["wavelength"] or np.nan),
-        "radar_beam_width_h": params["dAntBeamWidthHor"],
-        "radar_beam_width_v": params["dAntBeamWidthVer"],
-    }
-    instrument |= {name: variable(name, [value]) for name, value in constants.items()}
+    place_and_aim = [each for each in with_role("site", "ray") if each.name != "time"]
     return Radar(
-        time=variable("time", times - origin, units=f"seconds since {np.datetime64(origin, 's')}Z"),
-        _range=variable(
-            "range",
-            first.ranges,
-            meters_to_center_of_first_gate=params["first_gate"],
-            meters_between_gates=params["gate_spacing"],
-        ),
-        fields=_fields(group, first.moments if moments is None else moments),
-        metadata=get_metadata("metadata") | file_attributes(reader, group),
-        scan_type=scan_types.pop() if len(scan_types) == 1 else "other",
-        **{name: variable(name, [np.float64(params[name])]) for name in SITE_ATTRIBUTES},
-        sweep_number=variable("sweep_number", np.arange(len(sweeps), dtype=np.int32)),
-        sweep_mode=variable("sweep_mode", [_MODES[each.scan_type][1].encode() for each in sweeps]),
-        fixed_angle=variable("fixed_angle", [sweep.fixed_angle for sweep in sweeps]),
-        sweep_start_ray_index=variable("sweep_start_ray_index", np.insert(ends[:-1], 0, 0)),
-        sweep_end_ray_index=variable("sweep_end_ray_index", ends - 1),
-        azimuth=variable("azimuth", group.ray_field("azimuth")),
-        elevation=variable("elevation", group.ray_field("elevation")),
-        instrument_parameters=instrument,
+        time=_time(group),
+        _range=_entry(group, "range", group.segments[0].ranges),
+        fields=fields,
+        metadata=group.attributes(_ffi.CONVENTION_CFRADIAL),
+        scan_type=_scan_type(group),
+        instrument_parameters={
+            each.name: _described(group, each) for each in with_role("instrument")
+        },
+        **{each.name: _described(group, each) for each in place_and_aim},
+        **_sweeps(group),
     )
+
+
+def _choose(reader: Reader, group: int | str | None, since: float, until: float) -> Group:
+    """The rays asked for. Where no choice depends on their times, lost rays are still in."""
+    groups = find_groups(reader)
+    # Reading the moments first spares the pass over the file that the times would take.
+    if len(groups) == 1 and (since, until) == (-math.inf, math.inf):
+        return choose_group(name_groups(groups), group)
+
+    named = name_groups([each.readable() for each in groups])
+    clipped = {
+        name: each.where((since <= each.times) & (each.times < until))
+        for name, each in named.items()
+    }
+    filled = {name: each for name, each in clipped.items() if len(each.rays)}
+    if not filled:
+        times = to_datetimes(np.concatenate([each.times for each in named.values()]))
+        first, last = np.datetime_as_string([times.min(), times.max()], "ms", "UTC")
+        raise ValueError(f"no ray lies between start and end; the file has {first} to {last}")
+    return choose_group(filled, group)
 
 
 def read_pyart(
@@ -114,16 +149,30 @@ def read_pyart(
     start: Time | None = None,
     end: Time | None = None,
     group: int | str | None = None,
+    field_names: Literal["cfradial", "pyart"] = "cfradial",
     **more_options: Option,
 ) -> Any:
     """Read a file, or its rays from `start` up to `end`, into a pyart.core.Radar.
 
-    Segments with the same format and gates are joined. Where they differ, `group` chooses.
+    Segments with the same format, gates and site are joined. Where they differ, `group` chooses.
+    Fields have names such as DBZH, or with field_names="pyart" those that Py-ART's functions look
+    for, such as reflectivity.
     """
+    if field_names not in _FIELD_NAMES:
+        raise ValueError(f'field_names is "cfradial" or "pyart", not {field_names!r}')
+    since = -math.inf if start is None else to_seconds(start)
+    until = math.inf if end is None else to_seconds(end)
+
     with Reader(source, spell_options(options, more_options) + ",fill=nan") as reader:
-        groups = {name: _within(each, start, end) for name, each in find_groups(reader).items()}
-        groups = {name: each for name, each in groups.items() if each.pieces}
-        if not groups:
-            raise ValueError(f"no ray lies between {start} and {end}")
-        names = moments.split(",") if isinstance(moments, str) else moments
-        return _radar(reader, choose_group(groups, group), names)
+        chosen = _choose(reader, group, since, until)
+        if moments is None:
+            moments = chosen.segments[0].moments
+        names = moments.split(",") if isinstance(moments, str) else list(moments)
+        values = _read_moments(chosen, names)
+
+        (readable,) = name_groups([chosen.readable()]).values()
+        if readable is not chosen:
+            values = values[:, ~np.isnan(chosen.times)]
+        radar = _radar(readable, _fields(readable, names, values, _FIELD_NAMES[field_names]))
+        warn_of_notes(reader)
+        return radar

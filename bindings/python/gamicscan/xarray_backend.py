@@ -4,148 +4,112 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
-from xarray.backends import BackendArray, BackendEntrypoint
-from xarray.core import indexing
+from xarray.backends import BackendEntrypoint
 
-from ._groups import (
-    SITE_ATTRIBUTES,
-    Group,
-    Piece,
-    choose_group,
-    consecutive,
-    file_attributes,
-    find_groups,
-)
-from ._reader import Option, spell_options
-from ._shared import SharedFile
-from ._times import to_datetimes
-
-_VALUES_PER_CHUNK = 8 << 20
+from ._dataset import Decoding, make_dataset
+from ._groups import Group, choose_group, find_groups, group_name, name_groups, warn_of_notes
+from ._reader import Option, begins_a_scan, spell_options
+from ._shared import Shared, share
+from ._source import Source, path_or_bytes
 
 Options = str | dict[str, Option]
+Names = str | Iterable[str] | None
+
+# Enough of a file for the library to recognise it.
+_BYTES_TO_GUESS_FROM = 1 << 16
 
 
-class MomentArray(BackendArray):
-    """One moment of a group, read when it is indexed. It pickles to a few hundred bytes."""
-
-    def __init__(self, file: SharedFile, name: str, pieces: list[Piece], gates: int) -> None:
-        self.file, self.name, self.pieces = file, name, pieces
-        self.shape = (sum(len(piece.rays) for piece in pieces), gates)
-        self.dtype = np.dtype(np.float32)
-
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
-        support = indexing.IndexingSupport.OUTER
-        return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
-
-    def _read(self, key: tuple[Any, Any]) -> NDArray[np.float32]:
-        rays, gates = key
-        wanted = np.arange(*rays.indices(self.shape[0])) if isinstance(rays, slice) else rays
-        values = np.empty((np.size(wanted), self.shape[1]), np.float32)
-        reader, filled = self.file.reader(), 0
-        for run in consecutive(np.atleast_1d(wanted)):
-            start = 0
-            for piece in self.pieces:
-                part = piece.rays[max(run.start - start, 0) : max(run.stop - start, 0)]
-                if part:
-                    segment = reader.segment(piece.segment)
-                    segment.read(self.name, part, out=values[filled : filled + len(part)])
-                start, filled = start + len(piece.rays), filled + len(part)
-        return values[:, gates] if np.ndim(wanted) else values[0, gates]
-
-
-def _dataset(file: SharedFile, group: Group, dropped: str | Iterable[str] | None) -> xr.Dataset:
-    first = group.segments[0]
-    chunks = {"time": _VALUES_PER_CHUNK // max(first.gate_count, 1), "range": first.gate_count}
-    variables: dict[str, Any] = {}
-    for moment in first.moments:
-        name, attributes = group.moment_attributes(moment)
-        lazy = indexing.LazilyIndexedArray(
-            MomentArray(file, moment, group.pieces, first.gate_count)
-        )
-        encoding = {"preferred_chunks": chunks}
-        variables[name] = xr.Variable(("time", "range"), lazy, attributes, encoding)
-    for name, (values, attributes) in group.instrument_parameters().items():
-        variables[name] = ("time", values, attributes)
-
-    range_attributes = {"units": "m", "long_name": "Range to the centre of each gate"}
-    coordinates: dict[str, Any] = {
-        "time": ("time", to_datetimes(group.ray_field("time")), {"standard_name": "time"}),
-        "range": ("range", first.ranges, range_attributes),
-    }
-    for name in "azimuth", "elevation":
-        attributes = {"units": "degrees", "standard_name": f"ray_{name}_angle"}
-        coordinates[name] = ("time", group.ray_field(name), attributes)
-    for name, attributes in SITE_ATTRIBUTES.items():
-        coordinates[name] = ((), np.float64(first.params[name]), attributes)
-
-    scan_types = ",".join(sorted({segment.scan_type for segment in group.segments}))
-    about = {"Conventions": "CF-1.8", "scan_type": scan_types}
-    dataset = xr.Dataset(variables, coordinates, about | file_attributes(file.reader(), group))
-    dataset = dataset.drop_vars(dropped or [], errors="ignore")
-    dataset.set_close(file.close)
-    return dataset
-
-
-def _open(path: Any, options: Options) -> tuple[SharedFile, dict[str, Group]]:
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError("the gamicscan engine needs a path; gamicscan.open also takes bytes")
+def _open(source: Source, options: Options) -> tuple[Shared, dict[str, Group]]:
     text = options if isinstance(options, str) else spell_options("", options)
     # Missing data is NaN throughout xarray.
-    file = SharedFile.open(path, f"{text},fill=nan")
-    return file, find_groups(file.reader())
+    file = share(source, f"{text},fill=nan")
+    reader = file.reader()
+    groups = name_groups([group.readable() for group in find_groups(reader)])
+    warn_of_notes(reader)
+    return file, groups
+
+
+def _as_set(names: Names) -> set[str]:
+    if names is None:
+        return set()
+    return {names} if isinstance(names, str) else set(map(str, names))
 
 
 class ScanBackend(BackendEntrypoint):
-    """Opens GAMIC Enigma III .scan files lazily.
+    """Opens GAMIC Enigma III .scan files lazily, from a path, bytes or a file object.
 
     `options` are the library's, as text or a dict. `group` chooses among the groups of a file
-    whose format or gates change, by number or name.
+    whose format, gates or site change, by number or name.
     """
 
     description = "Opens GAMIC Enigma III .scan radar files"
     supports_groups = True
 
     def guess_can_open(self, filename_or_obj: Any) -> bool:
-        is_path = isinstance(filename_or_obj, str | os.PathLike)
-        return is_path and str(filename_or_obj).lower().endswith((".scan", ".scan.gz"))
+        if isinstance(filename_or_obj, str | os.PathLike):
+            return os.fsdecode(filename_or_obj).lower().endswith((".scan", ".scan.gz"))
+        # Looking into a stream would use it up.
+        can_look = getattr(filename_or_obj, "seekable", lambda: True)
+        try:
+            start = path_or_bytes(filename_or_obj, _BYTES_TO_GUESS_FROM) if can_look() else None
+        except TypeError:
+            return False
+        return isinstance(start, bytes) and begins_a_scan(start)
 
     def open_dataset(
         self,
         filename_or_obj: Any,
         *,
-        drop_variables: str | Iterable[str] | None = None,
+        drop_variables: Names = None,
+        mask_and_scale: Any = True,
+        decode_times: Any = True,
+        decode_timedelta: Any = None,
+        use_cftime: Any = None,
+        decode_coords: Any = True,
+        concat_characters: Any = True,
         group: int | str | None = None,
         options: Options = "",
     ) -> xr.Dataset:
+        """No variable is an array of characters, so `concat_characters` changes nothing."""
+        decoding = Decoding(
+            mask_and_scale, decode_times, decode_timedelta, use_cftime, decode_coords
+        )
         file, groups = _open(filename_or_obj, options)
-        return _dataset(file, choose_group(groups, group), drop_variables)
+        return make_dataset(file, choose_group(groups, group), _as_set(drop_variables), decoding)
 
     def open_groups_as_dict(
         self,
         filename_or_obj: Any,
         *,
-        drop_variables: str | Iterable[str] | None = None,
+        drop_variables: Names = None,
+        mask_and_scale: Any = True,
+        decode_times: Any = True,
+        decode_timedelta: Any = None,
+        use_cftime: Any = None,
+        decode_coords: Any = True,
+        concat_characters: Any = True,
+        group: int | str | None = None,
         options: Options = "",
     ) -> dict[str, xr.Dataset]:
+        decoding = Decoding(
+            mask_and_scale, decode_times, decode_timedelta, use_cftime, decode_coords
+        )
+        dropped = _as_set(drop_variables)
         file, groups = _open(filename_or_obj, options)
-        datasets = {f"/{name}": _dataset(file, groups[name], drop_variables) for name in groups}
+        if group_name(group):
+            # As in xarray's own engines, paths are then relative to that group.
+            return {".": make_dataset(file, choose_group(groups, group), dropped, decoding)}
+
         root = xr.Dataset()
         root.set_close(file.close)
-        return {"/": root} | datasets
+        return {"/": root} | {
+            f"/{name}": make_dataset(file, each, dropped, decoding) for name, each in groups.items()
+        }
 
-    def open_datatree(
-        self,
-        filename_or_obj: Any,
-        *,
-        drop_variables: str | Iterable[str] | None = None,
-        options: Options = "",
-    ) -> xr.DataTree:
-        groups = self.open_groups_as_dict(
-            filename_or_obj, drop_variables=drop_variables, options=options
-        )
+    def open_datatree(self, filename_or_obj: Any, **keywords: Any) -> xr.DataTree:
+        groups = self.open_groups_as_dict(filename_or_obj, **keywords)
         tree = xr.DataTree.from_dict(groups)
-        tree.set_close(groups["/"].close)
+        for path, dataset in groups.items():
+            tree[path].set_close(dataset.close)
         return tree

@@ -1,0 +1,155 @@
+"""A group of segments as an xarray.Dataset."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+from xarray.core import indexing
+
+from . import _ffi
+from ._description import Variable, variables, with_role
+from ._groups import Group
+from ._lazy import MomentArray, Moments
+from ._segment import NO_COUNT
+from ._shared import Shared
+from ._times import to_datetimes
+
+_MOST_VALUES_PER_CHUNK = 8 << 20
+# xarray warns of chunks that are no multiple of the preferred one, so that is a round number.
+_RAYS_PER_CHUNK = 10_000, 5_000, 1_000, 500, 100
+
+
+@dataclass(frozen=True)
+class Decoding:
+    """xarray's keywords on how to present what is stored. Most may be mappings by variable."""
+
+    mask_and_scale: Any
+    decode_times: Any
+    decode_timedelta: Any
+    use_cftime: Any
+    decode_coords: Any
+
+    def scales(self, name: str) -> bool:
+        choice = self.mask_and_scale
+        return bool(choice.get(name, True) if isinstance(choice, Mapping) else choice)
+
+
+def _variable(group: Group, name: str, dimensions: Any, data: Any, **more: Any) -> xr.Variable:
+    return xr.Variable(dimensions, data, group.attributes(_ffi.CONVENTION_CF, name) | more)
+
+
+def _packing(group: Group, moment: str) -> dict[str, Any] | None:
+    """CF's attributes for a moment's stored counts, unless its scale changes within the group."""
+    scales = {segment.scale(moment) for segment in group.segments}
+    if len(scales) > 1:
+        return None
+    gain, offset, zero_is_missing = scales.pop()
+    missing = np.int32(0 if zero_is_missing else NO_COUNT)
+    return {"scale_factor": gain, "add_offset": offset, "_FillValue": missing}
+
+
+def _preferred_chunks(gate_count: int) -> dict[str, int]:
+    fitting = (rays for rays in _RAYS_PER_CHUNK if rays * gate_count <= _MOST_VALUES_PER_CHUNK)
+    return {"time": next(fitting, 1), "range": gate_count}
+
+
+def _moments(
+    source: Moments, group: Group, dropped: Collection[str], decoding: Decoding
+) -> dict[str, xr.Variable]:
+    first = group.segments[0]
+    found = {}
+    for moment in first.moments:
+        name = first.describe(moment)["export_name"]
+        if name in dropped:
+            continue
+        packing = None if decoding.scales(name) else _packing(group, moment)
+        lazy = indexing.LazilyIndexedArray(MomentArray(source, moment, as_counts=bool(packing)))
+        found[name] = _variable(group, name, ("time", "range"), lazy, **packing or {})
+        found[name].encoding["preferred_chunks"] = _preferred_chunks(first.gate_count)
+    return found
+
+
+def _encode_times(times: NDArray[np.datetime64]) -> tuple[NDArray[np.float64], dict[str, str]]:
+    """Times as CF stores them, with their attributes.
+
+    Doubles fit every netCDF format, and whole microseconds in them are exact. Left to itself,
+    xarray picks integers of a unit that suits only the rays at hand.
+    """
+    midnight = times[0].astype("datetime64[D]")
+    microseconds = (times - midnight) // np.timedelta64(1, "us")
+    attributes = {"units": f"microseconds since {midnight}", "calendar": "standard"}
+    return microseconds.astype(np.float64), attributes
+
+
+def _per_ray(group: Group, variable: Variable) -> NDArray[Any]:
+    if variable.type == "text":
+        texts = np.array(group.per_sweep(variable.name), object)
+        return np.repeat(texts, [sweep.ray_count for sweep in group.sweeps])
+    is_field = variable.role == "ray"
+    values = group.ray_field(variable.name) if is_field else group.per_ray(variable.name)
+    is_whole = variable.type.startswith("int") and not np.isnan(values).any()
+    return values.astype(variable.type) if is_whole else values
+
+
+def _described(group: Group, variable: Variable) -> xr.Variable:
+    """A variable along time. One that CfRadial states less often is a scalar while it holds."""
+    values = _per_ray(group, variable)
+    is_constant = (values == values[0]).all() or (values != values).all()
+    if variable.dimensions != "time" and is_constant:
+        return _variable(group, variable.name, (), np.array(values[0], values.dtype))
+    return _variable(group, variable.name, "time", values)
+
+
+def _stored(
+    source: Moments, group: Group, dropped: Collection[str], decoding: Decoding
+) -> xr.Dataset:
+    """The dataset as a CF file would hold it."""
+    data = _moments(source, group, dropped, decoding)
+    times, time_attributes = _encode_times(to_datetimes(group.times))
+    coordinates = {
+        "time": _variable(group, "time", "time", times, **time_attributes),
+        "range": _variable(group, "range", "range", group.segments[0].ranges),
+    }
+    for each in *with_role("ray", "site", "instrument"), variables()["sweep_mode"]:
+        is_setting_of_each_ray = each.role == "instrument" and each.dimensions == "time"
+        home = data if is_setting_of_each_ray else coordinates
+        if each.name not in home:
+            home[each.name] = _described(group, each)
+
+    scan_types = ",".join(sorted({segment.scan_type for segment in group.segments}))
+    attributes = group.attributes(_ffi.CONVENTION_CF) | {"scan_type": scan_types}
+    return xr.Dataset(data, coordinates, attributes).drop_vars(list(dropped), errors="ignore")
+
+
+def _demote_coordinates(dataset: xr.Dataset) -> xr.Dataset:
+    """Make data of the coordinates that are no dimension, and name them as CF does."""
+    plain = dataset.reset_coords()
+    for name, array in dataset.data_vars.items():
+        named = [str(each) for each in array.coords if each not in array.dims]
+        plain[name].attrs["coordinates"] = " ".join(named)
+    return plain
+
+
+def make_dataset(
+    file: Shared, group: Group, dropped: Collection[str], decoding: Decoding
+) -> xr.Dataset:
+    source = Moments(file, group.rays, group.segments[0].gate_count)
+    dataset = xr.decode_cf(
+        _stored(source, group, dropped, decoding),
+        # The library has scaled whatever is to be scaled.
+        mask_and_scale=False,
+        decode_times=decoding.decode_times,
+        # Unasked, some versions of xarray would turn prt and pulse_width into timedeltas.
+        decode_timedelta=decoding.decode_timedelta or False,
+        use_cftime=decoding.use_cftime,
+    )
+    for name in dataset.sizes.keys() & dataset.coords.keys():
+        # CF allows a dimension's coordinate no missing values.
+        dataset.variables[name].encoding["_FillValue"] = None
+    if not decoding.decode_coords:
+        dataset = _demote_coordinates(dataset)
+    dataset.set_close(source.close)
+    return dataset
