@@ -99,6 +99,11 @@ def need(*tools):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{tool} is missing")
 
 
+def code_blocks(page, language):
+    text = (ROOT / "docs" / page).read_text()
+    return re.findall(rf"^```{language}\n(.*?)^```", text, flags=re.S | re.M)
+
+
 def c_prototypes(code):
     """Each gscan_ function's result and argument types."""
     code = re.sub(r"/\*.*?\*/|\bstruct ", "", code, flags=re.S)

@@ -1,3 +1,5 @@
+import warnings
+
 import gamicscan
 import matplotlib
 import pyart
@@ -55,3 +57,17 @@ def test_groups_windows_and_damage():
         gamicscan.read_pyart(scan("zenith"), end="2000-01-01")
     with pytest.warns(gamicscan.DamageWarning):
         check(gamicscan.read_pyart(scan("damaged"), group=0), Truth("damaged"))
+
+
+@pytest.mark.parametrize("name", ["ppi", "fixed"])
+def test_under_its_own_names_pyart_writes_uf(name, tmp_path):
+    radar, truth = gamicscan.read_pyart(scan(name), field_names="pyart"), Truth(name)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Unknown scan_type")
+        pyart.io.write_uf(str(tmp_path / "a.uf"), radar)
+    fields = pyart.io.read_uf(str(tmp_path / "a.uf")).fields
+    names = {"reflectivity": "Z", "total_power": "UZ", "velocity": "V", "spectrum_width": "W"}
+    for field, moment in names.items():
+        assert_near(fields[field]["data"], truth.moments[moment], 0.006)
+    with pytest.raises(ValueError, match="pyart"):
+        gamicscan.read_pyart(scan(name), field_names="odim")

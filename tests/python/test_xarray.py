@@ -1,11 +1,16 @@
+import gzip
+import io
 import pickle
 import shutil
 
+import cftime
+import fsspec
 import gamicscan
 import numpy as np
 import pytest
 import xarray as xr
 from dask.distributed import Client, LocalCluster
+from recording import START, Recording, ramp
 from support import Truth, assert_near, scan, seconds
 
 
@@ -124,3 +129,120 @@ def test_a_campaign_on_worker_processes_indexes_each_file_once(tmp_path):
         opened = client.run(lambda: __import__("gamicscan")._shared.opened).values()
     assert all(len(paths) == len(set(paths)) for paths in opened)
     assert len({path for paths in opened for path in paths}) == 2
+
+
+@pytest.mark.parametrize("format", ["NETCDF3_CLASSIC", "NETCDF4_CLASSIC", "NETCDF4"])
+def test_an_hour_of_times_survives_netcdf(format, tmp_path):
+    dataset = xr.open_dataset(bytes(Recording().add(ramp(21_600, 2), per_block=600).data))
+    dataset.to_netcdf(tmp_path / "hour.nc", format=format)
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "hour.nc"), dataset)
+
+
+def test_appending_to_zarr_after_a_single_ray_keeps_the_times(tmp_path):
+    first = xr.open_dataset(bytes(Recording().add(ramp(1, 4)).data))
+    later = xr.open_dataset(bytes(Recording(START + 30 * 86_400.01).add(ramp(50, 4)).data))
+    first.to_zarr(tmp_path / "store", consolidated=False)
+    later.to_zarr(tmp_path / "store", consolidated=False, append_dim="time")
+    stored = xr.open_zarr(tmp_path / "store", consolidated=False)
+    np.testing.assert_array_equal(stored.time, np.concatenate([first.time, later.time]))
+    assert_near(stored.DBZH[1:], ramp(50, 4), 0.002)
+
+
+def as_tree_node(source, **keywords):
+    return xr.open_datatree(source, **keywords)["group_0"].to_dataset()
+
+
+def as_group(source, **keywords):
+    return xr.open_groups(source, **keywords)["/group_0"]
+
+
+WAYS = [xr.open_dataset, as_tree_node, as_group]
+
+
+@pytest.mark.filterwarnings("ignore:Usage of 'use_cftime'")
+@pytest.mark.parametrize("way", WAYS)
+def test_the_decoding_keywords_are_honoured(way):
+    path, truth = scan("ppi"), Truth("ppi")
+    usual = way(path, decode_coords="all", concat_characters=False)
+    check(usual, truth)
+
+    undecoded = way(path, decode_times=False)
+    assert undecoded.time.dtype == np.float64
+    np.testing.assert_array_equal(xr.decode_cf(undecoded[["time"]]).time, usual.time)
+
+    calendar = way(path, use_cftime=True).time.values
+    assert isinstance(calendar[0], cftime.datetime)
+    np.testing.assert_array_equal(
+        [np.datetime64(each.isoformat()) for each in calendar], usual.time
+    )
+
+    packed = way(path, mask_and_scale=False)
+    assert_near(packed.DBZH, np.nan_to_num((truth.moments["Z"] + 32) * 2))
+    assert (packed.DBZH.dtype, packed.DBZH.scale_factor) == (np.int32, 0.5)
+    check(xr.decode_cf(packed, decode_timedelta=False), truth)
+    partly = way(path, mask_and_scale={"VRADH": False})
+    assert (partly.DBZH.dtype, partly.VRADH.dtype) == (np.float32, np.int32)
+
+    plain = way(path, decode_coords=False)
+    assert set(plain.coords) == {"time", "range"}
+    assert set(xr.decode_cf(plain, decode_timedelta=False).coords) == set(usual.coords)
+
+    assert usual.prt.dtype == way(path, decode_timedelta=False).prt.dtype == np.float64
+    assert way(path, decode_timedelta=True).prt[0] == np.timedelta64(800, "us")
+
+    dropped = way(path, drop_variables=np.array(["DBTH", "azimuth", "KDP"]))
+    assert set(usual.variables) - set(dropped.variables) == {"DBTH", "azimuth"}
+
+
+def test_a_moment_whose_scale_changes_has_no_counts():
+    stored = xr.open_dataset(scan("changing"), group=0, decode_cf=False)
+    assert (stored.DBZH.dtype, stored.VRADH.dtype) == (np.int32, np.float32)
+    check(xr.decode_cf(stored, decode_timedelta=False), Truth("changing", [1, 2, 3, 5]))
+
+
+def test_the_root_and_a_group_of_a_tree():
+    check(xr.open_dataset(scan("ppi"), group="/"), Truth("ppi"))
+    assert list(xr.open_datatree(scan("changing"), group="/")) == ["group_0", "group_1"]
+    for group in 1, "group_1", "/group_1":
+        with xr.open_datatree(scan("changing"), group=group) as tree:
+            assert not tree.children
+            check(tree, Truth("changing", [4]))
+    with pytest.raises(ValueError, match="no group_2"):
+        xr.open_groups(scan("changing"), group=2)
+
+
+def test_bytes_and_file_objects_open_in_every_way(tmp_path):
+    path, truth = scan("ppi"), Truth("ppi")
+    content = path.read_bytes()
+    fsspec.filesystem("memory").pipe("ppi", content)
+    with path.open("rb") as file, fsspec.open("memory://ppi") as remote:
+        file.seek(100)
+        in_memory = content, bytearray(content), memoryview(content), gzip.compress(content)
+        for source in *in_memory, io.BytesIO(content), file, remote, fsspec.open(path):
+            for way in WAYS:
+                check(way(source, engine="gamicscan"), truth)
+            assert_near(gamicscan.open(source).segments[0].read("Z"), truth.moments["Z"])
+            assert_near(gamicscan.read_pyart(source).fields["DBZH"]["data"], truth.moments["Z"])
+        assert file.tell() == 100
+        lazy = xr.open_dataset(remote, chunks={})
+    check(pickle.loads(pickle.dumps(lazy)), truth)
+
+    with path.open() as text, pytest.raises(TypeError, match="rb"):
+        xr.open_dataset(text, engine="gamicscan")
+    with pytest.raises(TypeError, match="not a list"):
+        gamicscan.open([path])
+    with pytest.raises(ValueError, match="did not find a match"):
+        xr.open_dataset(b"<html>" * 100)
+    check(xr.open_dataset(shutil.copy(path, tmp_path / "Münster 雷.scan")), truth)
+
+
+def test_thousands_of_segments_make_one_array():
+    recording, z = Recording(), ramp(6000, 3)
+    for second in range(2000):
+        recording.add(z[3 * second : 3 * second + 3], pulse_width=0.5 + second * 1e-4)
+    dataset = xr.open_dataset(bytes(recording.data))
+    assert_near(dataset.DBZH[::7], z[::7], 0.002)
+    assert_near(dataset.pulse_width * 1e6, np.repeat(0.5 + np.arange(2000) * 1e-4, 3), 1e-9)
+    radar = gamicscan.read_pyart(recording.data)
+    assert radar.nsweeps == 1
+    assert_near(radar.fields["DBZH"]["data"], z, 0.002)

@@ -1,0 +1,117 @@
+"""Writes format 6 recordings from given values, for tests that need a file of their own."""
+
+import gzip
+import struct
+
+import numpy as np
+
+START = 1_522_790_700  # 2018-04-03 21:25:00 UTC
+WAVELENGTH = 0.032
+GATE_SPACING = 50.0
+POSITION = 34.712, -87.706, 165.0
+
+_PARAMS_SIZE = 2704
+_COMPRESSED_RAYS = 10
+_COMPRESSED_PARAMS = 11
+_TOP_COUNT = 65535
+_RAY_HEADER = np.dtype(
+    {
+        "names": ["stamp", "start_aim", "stop_aim"],
+        "formats": [">u8", (">u2", 2), (">u2", 2)],
+        "offsets": [8, 48, 52],
+    }
+)
+
+
+def nyquist(prf):
+    return WAVELENGTH * prf / 4
+
+
+def _params(gates, prf, pulse_width, position):
+    fields = {
+        "ucEdition": (0, "B", 1),
+        "ucSDP": (8, "B", 0x0A),
+        "dRangeStop": (800, "d", gates * GATE_SPACING),
+        "dRangeStep": (808, "d", GATE_SPACING),
+        "u64RangeBins": (848, "Q", gates),
+        "ucDF": (864, "B", 6),
+        "u64RangeSample": (888, "Q", 1),
+        "u64HighPrf": (1152, "Q", prf),
+        "dRadLocHeight": (1720, "d", position[2]),
+        "dRadarWaveLength": (1864, "d", WAVELENGTH),
+        "i64NumPulseWidth": (1872, "q", 1),
+        "dPulseWidth": (1880, "d", pulse_width),
+        "dRadLocLongitude": (1984, "d", position[1]),
+        "dRadLocLatitude": (1992, "d", position[0]),
+    }
+    record = bytearray(_PARAMS_SIZE)
+    for offset, kind, value in fields.values():
+        struct.pack_into(f">{kind}", record, offset, value)
+    return record
+
+
+def _counts(values, low, high):
+    counts = np.round((values - low) / (high - low) * _TOP_COUNT)
+    return np.nan_to_num(np.clip(counts, 1, _TOP_COUNT))
+
+
+class Recording:
+    def __init__(self, start=START, rate=6.0):
+        self.data = bytearray()
+        self.now = start
+        self.rate = rate
+        self._last_params = 0
+        self._last_block = 0
+
+    def _block(self, kind, payload, time):
+        packed = gzip.compress(payload, 1, mtime=0)
+        header = kind, len(packed), int(time), self._last_params, self._last_block
+        self._last_block = len(self.data)
+        if kind == _COMPRESSED_PARAMS:
+            self._last_params = len(self.data)
+        self.data += struct.pack(">5q", *header) + packed
+
+    def add(
+        self,
+        z,
+        v=-1.0,
+        *,
+        azimuth=0.0,
+        elevation=90.0,
+        prf=1250,
+        pulse_width=0.5,
+        position=POSITION,
+        per_block=6,
+    ):
+        """Parameters, then a ray for each row of `z`. V is folded, UZ is Z + 1, and W is 1 m/s."""
+        rays, gates = z.shape
+        self._block(_COMPRESSED_PARAMS, _params(gates, prf, pulse_width, position), self.now)
+
+        top = nyquist(prf)
+        folded = (v + top) % (2 * top) - top
+        records = np.zeros(rays, [("header", _RAY_HEADER), ("gates", ">u2", (gates, 4))])
+        spans = (z, -64, 128), (folded, -top, top), (z + 1, -64, 128), (1.0, 0, top)
+        for place, span in enumerate(spans):
+            records["gates"][:, :, place] = _counts(*span)
+
+        times = self.now + np.arange(rays) / self.rate
+        header = records["header"]
+        header["stamp"] = np.round((times - START + 4321) * 1e6)
+        for place, angle in enumerate((azimuth, elevation)):
+            header["start_aim"][:, place] = np.round(np.asarray(angle) / 360 * 65536) % 65536
+        header["stop_aim"] = header["start_aim"]
+
+        for first in range(0, rays, per_block):
+            block = slice(first, first + per_block)
+            self._block(_COMPRESSED_RAYS, records[block].tobytes(), times[block][-1])
+        self.now += rays / self.rate
+        return self
+
+    def save(self, path):
+        path.write_bytes(self.data)
+        return path
+
+
+def ramp(rays, gates):
+    """Z that differs between neighbouring rays and gates."""
+    return (np.arange(rays)[:, None] % 97) * 0.5 + np.arange(gates) * 0.01
