@@ -4,7 +4,8 @@
 ...     dbz = scan.segments[0].read("Z")
 """
 
-from ._errors import DamageWarning, FileError, ScanError, UnknownName
+from ._campaign import open_mfdataset
+from ._errors import DamageWarning, FileError, NoteWarning, ScanError, UnknownName
 from ._ffi import lib as _lib
 from ._params import Params
 from ._pyart import read_pyart
@@ -20,6 +21,7 @@ __all__ = [
     "Damage",
     "DamageWarning",
     "FileError",
+    "NoteWarning",
     "Params",
     "Reader",
     "Reading",
@@ -29,5 +31,6 @@ __all__ = [
     "Sweep",
     "UnknownName",
     "open",
+    "open_mfdataset",
     "read_pyart",
 ]

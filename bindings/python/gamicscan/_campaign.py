@@ -1,0 +1,98 @@
+"""Several files as one dataset, with one increasing time axis."""
+
+import glob
+import io
+import os
+from collections.abc import Iterable
+from contextlib import ExitStack
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._source import Source
+
+if TYPE_CHECKING:
+    import xarray
+
+# Each file's times may be 1.5 s from the truth, so two that follow each other overlap by less.
+_LARGEST_OVERLAP = np.timedelta64(3, "s")
+_STEP = np.timedelta64(1, "us")
+_TIME_KEYWORDS = "decode_cf", "decode_times", "use_cftime"
+
+
+def _sources(paths: str | os.PathLike[str] | Iterable[Source]) -> list[Source]:
+    if not isinstance(paths, str | os.PathLike):
+        # Asked for chunks, xarray takes bytes for a path.
+        return [io.BytesIO(each) if isinstance(each, bytes) else each for each in paths]
+    pattern = os.path.expanduser(paths)
+    return [pattern] if os.path.isfile(pattern) else [*sorted(glob.glob(pattern))]
+
+
+def _name(dataset: "xarray.Dataset") -> str:
+    return str(dataset.encoding.get("source", "a file in memory"))
+
+
+def _check_alone(dataset: "xarray.Dataset") -> None:
+    if (np.diff(dataset["time"].values) < -_LARGEST_OVERLAP).any():
+        raise ValueError(f"time goes back within {_name(dataset)}; open that file by itself")
+
+
+def _check_neighbours(earlier: "xarray.Dataset", later: "xarray.Dataset") -> None:
+    both = f"{_name(earlier)} and {_name(later)}"
+    if not np.array_equal(earlier["range"], later["range"]):
+        raise ValueError(f"{both} have different gates")
+    before, after = earlier["time"].values, later["time"].values
+    overlap = before[-1] - after[0]
+    if overlap > _LARGEST_OVERLAP or after[0] == before[0]:
+        seconds = overlap / np.timedelta64(1, "s")
+        raise ValueError(f"{both} overlap by {seconds:.1f} s, so one does not follow the other")
+
+
+def _increasing(times: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
+    """Move each time that is no later than the one before it to just after that."""
+    ramp: Any = np.arange(len(times)) * _STEP
+    moved: NDArray[np.datetime64] = np.maximum.accumulate(times - ramp) + ramp
+    return moved
+
+
+def open_mfdataset(
+    paths: str | os.PathLike[str] | Iterable[Source], *, chunks: Any = None, **keywords: Any
+) -> "xarray.Dataset":
+    """Open files, or those that match a pattern, as one dataset in order of time. It needs dask.
+
+    Each file's times are fitted by themselves, so a file can seem to begin just before the last
+    one ended, which xarray.open_mfdataset refuses. Here those few rays are moved to just after it.
+    `keywords` are those of xarray.open_dataset, such as `options` and `drop_variables`.
+    """
+    import xarray
+
+    from .xarray_backend import ScanBackend
+
+    if refused := [name for name in _TIME_KEYWORDS if name in keywords]:
+        raise TypeError(f"files are joined by their decoded times, so {refused[0]} cannot be given")
+    sources = _sources(paths)
+    if not sources:
+        raise FileNotFoundError(f"no file matches {paths}")
+    keywords |= {"engine": ScanBackend, "chunks": {} if chunks is None else chunks}
+
+    with ExitStack() as opened:
+        parts = [
+            opened.enter_context(xarray.open_dataset(source, **keywords))  # type: ignore[arg-type]
+            for source in sources
+        ]
+        parts.sort(key=lambda part: part["time"].values[0])
+        for part in parts:
+            _check_alone(part)
+        for earlier, later in pairwise(parts):
+            _check_neighbours(earlier, later)
+
+        # A scalar that differs between the files, such as latitude, gets a value for each ray.
+        joined = xarray.concat(
+            parts, "time", data_vars="different", coords="different", compat="equals", join="exact"
+        )
+        time = joined["time"].variable
+        joined = joined.assign_coords(time=time.copy(data=_increasing(time.values)))
+        joined.set_close(opened.pop_all().close)
+    return joined

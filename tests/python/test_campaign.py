@@ -1,0 +1,69 @@
+"""Several files as one dataset."""
+
+import gamicscan
+import numpy as np
+import pytest
+import xarray as xr
+from recording import START, Recording, ramp
+from support import ROOT, assert_near, code_blocks, scan, seconds
+
+pytestmark = pytest.mark.filterwarnings("error", "ignore::gamicscan.NoteWarning")
+
+
+def consecutive_files(folder, starts, rays):
+    """Each is named so that the order of names is not that of time."""
+    z = ramp(rays * len(starts), 5)
+    for index, start in enumerate(starts):
+        part = z[index * rays : (index + 1) * rays]
+        Recording(START + start).add(part).save(folder / f"{9 - index}.scan")
+    return z
+
+
+def test_the_documented_call_gives_one_increasing_axis(tmp_path, monkeypatch):
+    (tmp_path / "samples").mkdir()
+    # Whole seconds in the headers hide these fractions, so each file's times are off differently.
+    starts = 0.1 + np.arange(4) * 62 / 6
+    z = consecutive_files(tmp_path / "samples", starts, 62)
+    alone = [xr.open_dataset(path).time.values for path in sorted(tmp_path.glob("*/*"))[::-1]]
+    assert (np.diff(np.concatenate(alone)) <= np.timedelta64(0)).any()
+
+    monkeypatch.chdir(tmp_path)
+    (code,) = [each for each in code_blocks("python.md", "python") if "open_mfdataset" in each]
+    names = {"gamicscan": gamicscan}
+    exec(code, names)
+    with names["campaign"] as campaign:
+        assert (np.diff(campaign.time) > np.timedelta64(0)).all()
+        assert_near(seconds(campaign.time), START + 0.1 + np.arange(len(z)) / 6, 1)
+        assert np.mean(campaign.time.values == np.concatenate(alone)) > 0.9
+        assert campaign.DBZH.chunks and campaign.latitude.ndim == 0
+        assert_near(campaign.DBZH, z, 0.002)
+        campaign.to_netcdf("campaign.nc", format="NETCDF3_64BIT", engine="scipy")
+        np.testing.assert_array_equal(xr.load_dataset("campaign.nc").time, campaign.time)
+
+    monkeypatch.chdir(ROOT)
+    exec(code, names)
+    assert names["campaign"].sizes == {"time": 900, "range": 200}
+
+
+def test_a_radar_that_moved_has_a_position_for_each_ray():
+    here = Recording().add(ramp(12, 5))
+    there = Recording(START + 9000).add(ramp(6, 5), position=(35, -86, 200))
+    campaign = gamicscan.open_mfdataset([there.data, here.data])
+    assert_near(campaign.latitude, [34.712] * 12 + [35] * 6)
+
+
+def test_files_that_do_not_follow_each_other_are_refused(tmp_path):
+    first = Recording().add(ramp(120, 5)).data
+    refused = {
+        "overlap by 9": [first, Recording(START + 10).add(ramp(120, 5)).data],
+        "overlap by 0": [Recording().add(ramp(3, 5)).data] * 2,
+        "different gates": [first, Recording(START + 100).add(ramp(6, 7)).data],
+        "goes back": [scan("backwards")],
+    }
+    for words, sources in refused.items():
+        with pytest.raises(ValueError, match=words):
+            gamicscan.open_mfdataset(sources)
+    with pytest.raises(FileNotFoundError, match="no file matches"):
+        gamicscan.open_mfdataset(tmp_path / "*.scan")
+    with pytest.raises(TypeError, match="decode_times"):
+        gamicscan.open_mfdataset([first], decode_times=False)
