@@ -9,14 +9,16 @@ function segments = gscan_read(path, varargin)
 %     moments     a struct of single arrays, gates x rays, such as S(1).moments.Z; no data is NaN
 %     units       a struct with the unit of each moment
 %     params      a struct of every parameter, such as nyquist and radarLoc; unknown ones are NaN
+%     antenna_transition   1 x rays, 1 where the antenna was on its way to or from its aim
 %
 %   S = GSCAN_READ(PATH, NAME, VALUE, ...) takes
 %     'Moments'   names, as 'Z,V' or {'Z', 'V'}; by default all
 %     'Start'     a datetime (UTC unless it has a time zone), or seconds since 1970
 %     'End'       likewise; rays at or after it are left out
-%     'Options'   the library's options, such as 'strict=1,threads=2'
+%     'Options'   the library's options, such as 'latitude=34.7,longitude=-87.7,join=1'
 %
-%   Damage gives the warning gamicscan:damaged, and a failure the error gamicscan:failed.
+%   Damage gives the warning gamicscan:damaged, and a failure the error gamicscan:failed. Notes that
+%   bear on the values, such as an unset position or folded velocities, give gamicscan:note.
 request = parse_request(varargin);
 lib = gscan_load();
 reader = libpointer('gscan_readerPtr');
@@ -24,30 +26,47 @@ status = calllib(lib, 'gscan_open', char(path), request.options, reader);
 closer = onCleanup(@() calllib(lib, 'gscan_close', reader)); %#ok<NASGU>
 check(lib, status);
 
-segments = struct('segment', {}, 'time', {}, 'azimuth', {}, 'elevation', {}, 'range', {}, ...
-    'moments', {}, 'units', {}, 'params', {});
+found = cell(1, double(calllib(lib, 'gscan_segment_count', reader)));
 skipped = {};
-for segment = 0:double(calllib(lib, 'gscan_segment_count', reader)) - 1
+for segment = 0:numel(found) - 1
     [status, ~, ~, names] = calllib(lib, 'gscan_get_text', reader, segment, 'moments', blanks(64), 64, []);
     if status < 0
         skipped{end + 1} = calllib(lib, 'gscan_last_error'); %#ok<AGROW>
         continue
     end
-    [status, ~, first, count] = calllib(lib, 'gscan_find_rays', reader, segment, request.start, request.stop, 0, 0);
-    check(lib, status);
+    [first, count] = find_window(lib, reader, segment, request);
     if count > 0
         if ~isempty(request.moments)
             names = request.moments;
         end
-        segments(end + 1) = read_segment(lib, reader, segment, names, double(first), double(count)); %#ok<AGROW>
+        found{segment + 1} = read_segment(lib, reader, segment, names, first, count);
     end
 end
-if isempty(segments) && ~isempty(skipped)
-    error('gamicscan:failed', '%s', skipped{1});
+segments = [found{:}];
+if isempty(segments)
+    if ~isempty(skipped)
+        error('gamicscan:failed', '%s', skipped{1});
+    end
+    segments = struct('segment', {}, 'time', {}, 'azimuth', {}, 'elevation', {}, 'range', {}, ...
+        'moments', {}, 'units', {}, 'params', {}, 'antenna_transition', {});
 end
 for k = 1:numel(skipped)
     warning('gamicscan:damaged', 'A segment is left out: %s', skipped{k});
 end
+warn_of_notes(lib, reader);
+end
+
+function [first, count] = find_window(lib, reader, segment, request)
+if request.start == -Inf && request.stop == Inf
+    % Asking by time would take a pass over the file.
+    first = 0;
+    [status, ~, ~, count] = calllib(lib, 'gscan_get_double', reader, segment, 'ray_count', 0, 0);
+else
+    [status, ~, first, count] = calllib(lib, 'gscan_find_rays', reader, segment, request.start, request.stop, 0, 0);
+end
+check(lib, status);
+first = double(first);
+count = double(count);
 end
 
 function request = parse_request(pairs)
@@ -74,7 +93,8 @@ end
 
 function seconds = seconds_since_1970(time)
 if isa(time, 'datetime')
-    seconds = posixtime(time);
+    % Rays' times are whole microseconds, which a datetime holds only nearly.
+    seconds = round(posixtime(time) * 1e6) / 1e6;
 elseif isnumeric(time) && isscalar(time)
     seconds = double(time);
 else

@@ -1,6 +1,8 @@
 function test_gscan_read(fixtures)
 % Compares gscan_read with what the test writer put in its files.
 file = @(name) fullfile(fixtures, [name, '.scan']);
+% The fixtures' velocities are a pattern, which may well look folded.
+warning('off', 'gamicscan:note');
 open_files = @() numel(readdir('/proc/self/fd'));
 for name = {'pattern', 'changing', 'rhi', 'iq16', 'angles_only'}
     truth = jsondecode(fileread(fullfile(fixtures, [name{1}, '.json'])));
@@ -27,6 +29,8 @@ assert(fieldnames(part.moments), {'V'; 'Z'});
 assert(part.moments.Z, whole.moments.Z(:, 5:8));
 assert(gscan_read(file('pattern'), 'Options', 'fill=-1')(1).moments.Z(7, 1), single(-1));
 assert(isempty(gscan_read(file('pattern'), 'End', 0)));
+extended = gscan_read(file('ppi'), 'Options', 'width_scale=extended');
+assert(extended.moments.W, 3 * gscan_read(file('ppi')).moments.W, 1e-4);
 assert(isnan(gscan_read(file('no_nyquist'), 'Moments', 'Z').params.nyquist));
 
 assert(isempty(lastwarn()));
