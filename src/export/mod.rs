@@ -18,6 +18,8 @@ mod attributes;
 mod groups;
 mod instrument;
 mod sweeps;
+#[cfg(test)]
+mod tests;
 mod variables;
 
 pub use self::attributes::{Attribute, AttributeValue, Convention, global_attributes, history};
