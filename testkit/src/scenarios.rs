@@ -72,6 +72,29 @@ fn rhi() -> Writer {
     writer
 }
 
+/// Two turns and one at the zenith, with slow climbs between them.
+fn birdbath() -> Writer {
+    let mut writer = Writer::new(Dialect::default());
+    writer.params(&Settings { elevation: 0.5, spacing: 250.0, ..Settings::new(1, 6) });
+    for (from, to, rays) in
+        [(0.5, 0.5, 120), (0.5, 2.5, 20), (2.5, 2.5, 120), (2.5, 87.0, 20), (90.0, 90.0, 120)]
+    {
+        let first = writer.rays.len();
+        writer.aimed_rays(rays, 40, [3.0, 0.0], |ray| {
+            [3.0 * (first + ray) as f64, from + (to - from) * (ray as f64 + 0.5) / rays as f64]
+        });
+    }
+    writer
+}
+
+/// A vertical recording in which ray 30 reads an elevation of 0.
+fn bad_angle() -> Writer {
+    let mut writer = Writer::new(Dialect::default());
+    let aim = |ray| [0.0, if ray == 30 { 0.0 } else { 90.0 }];
+    writer.params(&Settings::new(1, 6)).aimed_rays(60, 20, [0.0; 2], aim);
+    writer
+}
+
 pub struct Scenario {
     pub name: &'static str,
     pub writer: Writer,
@@ -93,6 +116,8 @@ pub fn all() -> Vec<Scenario> {
         ("changing", changing()),
         ("ppi", ppi()),
         ("rhi", rhi()),
+        ("birdbath", birdbath()),
+        ("bad_angle", bad_angle()),
         ("hostile_text", hostile),
         ("backwards", twice),
         ("angles_only", simple(Settings::new(0, 21))),

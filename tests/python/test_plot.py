@@ -63,3 +63,19 @@ def test_any_format_and_a_single_ray_can_be_plotted(tmp_path):
         assert not is_blank(plot(tmp_path, scan(name))[TOP + 245, LEFT : LEFT + 1200]).any()
     one_ray = plot(tmp_path, SAMPLE, "--start", "21:30:00", "--end", "21:30:01.9")
     assert not is_blank(one_ray[TOP + 245, LEFT : LEFT + 1200]).any()
+
+
+def test_a_zenith_sweep_within_a_volume_is_drawn_against_height(tmp_path):
+    first = plot(tmp_path, scan("birdbath"), "--moments", "Z")
+    assert first.shape[:2] == (658, 700), "a plan view"
+
+    # The last turn begins after 280 rays, at 4 a second.
+    for choice in ["--sweep", "2"], ["--start", "21:26:08"]:
+        zenith = plot(tmp_path, scan("birdbath"), "--moments", "Z", *choice)
+        assert zenith.shape[:2] == (388, 1380), "a time-height panel"
+        assert not is_blank(zenith[TOP : TOP + 250, LEFT : LEFT + 1200]).any()
+
+
+def test_a_ray_with_a_bad_angle_is_left_out_of_a_vertical_recording(tmp_path):
+    blank = is_blank(plot(tmp_path, scan("bad_angle"))[TOP + 245, LEFT : LEFT + 1200])
+    assert np.abs(np.flatnonzero(np.diff(blank)) - np.array([30, 31]) * 20).max() < 2

@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::ops::Range;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
+use gamicscan::Quantity;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
@@ -32,22 +33,32 @@ fn round_step(span: f64, most: f64) -> f64 {
         .unwrap_or(10.0 * power)
 }
 
+/// More steps of colour than an eye can tell apart.
+const SHADES: usize = 512;
+
 struct Palette {
     limits: Range<f64>,
     diverging: bool,
-    gradient: colorous::Gradient,
+    /// From the low limit to the high one.
+    shades: Vec<[u8; 3]>,
+}
+
+/// The least and greatest of `means`, but for one in a thousand at either end.
+fn usual_span(means: &[Vec<f32>]) -> Option<(f64, f64)> {
+    let mut values: Vec<f32> =
+        means.iter().flatten().copied().filter(|mean| mean.is_finite()).collect();
+    let last = values.len().checked_sub(1)?;
+    let outliers = values.len() / 1000;
+    let mut ranked = |rank| f64::from(*values.select_nth_unstable_by(rank, f32::total_cmp).1);
+    Some((ranked(outliers), ranked(last - outliers)))
 }
 
 impl Palette {
     /// Limits are round numbers around all but the rarest values; velocity's are centred on zero.
-    fn for_grid(grid: &Grid) -> Self {
-        let mut values: Vec<f64> = grid.means().filter(|mean| mean.is_finite()).collect();
-        values.sort_unstable_by(f64::total_cmp);
-        let outliers = values.len() / 1000;
-        let (low, high) = values
-            .get(outliers)
-            .map_or((0.0, 1.0), |&low| (low, values[values.len() - 1 - outliers]));
-        let (name, reach) = (grid.quantity.name, low.abs().max(high.abs()));
+    fn new(quantity: &Quantity, means: &[Vec<f32>]) -> Self {
+        let (low, high) = usual_span(means).unwrap_or((0.0, 1.0));
+        let name = quantity.name;
+        let reach = low.abs().max(high.abs());
         let (low, high) = match name {
             "V" => (-reach, reach),
             "W" | "SQI" => (0.0, high),
@@ -60,23 +71,29 @@ impl Palette {
             "W" => colorous::PLASMA,
             _ => colorous::VIRIDIS,
         };
+
+        let diverging = name == "V";
+        let shade = |index: usize| {
+            let share = (index as f64 + 0.5) / SHADES as f64;
+            // Red is away from the radar. Dimming keeps zero apart from the white of no data.
+            let (share, brightness) = if diverging { (1.0 - share, 0.92) } else { (share, 1.0) };
+            let colour = gradient.eval_continuous(share).as_array();
+            colour.map(|part| (f64::from(part) * brightness) as u8)
+        };
         Self {
             limits: (low / step).floor() * step..(high / step).ceil() * step,
-            diverging: name == "V",
-            gradient,
+            diverging,
+            shades: (0..SHADES).map(shade).collect(),
         }
     }
 
+    fn shade(&self, value: f64) -> [u8; 3] {
+        let share = (value - self.limits.start) / (self.limits.end - self.limits.start);
+        self.shades[((share * SHADES as f64) as usize).min(SHADES - 1)]
+    }
+
     fn colour(&self, value: f64) -> RGBColor {
-        let share =
-            ((value - self.limits.start) / (self.limits.end - self.limits.start)).clamp(0.0, 1.0);
-        // Red is away from the radar. Dimming keeps zero apart from the white of no data.
-        let (share, brightness) = if self.diverging { (1.0 - share, 0.92) } else { (share, 1.0) };
-        let [red, green, blue] = self
-            .gradient
-            .eval_continuous(share)
-            .as_array()
-            .map(|part| (f64::from(part) * brightness) as u8);
+        let [red, green, blue] = self.shade(value);
         RGBColor(red, green, blue)
     }
 }
@@ -101,15 +118,25 @@ pub fn paint(
     grid: &Grid,
     cell_at: impl Fn(usize, usize) -> Option<(usize, usize)>,
 ) -> Result<()> {
-    let (palette, data) = (Palette::for_grid(grid), area.margin(TOP, BOTTOM, LEFT, RIGHT));
+    let means = grid.means();
+    let palette = Palette::new(grid.quantity, &means);
+    let data = area.margin(TOP, BOTTOM, LEFT, RIGHT);
     let (width, height) = data.dim_in_pixel();
-    for (x, y) in (0..width).flat_map(|x| (0..height).map(move |y| (x, y))) {
-        if let Some(mean) =
-            cell_at(x as usize, y as usize).and_then(|(column, row)| grid.mean(column, row))
-        {
-            data.draw_pixel((x as i32, (height - 1 - y) as i32), &palette.colour(mean))?;
+
+    let mut pixels = vec![[u8::MAX; 3]; (width * height) as usize];
+    for (y, line) in pixels.chunks_mut(width as usize).rev().enumerate() {
+        for (x, pixel) in line.iter_mut().enumerate() {
+            let mean = cell_at(x, y).map_or(f32::NAN, |(column, row)| means[column][row]);
+            if !mean.is_nan() {
+                *pixel = palette.shade(mean.into());
+            }
         }
     }
+    let picture: BitMapElement<_> =
+        BitMapElement::with_ref((0, 0), (width, height), pixels.as_flattened())
+            .context("a panel's pixels do not fill it")?;
+    data.draw(&picture)?;
+
     let (left, top) = (LEFT as i32, TOP as i32);
     area.draw(&Rectangle::new(
         [(left - 1, top - 1), (left + width as i32, top + height as i32)],
@@ -173,6 +200,8 @@ pub fn render(
     let mut out = BufWriter::new(file);
     let mut encoder = png::Encoder::new(&mut out, width, height);
     encoder.set_color(png::ColorType::Rgb);
+    // The default takes a tenth of a long file's plot, to save a few hundred kilobytes.
+    encoder.set_compression(png::Compression::Fast);
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&pixels)?;
     writer.finish()?;

@@ -1,5 +1,7 @@
 //! Averages rays into a grid of fixed size, so that memory does not grow with the file.
 
+use std::convert::identity;
+use std::f32::consts::{LN_2, LOG2_10};
 use std::ops::Range;
 
 use gamicscan::Quantity;
@@ -30,6 +32,57 @@ impl Axis {
     }
 }
 
+/// Powers are averaged in linear units, not in decibels.
+fn is_power(quantity: &Quantity) -> bool {
+    quantity.unit.starts_with("dB") && quantity.name != "CCOR"
+}
+
+/// 10 to the power of a tenth of `decibels`, to 1 part in 10,000. Unlike `exp2` it vectorises, and
+/// a plot calls it for every gate.
+fn linear(decibels: f32) -> f32 {
+    /// Adding this rounds to a whole number, and leaves that in the low bits.
+    const ROUNDER: f32 = (3 << 22) as f32;
+    const FRACTION_BITS: u32 = f32::MANTISSA_DIGITS - 1;
+
+    let doublings = decibels * (LOG2_10 / 10.0);
+    let rounded = doublings + ROUNDER;
+    let whole = f32::from_bits((rounded.to_bits() << FRACTION_BITS).wrapping_add(1_f32.to_bits()));
+
+    // The first five terms of the exponential series.
+    let rest = (doublings - (rounded - ROUNDER)) * LN_2;
+    whole * (1.0 + rest * (1.0 + rest * (1.0 / 2.0 + rest * (1.0 / 6.0 + rest * (1.0 / 24.0)))))
+}
+
+/// The sum and count of one moment at each gate, over rays that cover the same columns.
+pub struct Stack {
+    is_power: bool,
+    sums: Vec<f32>,
+    counts: Vec<u32>,
+}
+
+impl Stack {
+    pub fn new(quantity: &Quantity, gates: usize) -> Self {
+        Self { is_power: is_power(quantity), sums: vec![0.0; gates], counts: vec![0; gates] }
+    }
+
+    pub fn add(&mut self, values: &[f32]) {
+        if self.is_power { self.add_as(values, linear) } else { self.add_as(values, identity) }
+    }
+
+    fn add_as(&mut self, values: &[f32], convert: impl Fn(f32) -> f32) {
+        for ((sum, count), &value) in self.sums.iter_mut().zip(&mut self.counts).zip(values) {
+            let converted = convert(value);
+            *sum += if value.is_nan() { 0.0 } else { converted };
+            *count += u32::from(!value.is_nan());
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.sums.fill(0.0);
+        self.counts.fill(0);
+    }
+}
+
 /// The mean of one moment in each cell: columns along the rays, rows along the gates.
 pub struct Grid {
     pub quantity: &'static Quantity,
@@ -43,36 +96,25 @@ impl Grid {
         Self { quantity, rows, cells: vec![(0.0, 0); columns * rows] }
     }
 
-    /// Powers are averaged in linear units, not in decibels.
-    fn is_power(&self) -> bool {
-        self.quantity.unit.starts_with("dB") && self.quantity.name != "CCOR"
-    }
-
-    /// Adds a ray that covers `columns`; `rows` gives the rows of each gate.
-    pub fn add(&mut self, columns: Range<usize>, rows: &[Range<usize>], values: &[f32]) {
-        let is_power = self.is_power();
-        for (rows, &value) in rows.iter().zip(values).filter(|(_, value)| !value.is_nan()) {
-            let linear =
-                if is_power { (value * (std::f32::consts::LOG2_10 / 10.0)).exp2() } else { value };
-            for column in columns.clone() {
-                for (sum, count) in &mut self.cells[column * self.rows..][rows.clone()] {
-                    (*sum, *count) = (*sum + linear, *count + 1);
-                }
+    /// Adds rays that cover `column`; `rows` gives the rows of each gate.
+    pub fn add(&mut self, column: usize, rows: &[Range<usize>], stack: &Stack) {
+        let cells = &mut self.cells[column * self.rows..];
+        for ((rows, sum), count) in rows.iter().zip(&stack.sums).zip(&stack.counts) {
+            for cell in &mut cells[rows.clone()] {
+                *cell = (cell.0 + sum, cell.1 + count);
             }
         }
     }
 
-    fn mean_of(&self, (sum, count): (f32, u32)) -> Option<f64> {
-        let mean = (count > 0).then(|| f64::from(sum) / f64::from(count))?;
-        Some(if self.is_power() { 10.0 * mean.log10() } else { mean })
-    }
-
-    pub fn mean(&self, column: usize, row: usize) -> Option<f64> {
-        self.mean_of(self.cells[column * self.rows + row])
-    }
-
-    pub fn means(&self) -> impl Iterator<Item = f64> {
-        self.cells.iter().filter_map(|&cell| self.mean_of(cell))
+    /// Each column's means from the first row on, and NaN where there is no data.
+    pub fn means(&self) -> Vec<Vec<f32>> {
+        let is_power = is_power(self.quantity);
+        let mean = |&(sum, count): &(f32, u32)| match count {
+            0 => f32::NAN,
+            _ if is_power => 10.0 * (sum / count as f32).log10(),
+            _ => sum / count as f32,
+        };
+        self.cells.chunks(self.rows).map(|column| column.iter().map(mean).collect()).collect()
     }
 }
 
@@ -80,20 +122,31 @@ impl Grid {
 mod tests {
     use super::*;
 
-    fn mean_of(moment: &str, values: [f32; 3]) -> Option<f64> {
+    fn mean_of(moment: &str, values: [f32; 3]) -> f32 {
         let reader =
             gamicscan::Reader::from_bytes(testkit::scenarios::pattern().data, &Default::default())
                 .unwrap();
-        let mut grid = Grid::new(reader.segment(0).unwrap().moment(moment).unwrap().quantity, 1, 1);
-        grid.add(0..1, &[0..1, 0..1, 0..1], &values);
-        grid.mean(0, 0)
+        let quantity = reader.segment(0).unwrap().moment(moment).unwrap().quantity;
+        let mut stack = Stack::new(quantity, 3);
+        stack.add(&values);
+        let mut grid = Grid::new(quantity, 1, 1);
+        grid.add(0, &[0..1, 0..1, 0..1], &stack);
+        grid.means()[0][0]
+    }
+
+    #[test]
+    fn decibels_become_linear_over_the_span_of_every_moment() {
+        for decibels in (-32_768..=32_767).map(|count| count as f32 / 100.0) {
+            let exact = 10_f64.powf(f64::from(decibels) / 10.0);
+            assert!((f64::from(linear(decibels)) / exact - 1.0).abs() < 1e-4, "{decibels}");
+        }
     }
 
     #[test]
     fn reflectivity_is_averaged_in_linear_units_and_velocity_is_not() {
         // (10 + 1000) / 2 mm^6/m^3 is 27.03 dBZ.
-        assert!((mean_of("Z", [10.0, f32::NAN, 30.0]).unwrap() - 27.033).abs() < 1e-3);
-        assert_eq!(mean_of("V", [-10.0, f32::NAN, 4.0]), Some(-3.0));
-        assert_eq!(mean_of("Z", [f32::NAN; 3]), None);
+        assert!((mean_of("Z", [10.0, f32::NAN, 30.0]) - 27.033).abs() < 1e-3);
+        assert_eq!(mean_of("V", [-10.0, f32::NAN, 4.0]), -3.0);
+        assert!(mean_of("Z", [f32::NAN; 3]).is_nan());
     }
 }

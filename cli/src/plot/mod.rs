@@ -8,9 +8,9 @@ mod time_height;
 use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
-use gamicscan::Reader;
+use gamicscan::{Reader, ScanType};
 
-use self::grid::{Axis, Grid};
+use self::grid::{Axis, Grid, Stack};
 use crate::args::Plot;
 use crate::selection::{self, Part, Ray};
 use crate::staged::has_extension;
@@ -53,8 +53,10 @@ fn ray_extents(positions: &[f64], alone: f64) -> Vec<Range<f64>> {
         .map(|pair| (pair[1] - pair[0]).abs())
         .filter(|&step| step > 0.0)
         .collect();
-    steps.sort_unstable_by(f64::total_cmp);
-    let usual = steps.get(steps.len().saturating_sub(1) / 2).copied().unwrap_or(alone);
+    let usual = match steps.len() {
+        0 => alone,
+        count => *steps.select_nth_unstable_by((count - 1) / 2, f64::total_cmp).1,
+    };
     let extent = |(at, &position): (usize, &f64)| {
         let neighbours = [at.checked_sub(1), Some(at + 1)]
             .map(|other| positions.get(other?).map(|other| other - position));
@@ -67,34 +69,52 @@ fn ray_extents(positions: &[f64], alone: f64) -> Vec<Range<f64>> {
     positions.iter().enumerate().map(extent).collect()
 }
 
+/// The columns that a ray covers: two runs where it straddles the end of a circular axis.
+type Columns = [Range<usize>; 2];
+
 /// One grid for each moment of `parts`. `columns_of` gives the columns of every ray of a part.
 fn average(
     parts: &[&Part],
     columns: usize,
     rows: &Axis,
-    columns_of: impl Fn(&Part) -> Vec<Vec<Range<usize>>>,
+    columns_of: impl Fn(&Part) -> Vec<Columns>,
 ) -> Result<Vec<Grid>> {
-    let (mut grids, mut buffer) = (Vec::<Grid>::new(), Vec::new());
+    let mut grids = Vec::<Grid>::new();
+    let mut buffer = Vec::new();
     let bar = console::progress("Plotting", Some(parts.iter().map(|part| part.rays.len()).sum()));
     for part in parts {
-        let mut grid_of = |quantity| {
-            grids.iter().position(|grid| grid.quantity == quantity).unwrap_or_else(|| {
-                grids.push(Grid::new(quantity, columns, rows.cells));
-                grids.len() - 1
-            })
-        };
-        let targets: Vec<usize> =
-            part.moments.iter().map(|moment| grid_of(moment.quantity)).collect();
         let gate_rows: Vec<_> =
             gate_extents(part)?.into_iter().map(|extent| rows.cells_of(extent)).collect();
-        let mut ray_columns = columns_of(part).into_iter();
-        let add = |_: &Ray, values: &[&[f32]]| {
-            for columns in ray_columns.next().unwrap_or_default() {
-                targets.iter().zip(values).for_each(|(&grid, values)| {
-                    grids[grid].add(columns.clone(), &gate_rows, values)
+        let mut stacks = Vec::new();
+        for quantity in part.moments.iter().map(|moment| moment.quantity) {
+            let grid =
+                grids.iter().position(|grid| grid.quantity == quantity).unwrap_or_else(|| {
+                    grids.push(Grid::new(quantity, columns, rows.cells));
+                    grids.len() - 1
                 });
+            stacks.push((grid, Stack::new(quantity, gate_rows.len())));
+        }
+
+        // A long recording has many rays in a column, and adding gate to gate is the cheap step.
+        let ray_columns = columns_of(part);
+        let mut done = 0;
+        let mut stacked = 0;
+        let add = |_: &Ray, values: &[&[f32]]| {
+            stacks.iter_mut().zip(values).for_each(|((_, stack), values)| stack.add(values));
+            let covered = &ray_columns[done];
+            done += 1;
+            stacked += 1;
+            if ray_columns.get(done) == Some(covered) {
+                return Ok(());
             }
-            bar.inc(1);
+
+            for (grid, stack) in &mut stacks {
+                for column in covered.iter().cloned().flatten() {
+                    grids[*grid].add(column, &gate_rows, stack);
+                }
+                stack.clear();
+            }
+            bar.inc(std::mem::take(&mut stacked));
             Ok(())
         };
         part.for_each_ray(
@@ -107,32 +127,54 @@ fn average(
     Ok(grids)
 }
 
+/// The parts to draw: one sweep, or every stare.
+fn choose<'a>(parts: &'a [Part<'a>], sweep: Option<usize>) -> Result<Vec<&'a Part<'a>>> {
+    let mut sweeps = Vec::new();
+    for part in parts {
+        if matches!(part.segment.scan_type()?, ScanType::Ppi | ScanType::Rhi) {
+            sweeps.push(part);
+        }
+    }
+    let count = sweeps.len();
+    if let Some(index) = sweep {
+        let missing =
+            || format!("there is no sweep {index}: the chosen rays make {count} PPI or RHI sweeps");
+        return Ok(vec![sweeps.get(index).with_context(missing)?]);
+    }
+
+    let (scans, stares): (Vec<&Part>, Vec<&Part>) =
+        parts.iter().partition(|part| part.is_scanning());
+    let rays = |parts: &[&Part]| parts.iter().map(|part| part.rays.len()).sum::<usize>();
+    let draws_stares = count < parts.len() || rays(&stares) > rays(&scans);
+    let (chosen, left_out, fate) = if draws_stares {
+        (stares, scans.len(), "the antenna's stares are drawn instead")
+    } else {
+        (vec![sweeps[0]], count - 1, "only the first is drawn")
+    };
+    if left_out > 0 {
+        console::message(&format!(
+            "note: there are {count} PPI or RHI sweeps and {fate}; --sweep picks one"
+        ));
+    }
+    Ok(chosen)
+}
+
 pub fn run(reader: &Reader, args: &Plot) -> Result<Outcome> {
     ensure!(has_extension(&args.output, "png"), "the output's name must end in .png");
     staged::ensure_writable(&args.output, std::slice::from_ref(&args.file), args.force)?;
-    let (parts, outcome) = selection::select(reader, &args.filter, &["Z", "V", "W"])?;
-    let (sweeps, still): (Vec<&Part>, Vec<&Part>) =
-        parts.iter().partition(|part| part.is_scanning());
-    let index = args.sweep.or(still.is_empty().then_some(0));
-    let sweep = index.map(|index| {
-        sweeps.get(index).with_context(|| {
-            format!(
-                "there is no sweep {index}: the chosen rays make {} PPI or RHI sweeps",
-                sweeps.len()
-            )
-        })
-    });
-    let sweep = sweep.transpose()?;
-    if args.sweep.is_none() && sweeps.len() > usize::from(still.is_empty()) {
-        let drawn = if still.is_empty() { "only the first is drawn" } else { "they are not drawn" };
-        console::message(&format!(
-            "note: there are {} PPI or RHI sweeps and {drawn}; --sweep picks one",
-            sweeps.len()
-        ));
+    let (mut parts, outcome) = selection::select(reader, &args.filter, &["Z", "V", "W"])?;
+    for part in parts.iter_mut().filter(|part| part.rays.iter().any(|ray| !ray.in_transition)) {
+        part.rays.retain(|ray| !ray.in_transition);
     }
-    staged::write(&args.output, args.force, |file| match sweep {
-        Some(sweep) => sweep::draw(sweep, file),
-        None => time_height::draw(&still, file),
+
+    for note in reader.value_notes()? {
+        console::message(&format!("note: {note}"));
+    }
+
+    let chosen = choose(&parts, args.sweep)?;
+    staged::write(&args.output, args.force, |file| match chosen[..] {
+        [sweep] if sweep.is_scanning() => sweep::draw(sweep, file),
+        _ => time_height::draw(&chosen, file),
     })?;
     console::data(&args.output.to_string_lossy())?;
     Ok(outcome)

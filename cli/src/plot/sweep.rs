@@ -8,7 +8,7 @@ use gamicscan::ScanType;
 
 use super::canvas::{self, LABEL_FONT};
 use super::grid::Axis;
-use super::{average, place, range_axis, ray_extents};
+use super::{Columns, average, place, range_axis, ray_extents};
 use crate::selection::Part;
 use crate::when;
 
@@ -33,7 +33,7 @@ fn range_and_elevation(ground: f64, height: f64) -> (f64, f64) {
 }
 
 /// The angle columns of each ray: two runs where it straddles 0 degrees.
-fn columns(part: &Part) -> Vec<Vec<Range<usize>>> {
+fn columns(part: &Part) -> Vec<Columns> {
     let angles = part
         .rays
         .iter()
@@ -46,7 +46,6 @@ fn columns(part: &Part) -> Vec<Vec<Range<usize>>> {
         let turns = extent.start.div_euclid(360.0);
         [turns, turns + 1.0]
             .map(|turns| ANGLES.cells_of(extent.start - 360.0 * turns..extent.end - 360.0 * turns))
-            .into()
     };
     ray_extents(&unwound.collect::<Vec<_>>(), 1.0).into_iter().map(wrapped).collect()
 }

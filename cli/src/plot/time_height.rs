@@ -52,7 +52,7 @@ pub fn draw(parts: &[&Part], file: &File) -> Result<()> {
     let times = Axis { span: *edges.start()..edges.end().max(edges.start() + 0.01), cells: SIZE.0 };
     let heights = range_axis(parts, SIZE.1)?;
     let grids = average(parts, times.cells, &heights, |part| {
-        extents(part).into_iter().map(|extent| vec![times.cells_of(extent)]).collect()
+        extents(part).into_iter().map(|extent| [times.cells_of(extent), 0..0]).collect()
     })?;
 
     let rays =
