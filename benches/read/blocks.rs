@@ -1,4 +1,4 @@
-//! A file's blocks without the library: the floor, and an uncompressed copy.
+//! A file's blocks without the library: the floor, an uncompressed copy and a longer one.
 
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Read, Seek, SeekFrom, Write};
@@ -85,4 +85,12 @@ pub fn write_uncompressed(path: &Path, copy: &Path) {
         },
     );
     file.into_inner().unwrap().sync_all().unwrap();
+}
+
+/// The file joined to itself ten times.
+pub fn write_tenfold(path: &Path, long: &Path) {
+    let bytes = std::fs::read(path).unwrap();
+    let mut file = File::create(long).unwrap();
+    (0..10).for_each(|_| file.write_all(&bytes).unwrap());
+    file.sync_all().unwrap();
 }

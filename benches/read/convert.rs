@@ -3,9 +3,9 @@
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
-use crate::ours::{Shape, full_read};
+use crate::ours::{Shape, full_read, gscan};
 use crate::{medians, report, seconds};
 
 /// The most memory that `command` holds, in MiB, where the system tells.
@@ -28,17 +28,10 @@ fn plain_write(path: &Path, size: u64) {
 }
 
 pub fn measure(path: &Path, shape: &Shape, values: &mut [f32], scratch: &Path) {
-    let gscan = Path::new(env!("CARGO_TARGET_TMPDIR")).join("../release/gscan");
     for (verb, extension) in [("convert", "uf"), ("convert", "nc"), ("plot", "png")] {
         let output = scratch.join("output").with_extension(extension);
-        let mut command = Command::new(&gscan);
-        command
-            .arg(verb)
-            .arg(path)
-            .arg("-o")
-            .arg(&output)
-            .stdout(Stdio::null())
-            .stderr(Stdio::null());
+        let mut command = gscan(verb, path);
+        command.arg("-o").arg(&output);
         let memory = peak_memory(&mut command)
             .map_or("memory unknown".into(), |peak| format!("{peak:.0} MiB"));
         let size = output.metadata().expect("gscan wrote its output").len();

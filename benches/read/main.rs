@@ -1,10 +1,11 @@
-//! Times a full read against two peers and the floor, and prints medians and ratios.
+//! Times a full read against two peers and the floor, and other calls against a full read.
 //!
 //! `scripts/benchmark [FILE...]` runs it. Files must have one segment of format 1, 6 or 7 in
 //! big-endian gzip blocks, which is all that the peers know.
 #![allow(unsafe_code)]
 
 mod blocks;
+mod calls;
 mod convert;
 mod memory;
 mod ours;
@@ -78,14 +79,40 @@ fn compare(path: &Path, shape: &Shape, values: &mut [f32], scratch: &Path) {
     );
 }
 
+/// Measures a file of a shape, with room for its values and a scratch folder.
+type Part = fn(&Path, &Shape, &mut [f32], &Path);
+
+const PARTS: [(&str, Part); 4] = [
+    ("peers", compare),
+    ("patterns", patterns::measure),
+    ("calls", calls::measure),
+    ("convert", convert::measure),
+];
+
+/// `--no-PART` leaves a part out, and `--only-PART` all that are not so named.
+fn chosen_parts(flags: &[String]) -> Vec<Part> {
+    let named_by = |prefix: &str| -> Vec<&str> {
+        flags.iter().filter_map(|flag| flag.strip_prefix(prefix)).collect()
+    };
+    let left_out = named_by("--no-");
+    let only = named_by("--only-");
+    for name in left_out.iter().chain(&only) {
+        assert!(PARTS.iter().any(|(known, _)| known == name), "no part is called {name}");
+    }
+
+    let is_chosen =
+        |name: &&str| !left_out.contains(name) && (only.is_empty() || only.contains(name));
+    PARTS.iter().filter(|(name, _)| is_chosen(name)).map(|&(_, part)| part).collect()
+}
+
 fn main() {
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let (flags, mut files): (Vec<PathBuf>, Vec<PathBuf>) = std::env::args_os()
         .skip(1)
         .map(PathBuf::from)
         .partition(|each| each.to_string_lossy().starts_with("--"));
-    let wanted =
-        |part: &str| !flags.iter().any(|flag| flag.as_os_str() == format!("--no-{part}").as_str());
+    let flags: Vec<_> = flags.iter().map(|flag| flag.display().to_string()).collect();
+    let parts = chosen_parts(&flags);
     if files.is_empty() {
         eprintln!("writing two simulated files");
         files = vec![simulated(scratch.path(), 7, 60), simulated(scratch.path(), 1, 1)];
@@ -104,14 +131,6 @@ fn main() {
             shape.moments
         );
         let mut values = vec![1.0; shape.len()];
-        if wanted("peers") {
-            compare(path, &shape, &mut values, scratch.path());
-        }
-        if wanted("patterns") {
-            patterns::measure(path, &shape, &mut values, scratch.path());
-        }
-        if wanted("convert") {
-            convert::measure(path, &shape, &mut values, scratch.path());
-        }
+        parts.iter().for_each(|measure| measure(path, &shape, &mut values, scratch.path()));
     }
 }

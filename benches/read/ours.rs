@@ -1,8 +1,9 @@
-//! The library, through its C ABI.
+//! The library, through its C ABI, and the command.
 
 use std::ffi::{CStr, CString};
 use std::ops::Range;
 use std::path::Path;
+use std::process::{Command, Stdio};
 use std::ptr::null_mut;
 
 use gamicscan::ffi::*;
@@ -81,6 +82,23 @@ impl Handle {
         });
     }
 
+    /// The times of the first `times.len()` rays.
+    pub fn read_times(&self, times: &mut [f64]) {
+        let count = times.len() as i64;
+        // SAFETY: the reader is open, the name ends in a NUL, and `times` has `count` elements.
+        check(unsafe {
+            gscan_read_ray_field(self.0, 0, c"time".as_ptr(), 0, count, times.as_mut_ptr(), count)
+        });
+    }
+
+    pub fn rays_between(&self, start: f64, end: f64) -> Range<usize> {
+        let mut first = 0;
+        let mut count = 0;
+        // SAFETY: the reader is open, and both outputs are writable.
+        check(unsafe { gscan_find_rays(self.0, 0, start, end, &mut first, &mut count) });
+        first as usize..(first + count) as usize
+    }
+
     pub fn next_block(&mut self) -> Option<gscan_block> {
         let mut block = gscan_block::default();
         // SAFETY: the reader is open and not shared, and `block` is writable.
@@ -97,4 +115,11 @@ impl Drop for Handle {
 
 pub fn full_read(path: &Path, options: &CStr, shape: &Shape, values: &mut [f32]) {
     Handle::open(path, options).read(&shape.moments, 0..shape.rays, values);
+}
+
+/// The release build of the command, which `scripts/benchmark` has made, with its output dropped.
+pub fn gscan(verb: &str, path: &Path) -> Command {
+    let mut command = Command::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("../release/gscan"));
+    command.arg(verb).arg(path).stdout(Stdio::null()).stderr(Stdio::null());
+    command
 }

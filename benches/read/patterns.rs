@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::hint::black_box;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::Path;
 
 use crate::ours::{Handle, Shape, full_read};
@@ -73,8 +73,7 @@ fn uncompressed(path: &Path, shape: &Shape, values: &mut [f32], copy: &Path) {
 
 /// The file joined to itself ten times, read into the same output ten times over.
 fn tenfold(path: &Path, shape: &Shape, values: &mut [f32], long: &Path) {
-    let (bytes, mut file) = (fs::read(path).unwrap(), File::create(long).unwrap());
-    (0..10).try_for_each(|_| file.write_all(&bytes)).and_then(|()| file.sync_all()).unwrap();
+    blocks::write_tenfold(path, long);
     let read_long = |values: &mut [f32]| {
         let reader = Handle::open(long, c"");
         (0..10).for_each(|part| {

@@ -1,4 +1,4 @@
-//! The other readers, each in a process of its own that times itself.
+//! The other readers and the Python package, each in a process of its own that times itself.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
@@ -29,10 +29,18 @@ impl Peer {
         Self::start(Command::new("python3").arg("benches/peers/numpy_reader.py"), path, shape)
     }
 
+    pub fn python_package(path: &Path) -> Self {
+        Self::spawn(Command::new("python3").arg("benches/peers/python_calls.py").arg(path))
+    }
+
     fn start(command: &mut Command, path: &Path, shape: &Shape) -> Self {
         command.arg(path).args(
             [shape.rays, shape.gates, shape.each_moment().len()].map(|size| size.to_string()),
         );
+        Self::spawn(command)
+    }
+
+    fn spawn(command: &mut Command) -> Self {
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         Self { output: BufReader::new(child.stdout.take().unwrap()), child }
     }
@@ -42,7 +50,12 @@ impl Peer {
     }
 
     pub fn run(&mut self) -> f64 {
-        self.send(b"r");
+        self.time("r")
+    }
+
+    /// The seconds that the peer takes over `command`.
+    pub fn time(&mut self, command: &str) -> f64 {
+        self.send(command.as_bytes());
         let mut line = String::new();
         self.output.read_line(&mut line).unwrap();
         line.trim().parse().expect("the peer prints its time")
@@ -59,6 +72,10 @@ impl Peer {
                 "value {index}: {our} against {their}"
             );
         }
+        self.finish();
+    }
+
+    pub fn finish(mut self) {
         drop(self.child.stdin.take());
         assert!(self.child.wait().unwrap().success());
     }
