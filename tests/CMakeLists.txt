@@ -18,6 +18,11 @@ add_program_test(harness c/harness.c gamicscan::gamicscan)
 
 if(TARGET gamicscan::fortran)
     add_program_test(fortran_test fortran/test_gamicscan.f90 gamicscan::fortran)
+    # Without it, the test of threads runs in one.
+    find_package(OpenMP COMPONENTS Fortran)
+    if(OpenMP_Fortran_FOUND)
+        target_link_libraries(fortran_test OpenMP::OpenMP_Fortran)
+    endif()
 else()
     add_skipped_test(fortran_test "Fortran compiler")
 endif()

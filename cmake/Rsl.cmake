@@ -1,0 +1,36 @@
+# Looks for an RSL that the adapter can be built against. rsl_obstacle says why there is none.
+
+include(CheckSymbolExists)
+
+# The first with a volume for SNR.
+set(oldest_rsl 1.45)
+
+function(find_rsl obstacle)
+    find_path(RSL_INCLUDE_DIR rsl.h HINTS ${RSL_ROOT} ENV RSL_ROOT PATHS /usr/local/trmm PATH_SUFFIXES include)
+    find_library(RSL_LIBRARY rsl HINTS ${RSL_ROOT} ENV RSL_ROOT PATHS /usr/local/trmm PATH_SUFFIXES lib)
+    if(NOT RSL_INCLUDE_DIR OR NOT RSL_LIBRARY)
+        set(${obstacle} "RSL was not found (-DRSL_ROOT=PREFIX says where it is)" PARENT_SCOPE)
+        return()
+    endif()
+
+    set(header "${RSL_INCLUDE_DIR}/rsl.h")
+    file(STRINGS "${header}" version_line REGEX "define[ \t]+RSL_VERSION_STR")
+    string(REGEX MATCH "[0-9]+\\.[0-9]+" version "${version_line}")
+    if(version AND version VERSION_LESS oldest_rsl)
+        set(${obstacle} "${header} is of RSL ${version}, and ${oldest_rsl} or later is needed" PARENT_SCOPE)
+        return()
+    endif()
+
+    set(CMAKE_REQUIRED_QUIET ON)
+    foreach(macro SN_INDEX USE_TWO_BYTE_PRECISION)
+        # Asked anew each time, since the user may have changed RSL to get past this.
+        unset(rsl_has_macro CACHE)
+        check_symbol_exists(${macro} "${header}" rsl_has_macro)
+        if(NOT rsl_has_macro)
+            set(${obstacle} "${header} lacks ${macro}; RSL ${oldest_rsl} or later has it by default" PARENT_SCOPE)
+            return()
+        endif()
+    endforeach()
+endfunction()
+
+find_rsl(rsl_obstacle)
