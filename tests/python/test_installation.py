@@ -1,8 +1,10 @@
 """Each way of installing, used from outside the checkout."""
 
 import os
+import runpy
 import shutil
 import site
+import subprocess
 import sys
 
 import numpy as np
@@ -70,7 +72,7 @@ def test_pkg_config(moved, tmp_path):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_pip_carries_the_shared_library(source, tmp_path):
+def test_pip_carries_the_shared_library_and_the_command(source, tmp_path):
     if source == "wheel":
         # Through a source distribution, which shows that to be complete as well.
         run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT, env=CARGO_ENVIRONMENT)
@@ -97,6 +99,55 @@ def test_pip_carries_the_shared_library(source, tmp_path):
         print(gamicscan._ffi.lib._name, (values == values).sum(), "xarray" in sys.modules)"""
     printed = run(sys.executable, "-I", "-c", code, scan("pattern"), cwd=tmp_path)
     assert printed.split() == [f"{target}/gamicscan/libgamicscan.so", str(VALID_Z), "False"]
+    assert "intact" in run(target / "bin/gscan", "check", scan("pattern"))
+
+
+@pytest.mark.parametrize(
+    "target, oldest_macos, tag",
+    [
+        ("aarch64-apple-darwin", None, "macosx_11_0_arm64"),
+        ("aarch64-apple-darwin", "13.4", "macosx_13_0_arm64"),
+        ("x86_64-apple-darwin", "10.13", "macosx_10_13_x86_64"),
+        ("x86_64-pc-windows-msvc", None, "win_amd64"),
+        ("aarch64-unknown-linux-gnu", None, "linux_aarch64"),
+    ],
+)
+def test_a_wheel_is_tagged_with_what_rust_built(target, oldest_macos, tag, monkeypatch):
+    monkeypatch.setattr("sysconfig.get_platform", lambda: "macosx-10.9-universal2")
+    if oldest_macos:
+        monkeypatch.setenv("MACOSX_DEPLOYMENT_TARGET", oldest_macos)
+    hook = runpy.run_path(ROOT / "bindings/python/hatch_build.py")
+    assert hook["platform_tag"](target) == tag
+
+
+@pytest.mark.parametrize("crate", ["gamicscan", "gscan"])
+def test_the_crates_package_their_licences(crate):
+    listed = run("cargo", "package", "--list", "--allow-dirty", "-p", crate, cwd=ROOT)
+    assert {"LICENSE-APACHE", "LICENSE-MIT"} <= set(listed.splitlines())
+
+
+@pytest.mark.parametrize(
+    "header, reason",
+    [
+        ('#define RSL_VERSION_STR "v1.44"', "is of RSL 1.44, and 1.45 or later is needed"),
+        ("#define USE_TWO_BYTE_PRECISION", "lacks SN_INDEX"),
+        ('#define RSL_VERSION_STR "v1.50"\n#define SN_INDEX 46', "lacks USE_TWO_BYTE_PRECISION"),
+    ],
+)
+def test_an_unsuitable_rsl_is_skipped_with_the_reason(header, reason, tmp_path):
+    need("cmake")
+    (tmp_path / "rsl.h").write_text(f"{header}\n")
+    (tmp_path / "librsl.a").touch()
+    configure = ["cmake", "-S", ROOT, "-B", tmp_path / "build", f"-DRSL_ROOT={tmp_path}"]
+    configure += [f"-DGSCAN_PREBUILT_DIR={ROOT}/target/release", "-DGSCAN_FORTRAN=OFF"]
+
+    printed = run(*configure)
+    assert "Skipped the RSL adapter" in printed and reason in printed
+    run("cmake", "--build", tmp_path / "build")
+
+    insisted = subprocess.run([*configure, "-DGSCAN_RSL=ON"], capture_output=True, text=True)
+    assert insisted.returncode != 0 and reason in " ".join(insisted.stderr.split())
+    assert "RSL" not in run(*configure, "-DGSCAN_RSL=OFF")
 
 
 @pytest.mark.parametrize("source", [["--path", ROOT / "cli"], ["--git", ROOT.as_uri(), "gscan"]])
