@@ -7,19 +7,29 @@ has_header() {
     echo "#include <$1>" | cc -E - >/dev/null 2>&1
 }
 
-# Each argument is COMMAND:PACKAGE or HEADER.h:PACKAGE, with Debian's name for the package.
+# Runs apt-get with the given arguments, on fresh lists. It never removes a package.
+apt_get() {
+    local as_root=()
+    [ "$(id -u)" = 0 ] || as_root=(sudo)
+    command -v apt-get >/dev/null &&
+        "${as_root[@]}" apt-get update -qq &&
+        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+            apt-get -y -qq --no-install-recommends --no-remove "$@"
+}
+
+# Each argument is COMMAND:PACKAGE, HEADER.h:PACKAGE or /FILE:PACKAGE, with Debian's name for the
+# package.
 install_missing() {
-    local wanted packages=() as_root=()
+    local wanted packages=()
     for wanted in "$@"; do
         case ${wanted%:*} in
+        /*) [ -e "${wanted%:*}" ] ;;
         *.h) has_header "${wanted%:*}" ;;
         *) command -v "${wanted%:*}" >/dev/null ;;
         esac || packages+=("${wanted#*:}")
     done
     [ ${#packages[@]} -gt 0 ] || return 0
-    [ "$(id -u)" = 0 ] || as_root=(sudo)
-    if ! { command -v apt-get >/dev/null && "${as_root[@]}" apt-get update -qq &&
-        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${packages[@]}"; }; then
+    if ! apt_get install "${packages[@]}"; then
         echo "Could not install: ${packages[*]}. What needs them will be skipped or will fail." >&2
     fi
 }
@@ -30,5 +40,5 @@ use_python() {
     python3 -c 'import ensurepip' 2>/dev/null || install_missing python3-venv:python3-venv
     [ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
     PATH=$venv/bin:$PATH
-    pip install --quiet "$@"
+    pip install --quiet --disable-pip-version-check "$@"
 }
