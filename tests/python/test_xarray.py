@@ -2,14 +2,17 @@ import gzip
 import io
 import pickle
 import shutil
+from types import SimpleNamespace
 
 import cftime
 import fsspec
 import gamicscan
+import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
 from dask.distributed import Client, LocalCluster
+from gamicscan.xarray_backend import ScanBackend
 from recording import START, Recording, ramp
 from support import Truth, assert_near, scan, seconds
 
@@ -135,7 +138,7 @@ def test_a_campaign_on_worker_processes_indexes_each_file_once(tmp_path):
 def test_an_hour_of_times_survives_netcdf(format, tmp_path):
     dataset = xr.open_dataset(bytes(Recording().add(ramp(21_600, 2), per_block=600).data))
     dataset.to_netcdf(tmp_path / "hour.nc", format=format)
-    xr.testing.assert_equal(xr.load_dataset(tmp_path / "hour.nc"), dataset)
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "hour.nc", decode_timedelta=False), dataset)
 
 
 def test_appending_to_zarr_after_a_single_ray_keeps_the_times(tmp_path):
@@ -234,6 +237,21 @@ def test_bytes_and_file_objects_open_in_every_way(tmp_path):
     with pytest.raises(ValueError, match="did not find a match"):
         xr.open_dataset(b"<html>" * 100)
     check(xr.open_dataset(shutil.copy(path, tmp_path / "Münster 雷.scan")), truth)
+
+
+def test_guessing_the_engine_spoils_nothing(tmp_path):
+    xr.Dataset({"a": ("x", [1, 2])}).to_netcdf(tmp_path / "other.nc")
+    with netCDF4.Dataset(tmp_path / "other.nc") as other:
+        assert xr.open_dataset(xr.backends.NetCDF4DataStore(other)).a.sum() == 3
+
+    stream = SimpleNamespace(read=io.BytesIO(scan("ppi").read_bytes()).read)
+    assert not ScanBackend().guess_can_open(stream)
+    check(xr.open_dataset(stream, engine="gamicscan"), Truth("ppi"))
+
+    unopened = fsspec.open(scan("ppi"))
+    with unopened as file:
+        check(xr.open_dataset(unopened), Truth("ppi"))
+        assert not file.closed
 
 
 def test_thousands_of_segments_make_one_array():

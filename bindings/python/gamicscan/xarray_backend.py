@@ -11,7 +11,7 @@ from ._dataset import Decoding, make_dataset
 from ._groups import Group, choose_group, find_groups, group_name, name_groups, warn_of_notes
 from ._reader import Option, begins_a_scan, spell_options
 from ._shared import Shared, share
-from ._source import Source, path_or_bytes
+from ._source import Source, is_stream, path_or_bytes
 
 Options = str | dict[str, Option]
 Names = str | Iterable[str] | None
@@ -49,10 +49,10 @@ class ScanBackend(BackendEntrypoint):
     def guess_can_open(self, filename_or_obj: Any) -> bool:
         if isinstance(filename_or_obj, str | os.PathLike):
             return os.fsdecode(filename_or_obj).lower().endswith((".scan", ".scan.gz"))
-        # Looking into a stream would use it up.
-        can_look = getattr(filename_or_obj, "seekable", lambda: True)
+        if is_stream(filename_or_obj):
+            return False
         try:
-            start = path_or_bytes(filename_or_obj, _BYTES_TO_GUESS_FROM) if can_look() else None
+            start = path_or_bytes(filename_or_obj, _BYTES_TO_GUESS_FROM)
         except TypeError:
             return False
         return isinstance(start, bytes) and begins_a_scan(start)
