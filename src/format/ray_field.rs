@@ -119,7 +119,8 @@ pub fn ray_fields() -> &'static [RayFieldInfo] {
 impl RayField {
     pub fn named(name: &str) -> Result<Self> {
         let all = ray_fields();
-        let found = all.iter().find(|info| info.name.eq_ignore_ascii_case(name.trim()));
+        let wanted = name.trim();
+        let found = all.iter().find(|info| info.name.eq_ignore_ascii_case(wanted));
         found.map(|info| info.field).ok_or_else(|| {
             let names: Vec<&str> = all.iter().map(|info| info.name.as_str()).collect();
             error!(Name, "no ray field is called {name:?}; the fields are {}", names.join(", "))

@@ -101,7 +101,8 @@ pub fn keys() -> &'static [Key] {
 impl Key {
     /// The key called `name`, in any letter case.
     pub fn named(name: &str) -> Result<&'static Self> {
-        keys().iter().find(|key| key.name.eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
+        let wanted = name.trim();
+        keys().iter().find(|key| key.name.eq_ignore_ascii_case(wanted)).ok_or_else(|| {
             let names: Vec<_> = keys().iter().map(|key| key.name).collect();
             error!(Name, "no key is called {name:?}; the keys are {}", names.join(", "))
         })
