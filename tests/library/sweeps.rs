@@ -1,3 +1,5 @@
+use std::f64::consts::PI;
+
 use gamicscan::ScanType::{self, Fixed, Ppi, Rhi, Vertical};
 use gamicscan::{ErrorKind, Options, Reader, Sweep};
 use testkit::{Dialect, Rng, Settings, Writer};
@@ -189,6 +191,26 @@ fn climbs_and_overlap_make_no_sweeps_of_their_own() {
 }
 
 #[test]
+fn an_antenna_that_eases_into_each_elevation_makes_one_sweep_of_it() {
+    let elevations = [0.5, 3.0, 9.0, 20.0];
+    for climb in [20, 60, 90] {
+        let mut angles = vec![elevations[0]; 362];
+        for pair in elevations.windows(2) {
+            let eased = |ray| (1.0 - (f64::from(ray) / f64::from(climb) * PI).cos()) / 2.0;
+            angles.extend((0..climb).map(|ray| pair[0] + (pair[1] - pair[0]) * eased(ray)));
+            angles.extend([pair[1]; 362]);
+        }
+        let aims: Vec<_> = (0..).zip(angles).map(|(ray, angle)| [f64::from(ray), angle]).collect();
+        assert_fixed_angles(&recorded(0, &shaken(&aims, 0.04, 5), ""), &elevations, "");
+    }
+}
+
+#[test]
+fn half_a_turn_at_the_end_of_steady_turning_is_a_sweep() {
+    assert_eq!(scan(0, &pass(0, 1.0, 0.0, 1.0, 900)).1, [(0, 1.0), (360, 1.0), (720, 1.0)]);
+}
+
+#[test]
 fn the_rays_between_sweeps_are_marked_and_go_to_the_next() {
     let reader = recorded(0, &volume(&[0.5, 1.5, 2.5], 360.0, 20, 1.0), "");
     assert_eq!(in_transition(&reader), Vec::from_iter((360..380).chain(740..760)));
@@ -250,6 +272,7 @@ fn slow_turns_gaps_and_fast_returns_make_no_rhi_of_their_own() {
         ([rise(20.0), line([20.0, 90.0], [23.0, 0.0], 40), rise(23.0)].concat(), [20.0, 23.0]),
         ([rise(20.0), line([20.0, 90.0], [20.0, 0.0], 12), rise(20.0)].concat(), [20.0, 20.0]),
         ([gapped, rise(20.0)].concat(), [20.0, 20.0]),
+        ([rise(20.0), line([20.0, 90.0], [110.0, 90.0], 90), fall(110.0)].concat(), [20.0, 110.0]),
         ([over(359.0), over(1.0)].concat(), [359.0, 1.0]),
     ];
     for (case, (aims, azimuths)) in cases.iter().enumerate() {

@@ -2,15 +2,18 @@
 
 use std::ops::Range;
 
-use super::pass::{Pass, first_pass};
+use super::pass::{End, Pass, first_pass};
 use super::track::{FEWEST_RAYS, NEAR_ZENITH, NEW_FIXED_ANGLE, Track, turn};
 use crate::error::{Result, push};
 use crate::format::choices::ScanType;
 
 /// An antenna that stands for fewer rays than this only pauses.
 const FEWEST_STARING_RAYS: usize = 30;
-/// Overlap past a full circle is at most this share of the circle's rays.
-const MOST_OVERLAP: f32 = 1.0 / 3.0;
+/// Between two RHIs, fewer rays than this at the zenith are the turn to the next azimuth.
+const LONGEST_TURN: usize = 120;
+/// Overlap past a full circle is less than this share of the circle's rays, unless a new fixed
+/// angle follows. More is the start of another turn.
+const MOST_OVERLAP: f32 = 0.45;
 /// Degrees that a full circle may lack.
 const CIRCLE_SLACK: f32 = 10.0;
 /// Degrees of travel below which a pass may be no more than a manoeuvre.
@@ -26,6 +29,8 @@ const CLIMB_PER_THIRD: f32 = 0.1;
 const ARRIVED: f32 = 0.02;
 /// The ends of a hold may stray this many times as far as its middle half. Drift alone gives 2.
 const END_TOLERANCE: f32 = 2.5;
+/// A pass settles on its level within this many walks, if it has one.
+const MOST_REFINEMENTS: usize = 10;
 
 pub struct Hold {
     pub rays: Range<usize>,
@@ -76,7 +81,7 @@ fn zenith_stays(track: Track) -> Result<Vec<Range<usize>>> {
     Ok(runs)
 }
 
-/// Whether an RHI spends little longer at the zenith than in as wide a band beside it.
+/// Whether an RHI is at the zenith only on its way over, back or round to the next azimuth.
 fn passes_through(track: Track, run: &Range<usize>) -> bool {
     let is_beside = |&ray: &usize| {
         let aim = track.aims[ray];
@@ -84,7 +89,13 @@ fn passes_through(track: Track, run: &Range<usize>) -> bool {
     };
     let before = (0..run.start).rev().take_while(is_beside).count();
     let after = (run.end..track.aims.len()).take_while(is_beside).count();
-    run.len() < FEWEST_STARING_RAYS.max(BRIEF * before.max(after))
+    let rays_to_cross = before.max(after);
+
+    let steps = (run.start + 1..run.end).map(|ray| turn(track.fixed(ray - 1), track.fixed(ray)));
+    let goes_round = steps.sum::<f32>().abs() >= 360.0 - CIRCLE_SLACK;
+    let is_between_rhis = run.start > 0 && run.end < track.aims.len();
+    let fewest = if is_between_rhis { LONGEST_TURN } else { FEWEST_STARING_RAYS };
+    !goes_round && run.len() < fewest.max(BRIEF * rays_to_cross)
 }
 
 fn add_passes(track: Track, rays: Range<usize>, holds: &mut Vec<Hold>) -> Result<()> {
@@ -105,9 +116,8 @@ fn add_passes(track: Track, rays: Range<usize>, holds: &mut Vec<Hold>) -> Result
             (true, false) => ScanType::Ppi,
             (true, true) => ScanType::Rhi,
         };
-        let is_full_circle = pass.travel + speed(pass) >= 360.0 - CIRCLE_SLACK;
         let rays = arrived(track, pass.rays.start..*end)?;
-        push(holds, Hold { rays, scan_type, is_full_circle })?;
+        push(holds, Hold { rays, scan_type, is_full_circle: goes_round(pass) })?;
     }
     Ok(())
 }
@@ -116,19 +126,15 @@ fn candidates(track: Track, rays: Range<usize>) -> Result<Vec<Candidate>> {
     let mut found: Vec<Candidate> = Vec::new();
     let mut start = rays.start;
     while start < rays.end {
-        let mut pass = first_pass(track, start..rays.end);
-        let level = track.level(pass.rays.clone())?;
-        let on_level = arrived(track, pass.rays.clone())?;
-        if let Some(last) = found.last_mut().filter(|last| last.takes(start..on_level.end, level)) {
-            last.end = pass.rays.end;
+        let rough = first_pass(track, start..rays.end, None);
+        let level = track.level(rough.rays.clone())?;
+        if let Some(last) = found.last_mut().filter(|last| last.takes(&rough, level)) {
+            last.end = rough.rays.end;
             start = last.end;
             continue;
         }
 
-        // The circle counts from where the antenna has arrived, not from the end of its climb.
-        if on_level.start > start {
-            pass = first_pass(track, on_level.start..rays.end);
-        }
+        let pass = refined(track, rough, rays.end)?;
         start = pass.rays.end;
         if pass.rays.len() >= FEWEST_RAYS {
             let level = track.level(pass.rays.clone())?;
@@ -138,20 +144,50 @@ fn candidates(track: Track, rays: Range<usize>) -> Result<Vec<Candidate>> {
     Ok(found)
 }
 
+/// `pass` walked again at its median fixed angle, from where the antenna has arrived there, and at
+/// most up to `end`. The last of a climb drags the mean, and would count towards the circle.
+fn refined(track: Track, mut pass: Pass, end: usize) -> Result<Pass> {
+    for _ in 0..MOST_REFINEMENTS {
+        let level = track.level(pass.rays.clone())?;
+        let arrival = arrived(track, pass.rays.clone())?.start;
+        let start =
+            past_last_excursion(track, arrival..pass.rays.start.midpoint(pass.rays.end), level);
+        let again = first_pass(track, start..end, Some(level));
+        if again.rays == pass.rays || again.rays.end < pass.rays.end {
+            break;
+        }
+        pass = again;
+    }
+    Ok(pass)
+}
+
+/// The first of `rays` after the last stretch that lies off `level` for long enough to end a pass.
+fn past_last_excursion(track: Track, rays: Range<usize>, level: f32) -> usize {
+    let is_off = |ray| turn(level, track.fixed(ray)).abs() > NEW_FIXED_ANGLE;
+    let mut ends = rays.start + FEWEST_RAYS..=rays.end;
+    ends.rfind(|&end| (end - FEWEST_RAYS..end).all(is_off)).unwrap_or(rays.start)
+}
+
 impl Candidate {
-    /// Whether the rays `next`, whose fixed angle is `level`, are this one's overshoot or overlap.
-    fn takes(&self, next: Range<usize>, level: f32) -> bool {
-        let follows = next.start == self.end && turn(self.level, level).abs() <= NEW_FIXED_ANGLE;
-        let extra_rays = (next.end - self.pass.rays.end) as f32;
-        let is_overlap =
-            self.pass.closes_circle && extra_rays <= MOST_OVERLAP * self.pass.rays.len() as f32;
-        follows && (is_overlap || next.len() < FEWEST_RAYS)
+    /// Whether `next`, whose fixed angle is `level`, is this one's overshoot or overlap.
+    fn takes(&self, next: &Pass, level: f32) -> bool {
+        let follows =
+            next.rays.start == self.end && turn(self.level, level).abs() <= NEW_FIXED_ANGLE;
+        let extra_rays = (next.rays.end - self.pass.rays.end) as f32;
+        let is_small = extra_rays < MOST_OVERLAP * self.pass.rays.len() as f32;
+        let leads_away = next.end == End::NewLevel && !goes_round(next);
+        let is_overlap = self.pass.end == End::Circle && (is_small || leads_away);
+        follows && (is_overlap || next.rays.len() < FEWEST_RAYS)
     }
 }
 
 /// Degrees a ray.
 fn speed(pass: &Pass) -> f32 {
-    pass.travel / (pass.rays.len() - 1) as f32
+    pass.travel / (pass.rays.len() - 1).max(1) as f32
+}
+
+fn goes_round(pass: &Pass) -> bool {
+    pass.travel + speed(pass) >= 360.0 - CIRCLE_SLACK
 }
 
 /// Whether a pass between others only settles the antenna, or brings it back to a sweep's start.

@@ -17,25 +17,37 @@ pub struct Pass {
     pub rays: Range<usize>,
     /// Degrees covered on the moving axis, blanked sectors included; 0 if the antenna stood.
     pub travel: f32,
-    /// Whether the antenna came round to where it began, and went straight on.
-    pub closes_circle: bool,
+    pub end: End,
 }
 
-/// The mean fixed angle of the rays so far.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    /// The antenna came round to where it began, and went straight on.
+    Circle,
+    /// The fixed angle changed.
+    NewLevel,
+    /// The antenna turned back or leapt, or the rays ran out.
+    Break,
+}
+
+/// The fixed angle of a pass: as given, or else the mean of the rays so far.
 struct Level {
-    origin: f32,
+    angle: f32,
+    is_given: bool,
     mean_offset: f32,
     rays: usize,
 }
 
 impl Level {
     fn admits(&self, angle: f32) -> bool {
-        (turn(self.origin, angle) - self.mean_offset).abs() <= NEW_FIXED_ANGLE
+        (turn(self.angle, angle) - self.mean_offset).abs() <= NEW_FIXED_ANGLE
     }
 
     fn add(&mut self, angle: f32) {
-        self.rays += 1;
-        self.mean_offset += (turn(self.origin, angle) - self.mean_offset) / self.rays as f32;
+        if !self.is_given {
+            self.rays += 1;
+            self.mean_offset += (turn(self.angle, angle) - self.mean_offset) / self.rays as f32;
+        }
     }
 }
 
@@ -72,19 +84,24 @@ struct Walk<'a> {
     to_leap: Option<Pass>,
 }
 
-/// The pass that begins `rays`, which are not empty.
-pub fn first_pass(track: Track, rays: Range<usize>) -> Pass {
+/// The pass that begins `rays`, which are not empty, at the fixed angle `level` if that is known.
+pub fn first_pass(track: Track, rays: Range<usize>, level: Option<f32>) -> Pass {
     let first = rays.start;
     let mut walk = Walk {
         track,
         rays: rays.clone(),
-        level: Level { origin: track.fixed(first), mean_offset: 0.0, rays: 1 },
+        level: Level {
+            angle: level.unwrap_or(track.fixed(first)),
+            is_given: level.is_some(),
+            mean_offset: 0.0,
+            rays: 1,
+        },
         heading: Heading::default(),
         last: first,
         // The second step, so that a wrong first ray shows as a leap.
         pace: if rays.len() > 2 { track.step(first + 1, first + 2) } else { 0.0 },
         travelled: 0.0,
-        to_furthest: Pass { rays: first..first + 1, travel: 0.0, closes_circle: false },
+        to_furthest: Pass { rays: first..first + 1, travel: 0.0, end: End::Break },
         to_leap: None,
     };
     let ended = (first + 1..rays.end).find_map(|ray| walk.advance(ray));
@@ -97,12 +114,14 @@ impl Walk<'_> {
         if self.is_wrong_reading(ray) {
             return None;
         }
-        let leaps = self.leaps_to(ray);
-        let leaps_at_once = leaps && ray - self.rays.start < FEWEST_RAYS;
-        if !self.level.admits(self.track.fixed(ray)) || leaps_at_once {
-            return Some(self.ending_before(ray));
+        if !self.level.admits(self.track.fixed(ray)) {
+            return Some(Pass { end: End::NewLevel, ..self.ending_before(ray) });
         }
 
+        let leaps = self.leaps_to(ray);
+        if leaps && ray - self.rays.start < FEWEST_RAYS {
+            return Some(self.ending_before(ray));
+        }
         if leaps {
             self.to_leap = Some(self.ending_before(ray));
         }
@@ -128,7 +147,7 @@ impl Walk<'_> {
 
         let travel = self.travelled * direction;
         if travel >= 360.0 - half_a_step {
-            let circle = Pass { closes_circle: true, ..self.ending_before(ray) };
+            let circle = Pass { end: End::Circle, ..self.ending_before(ray) };
             return Some(self.without_leap_at_end(circle));
         }
         if travel > self.to_furthest.travel {
@@ -138,7 +157,7 @@ impl Walk<'_> {
     }
 
     fn ending_before(&self, ray: usize) -> Pass {
-        Pass { rays: self.rays.start..ray, travel: self.to_furthest.travel, closes_circle: false }
+        Pass { rays: self.rays.start..ray, travel: self.to_furthest.travel, end: End::Break }
     }
 
     /// A leap just before the end was the way to the start of the next pass.
