@@ -29,7 +29,7 @@ def test_the_documented_call_gives_one_increasing_axis(tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     (code,) = [each for each in code_blocks("python.md", "python") if "open_mfdataset" in each]
-    names = {"gamicscan": gamicscan}
+    names = {}
     exec(code, names)
     with names["campaign"] as campaign:
         assert (np.diff(campaign.time) > np.timedelta64(0)).all()

@@ -4,7 +4,7 @@ import gamicscan
 import matplotlib
 import pyart
 import pytest
-from support import Truth, assert_near, pyart_seconds, scan
+from support import ROOT, Truth, assert_near, code_blocks, pyart_seconds, scan
 
 matplotlib.use("Agg")
 
@@ -71,3 +71,17 @@ def test_under_its_own_names_pyart_writes_uf(name, tmp_path):
         assert_near(fields[field]["data"], truth.moments[moment], 0.006)
     with pytest.raises(ValueError, match="pyart"):
         gamicscan.read_pyart(scan(name), field_names="odim")
+
+
+def test_lost_rays_are_left_out_of_a_file_of_one_group():
+    content = scan("damaged").read_bytes()
+    second_group = gamicscan.open(content).blocks[9]
+    with pytest.warns(gamicscan.DamageWarning) as caught:
+        check(gamicscan.read_pyart(content[: second_group.offset]), Truth("damaged"))
+    assert any("8 rays of segment 0" in str(each.message) for each in caught)
+
+
+def test_the_manual(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec("\n".join(code_blocks("python.md", "python")), {})
+    assert "vpt ['DBZH', 'VRADH', 'DBTH', 'WRADH']" in capsys.readouterr().out
