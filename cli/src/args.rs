@@ -134,7 +134,7 @@ pub struct Plot {
     pub output: PathBuf,
     #[command(flatten)]
     pub filter: Filter,
-    /// Which PPI or RHI sweep to draw, counted from 0
+    /// Which sweep of PPI or RHI data to draw, counted from 0
     #[arg(long, value_name = "INDEX")]
     pub sweep: Option<usize>,
     /// Overwrite a file that exists
