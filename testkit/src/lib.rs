@@ -4,10 +4,12 @@
 
 pub mod dialect;
 pub mod expected;
+pub mod growth;
 pub mod scenarios;
 pub mod settings;
 pub mod skip;
 pub mod storm;
+pub mod streams;
 pub mod writer;
 
 pub use dialect::{Clock, Dialect, Wrapper};

@@ -68,6 +68,12 @@ pub struct Writer {
     pub lateness: f64,
     /// Whether to fill in `LastSDP` and `LastBlock`.
     pub links: bool,
+    /// Turns a ray's microseconds on the relative clock into its stamp, in place of the dialect.
+    pub stamps: Option<fn(u64) -> u64>,
+    /// Whether a ray block's `Time` is that of its first ray.
+    pub time_marks_first_ray: bool,
+    /// Compresses payloads in place of the dialect.
+    pub wrap: Option<fn(&[u8]) -> Vec<u8>>,
     last_params: usize,
     pending: Vec<u8>,
 }
@@ -85,6 +91,9 @@ impl Writer {
             rays_per_second: 4.0,
             lateness: 0.0,
             links: true,
+            stamps: None,
+            time_marks_first_ray: false,
+            wrap: None,
             last_params: 0,
             pending: Vec::new(),
         }
@@ -136,6 +145,9 @@ impl Writer {
     }
 
     fn block_at(&mut self, time: f64, code: i64, payload: &[u8]) -> &mut Self {
+        if let Some(wrap) = self.wrap {
+            return self.raw_block_at(time, code + 10, &wrap(payload));
+        }
         let compressed = match self.dialect.wrapper {
             Wrapper::None => return self.raw_block_at(time, code, payload),
             Wrapper::Gzip => gzip(payload),
@@ -167,6 +179,7 @@ impl Writer {
             Clock::EpochUs => (0.0, 1e6),
         };
         let stamp = ((self.now - origin) * ticks + 1e-3) as u64;
+        let stamp = self.stamps.map_or(stamp, |stamps| stamps(stamp));
         let tag = |axis: usize, side: f64| {
             ((aim[axis] + side * sweep[axis] / 2.0) / 360.0 * 65536.0).round()
         };
@@ -215,8 +228,11 @@ impl Writer {
     /// Writes the rays added since the last block.
     pub fn end_block(&mut self) -> &mut Self {
         let payload = std::mem::take(&mut self.pending);
-        match self.rays.last() {
-            Some(last) if !payload.is_empty() => self.block_at(last.time, 0, &payload),
+        let first = self.blocks.last().map_or(0, |block| block.rays.end);
+        let marked =
+            if self.time_marks_first_ray { self.rays.get(first) } else { self.rays.last() };
+        match marked {
+            Some(ray) if !payload.is_empty() => self.block_at(ray.time, 0, &payload),
             _ => self,
         }
     }
