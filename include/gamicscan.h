@@ -412,11 +412,12 @@ int32_t gscan_open_memory(const uint8_t *bytes,
 void gscan_close(struct gscan_reader *reader);
 
 /**
- * Picks up the blocks appended to a growing file, without reading the earlier ones again.
+ * Picks up what has been written to a growing file. The reader then gives what a new one would,
+ * so the times of the last few dozen blocks can move a little. If the file cannot be read, the
+ * reader stays as it was, and the call may be repeated.
  *
- * A half-written last block is read anew; if it has gained rays, gscan_next_block() returns it
- * once more. GSCAN_DAMAGED means damage in the new part, such as another half-written block.
- * New blocks refine the anchor of a relative clock, so earlier times can move by under a second.
+ * gscan_next_block() goes back to a block that has gained bytes or rays, as a half-written one
+ * does. GSCAN_DAMAGED means new damage, or a last block that is still half written.
  */
 int32_t gscan_refresh(struct gscan_reader *reader);
 

@@ -27,7 +27,7 @@ mod format;
 mod options;
 mod reader;
 
-pub use archive::damage::{Damage, DamageKind};
+pub use archive::damage::entry::{Damage, DamageKind};
 pub use error::{Error, ErrorKind, Result};
 pub use format::choices::Basis;
 pub use format::header::Content;

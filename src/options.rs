@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use crate::error::{Error, Result, error};
 use crate::format::choices::{
-    Choice, Clock, Encoding, LengthRule, Order, ParamsLayout, ScanType, WholeFile, Wrapper,
+    Choice, Clock, Encoding, LengthRule, Order, ParamsLayout, ScanType, TimeMarks, WholeFile,
+    Wrapper,
 };
 use crate::format::derived::Overrides;
 use crate::format::ray_field::GivenAngles;
@@ -13,6 +14,9 @@ use crate::format::site::{ALTITUDES, GivenSite, LATITUDES, LONGITUDES};
 
 /// The highest `max_gates`. A larger bin count is nonsense, not a large radar.
 pub(crate) const GATE_CEILING: u64 = 1 << 24;
+
+/// Two centuries, in seconds: enough to date a radar whose clock was never set.
+const LARGEST_TIME_OFFSET: f64 = 6.4e9;
 
 /// How to read a file. Parse one from `key=value` pairs separated by commas.
 ///
@@ -40,9 +44,14 @@ pub struct Options {
     pub(crate) ray_order: Option<Order>,
     pub(crate) sample_order: Option<Order>,
     pub(crate) clock: Option<Clock>,
+    pub(crate) time_marks: Option<TimeMarks>,
+    /// Seconds.
+    pub(crate) time_offset: f64,
     pub(crate) text_encoding: Option<Encoding>,
     pub(crate) strict: bool,
     pub(crate) reuse_params: bool,
+    pub(crate) join: bool,
+    pub(crate) measure_blocks: bool,
     pub(crate) limits: Limits,
     /// 0 means one per processor that this process may use.
     pub(crate) threads: usize,
@@ -64,7 +73,7 @@ impl Default for Limits {
             block_bytes: 256 << 20,
             text_bytes: 16 << 20,
             gates: 65_536,
-            segments: 16_384,
+            segments: 262_144,
             damage: 1000,
         }
     }
@@ -126,8 +135,12 @@ options! {
         angles.elevation = |text| real(text, -90.0..=180.0);
     "azimuth" "degrees" "Replaces every ray's azimuth"
         angles.azimuth = azimuth;
+    "time_offset" "seconds" "Is added to every ray's time. Default 0"
+        time_offset = |text| real(text, -LARGEST_TIME_OFFSET..=LARGEST_TIME_OFFSET);
     "scan_type" "auto, vertical, fixed, ppi, rhi" "Replaces the scan type of every segment and sweep"
         scan_type = choice;
+    "join" "0, 1" "1 starts a segment only where the format, gates, a moment's scale or the position change. Default 0"
+        join = flag;
     "ignore_sdp" "0, 1" "1 decodes rays as single polarisation whatever ucSDP says. Default 0"
         ignore_sdp = flag;
     "whole_file" "auto, plain, gzip" "Whether the whole file is gzipped"
@@ -138,6 +151,8 @@ options! {
         length = choice;
     "compression" "auto, gzip, zlib, qt" "The wrapper of compressed blocks"
         compression = choice;
+    "measure_blocks" "0, 1" "1 inflates every ray block when opening, instead of going by the size that it states. Default 0"
+        measure_blocks = flag;
     "params_order" "auto, big, little" "Byte order of the parameters"
         params_order = choice;
     "params_layout" "auto, aligned, packed" "Whether a padding byte precedes the AGC table"
@@ -146,8 +161,10 @@ options! {
         ray_order = choice;
     "sample_order" "auto, big, little" "Byte order of 16-bit samples"
         sample_order = choice;
-    "clock" "auto, relative_us, relative_ms, relative_s, epoch_us, epoch_ms, epoch_s, block_time" "What ITime counts"
+    "clock" "auto, relative_us, relative_ms, relative_s, epoch_us, epoch_ms, epoch_s, block_time, fitted" "What ITime counts. fitted, like auto, leaves that to the blocks' times"
         clock = choice;
+    "time_marks" "auto, last_ray, first_ray" "Which ray of a block its Time is that of"
+        time_marks = choice;
     "text_encoding" "auto, utf-8, latin-1, utf-16be, utf-16le" "The encoding of BITE text"
         text_encoding = choice;
     "strict" "0, 1" "1 turns damage into failure. Default 0"
@@ -160,7 +177,7 @@ options! {
         limits.text_bytes = |text| integer(text, 1..=u32::MAX.into());
     "max_gates" "a count" "Most gates in a ray. Default 65536"
         limits.gates = |text| integer(text, 1..=GATE_CEILING);
-    "max_segments" "a count" "Most segments in a file. Default 16384"
+    "max_segments" "a count" "Most segments in a file. Default 262144"
         limits.segments = |text| integer(text, 1..=1 << 30);
     "max_damage" "a count" "Most entries in the damage list. Default 1000"
         limits.damage = |text| integer(text, 1..=1 << 30);

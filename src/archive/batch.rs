@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::Archive;
-use super::damage::{Damage, DamageKind};
-use super::index::State;
+use super::damage::finding::Fault;
+use super::index::{Entry, State};
 use super::inflate::{End, Inflater, stream_into};
 use crate::error::{Result, push, resize};
+use crate::format::choices::Wrapper;
 use crate::format::moment::RayLayout;
 use crate::format::ray::zeroed_rays;
 
@@ -27,14 +28,21 @@ impl Span {
     }
 }
 
+/// Rays of one block that keep their place, but cannot be read.
+#[derive(Clone)]
+pub struct Loss {
+    pub block: usize,
+    pub rays: Range<u64>,
+    pub fault: Fault,
+}
+
 /// The rays of a [`Span`].
 pub struct Batch {
     pub span: Span,
     /// Never shrinks, so that it can be used again without being cleared.
     pub buffer: Vec<u8>,
-    /// Rays whose bytes in `buffer` mean nothing.
-    pub lost: Vec<Range<u64>>,
-    pub damage: Vec<Damage>,
+    /// Their bytes in `buffer` mean nothing.
+    pub losses: Vec<Loss>,
 }
 
 impl Batch {
@@ -46,18 +54,23 @@ impl Batch {
 
     /// The runs of rays that are not lost.
     pub fn intact(&self) -> impl Iterator<Item = Range<u64>> {
-        let starts =
-            [self.span.rays.start].into_iter().chain(self.lost.iter().map(|lost| lost.end));
-        let ends = self.lost.iter().map(|lost| lost.start).chain([self.span.rays.end]);
+        let lost = || self.losses.iter().map(|loss| &loss.rays);
+        let starts = [self.span.rays.start].into_iter().chain(lost().map(|rays| rays.end));
+        let ends = lost().map(|rays| rays.start).chain([self.span.rays.end]);
         starts.zip(ends).map(|(start, end)| start..end).filter(|run| !run.is_empty())
     }
 }
 
 /// What one thread keeps from batch to batch.
-#[derive(Default)]
 pub struct Loader {
     inflater: Inflater,
     input: Vec<u8>,
+}
+
+impl Loader {
+    pub fn new() -> Result<Self> {
+        Ok(Self { inflater: Inflater::new()?, input: Vec::new() })
+    }
 }
 
 impl Archive {
@@ -88,18 +101,19 @@ impl Archive {
     pub fn load(&self, span: Span, loader: &mut Loader, mut buffer: Vec<u8>) -> Result<Batch> {
         let size = span.size().max(buffer.len());
         resize(&mut buffer, size, 0)?;
-        let (ray_size, blocks) = (span.layout.ray_size(), &self.index.blocks[span.blocks.clone()]);
-        let stored = blocks[0].payload().start..blocks[blocks.len() - 1].payload().end;
+        let ray_size = span.layout.ray_size();
+        let blocks = &self.index.blocks[span.blocks.clone()];
+
         // A lone plain block is read straight into place, and an outsized payload as a stream.
-        let direct = blocks.len() == 1
-            && (blocks[0].wrapper.is_none()
-                || blocks[0].present > 2 * span.size() as u64 + BATCH_BYTES);
-        let input = if direct {
-            None
-        } else {
-            Some(self.source.read_range(stored.clone(), &mut loader.input)?)
+        let is_outsized = blocks[0].present > 2 * span.size() as u64 + BATCH_BYTES;
+        let is_direct = blocks.len() == 1 && (blocks[0].wrapper.is_none() || is_outsized);
+        let stored = blocks[0].payload().start..blocks[blocks.len() - 1].payload().end;
+        let input = match is_direct {
+            true => None,
+            false => Some(self.source.read_range(stored.clone(), &mut loader.input)?),
         };
-        let (mut lost, mut damage) = (Vec::new(), Vec::new());
+
+        let mut losses = Vec::new();
         for (index, block) in
             span.blocks.clone().zip(blocks).filter(|(_, block)| block.ray_count > 0)
         {
@@ -108,47 +122,39 @@ impl Archive {
             let payload = input.map(|input| {
                 &input[(block.payload().start - stored.start) as usize..][..block.present as usize]
             });
-            let Some(wrapper) = block.wrapper else {
-                match payload {
-                    Some(payload) => out.copy_from_slice(&payload[..out.len()]),
-                    None => self.source.read(stored.start, out)?,
+
+            if let Some(wrapper) = block.wrapper {
+                let is_filled =
+                    payload.is_some_and(|payload| loader.inflater.fill(wrapper, payload, out));
+                if !is_filled && !self.stream_rays(block, wrapper, out)? {
+                    let fault = self.cause_of_loss(index)?;
+                    push(&mut losses, Loss { block: index, rays: block.rays(), fault })?;
                 }
-                let zeroed = zeroed_rays(out, ray_size);
-                let ray = |index: usize| block.first_ray + index as u64;
-                if let (Some(first), Some(last)) = (zeroed.first(), zeroed.last()) {
-                    let fault = "has rays that were overwritten with zeros; they are filled";
-                    damage.push(self.index.damage(
-                        DamageKind::Zeroed,
-                        index,
-                        ray(first.start)..ray(last.end),
-                        fault,
-                    ));
-                }
-                zeroed.iter().try_for_each(|run| push(&mut lost, ray(run.start)..ray(run.end)))?;
-                continue;
-            };
-            if payload.is_some_and(|payload| loader.inflater.fill(wrapper, payload, out)) {
                 continue;
             }
-            let (end, filled) = stream_into(&self.source, wrapper, block.payload(), out)?;
-            let as_expected =
-                end == End::Verified || (block.state == State::Cut && end != End::Corrupt);
-            if !as_expected || filled < out.len() {
-                lost.push(block.rays());
-                damage.push(self.explain_loss(index, out.len())?);
+
+            match payload {
+                Some(payload) => out.copy_from_slice(&payload[..out.len()]),
+                None => self.source.read(stored.start, out)?,
+            }
+            for run in zeroed_rays(out, ray_size)? {
+                let rays = block.first_ray + run.start as u64..block.first_ray + run.end as u64;
+                push(&mut losses, Loss { block: index, rays, fault: Fault::Zeroed })?;
             }
         }
-        Ok(Batch { span, buffer, lost, damage })
+        Ok(Batch { span, buffer, losses })
     }
 
-    fn explain_loss(&self, index: usize, expected: usize) -> Result<Damage> {
-        let rays = self.index.blocks[index].rays();
-        let (size, damage) = self.examine(index)?;
-        let mut damage = damage.unwrap_or_else(|| {
-            let fault = format!("inflates to {size} bytes, not the {expected} that it states");
-            self.index.damage(DamageKind::Size, index, rays, &fault)
-        });
-        damage.message += &format!("; its {} rays are filled", damage.rays.end - damage.rays.start);
-        Ok(damage)
+    /// The slow way, for all but a single finished stream. Returns whether `out` holds the rays.
+    fn stream_rays(&self, block: &Entry, wrapper: Wrapper, out: &mut [u8]) -> Result<bool> {
+        let (end, written) = stream_into(&self.source, wrapper, block.payload(), out)?;
+        let lacks_checksum = matches!(block.state, State::Cut | State::Unfinished);
+        let ends_as_expected = end == End::Verified || (lacks_checksum && end != End::Corrupt);
+        Ok(ends_as_expected && written == out.len())
+    }
+
+    fn cause_of_loss(&self, index: usize) -> Result<Fault> {
+        let examined = self.examine(index)?;
+        Ok(examined.fault.unwrap_or(Fault::OtherSize { size: examined.size }))
     }
 }

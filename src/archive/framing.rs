@@ -23,6 +23,8 @@ const SEARCH_LIMIT: u64 = 64 << 20;
 pub struct DecidedFraming {
     pub order: Decided<Order>,
     pub length: Decided<LengthRule>,
+    /// Whether more bytes could not change it.
+    pub is_final: bool,
 }
 
 impl DecidedFraming {
@@ -48,26 +50,41 @@ fn framings(options: &Options) -> Vec<Framing> {
     orders.flat_map(|&order| rules.clone().map(move |&length| Framing { order, length })).collect()
 }
 
-/// The links in an unbroken chain from the first byte.
-fn follow_chain(source: &Source, framing: Framing) -> Result<Evidence> {
-    let (mut headers, mut evidence, mut position) =
-        (Headers::new(source, framing), Evidence::default(), 0);
-    while evidence.links < SURE_LINKS {
-        let Some(block) = headers.at(position)?.filter(|block| block.header.is_possible()) else {
-            break;
-        };
-        let credible = block.is_sane(None) || block.header.content() != Content::Unknown;
-        match block.end {
-            Some(end) if credible && headers.leads_on(&block)? => position = end,
-            _ => break,
+/// Headers that lead to one another from the first byte on.
+struct Chain {
+    framing: Framing,
+    /// At most [`SURE_LINKS`].
+    links: usize,
+    fills_file: bool,
+    /// The end of the bytes that this rests on.
+    reach: u64,
+}
+
+impl Chain {
+    fn follow(source: &Source, framing: Framing) -> Result<Self> {
+        let mut headers = Headers::new(source, framing);
+        let mut position = 0;
+        let mut links = 0;
+        while links < SURE_LINKS {
+            let Some(block) = headers.at(position)?.filter(|block| block.header.is_possible())
+            else {
+                break;
+            };
+            let credible = block.is_sane(None) || block.header.content() != Content::Unknown;
+            match block.end {
+                Some(end) if credible && headers.leads_on(&block)? => position = end,
+                _ => break,
+            }
+            links += 1;
         }
-        evidence.links += 1;
+        Ok(Self { framing, links, fills_file: position == source.len(), reach: headers.reach })
     }
-    // Blocks that fill the file exactly leave no doubt, whatever their payloads look like.
-    if position == source.len() && evidence.links > 1 {
-        evidence.links = SURE_LINKS;
+
+    fn evidence(&self) -> Evidence {
+        // Blocks that fill the file exactly leave no doubt, whatever their payloads look like.
+        let links = if self.fills_file && self.links > 1 { SURE_LINKS } else { self.links };
+        Evidence { links, headers: 0 }
     }
-    Ok(evidence)
 }
 
 /// Whether `Length` is where the compressed stream ends, or the size of a parameter record.
@@ -102,10 +119,28 @@ fn search(source: &Source, framing: Framing, limit: u64) -> Result<Evidence> {
     Ok(evidence)
 }
 
-pub fn detect(source: &Source, options: &Options) -> Result<DecidedFraming> {
+/// The bytes before `written_end` cannot change.
+pub fn detect(source: &Source, written_end: u64, options: &Options) -> Result<DecidedFraming> {
+    let chains = framings(options).into_iter().map(|framing| Chain::follow(source, framing));
+    let chains = chains.collect::<Result<Vec<_>>>()?;
+
+    // The chain that is complete first wins, so that no later bytes can overturn it.
+    let complete = chains.iter().filter(|chain| chain.links == SURE_LINKS);
+    match complete.min_by_key(|chain| chain.reach).filter(|chain| chain.reach <= written_end) {
+        Some(Chain { framing, .. }) => Ok(DecidedFraming {
+            order: Decided::from_evidence(framing.order, true).unless_forced(options.header_order),
+            length: Decided::from_evidence(framing.length, true).unless_forced(options.length),
+            is_final: true,
+        }),
+        None => weigh(source, &chains, options),
+    }
+}
+
+/// The likeliest framing of a file that is short, or damaged near its start.
+fn weigh(source: &Source, chains: &[Chain], options: &Options) -> Result<DecidedFraming> {
     let candidates = framings(options);
-    let chains = candidates.iter().map(|&framing| Ok((framing, follow_chain(source, framing)?)));
-    let mut weighed = chains.collect::<Result<Vec<_>>>()?;
+    let mut weighed: Vec<_> =
+        chains.iter().map(|chain| (chain.framing, chain.evidence())).collect();
     let mut window = Window::new(source);
     let start = window.bytes(0, SNIFF_SIZE)?;
     let most_links = weighed.iter().map(|(_, evidence)| evidence.links).max().unwrap_or(0);
@@ -143,6 +178,7 @@ pub fn detect(source: &Source, options: &Options) -> Result<DecidedFraming> {
             evidence.links > 0 && clear(&|other| other.length != best.length),
         )
         .unless_forced(options.length),
+        is_final: false,
     })
 }
 

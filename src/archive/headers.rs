@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::format::choices::Order;
 use crate::format::header::{Content, Framing, HEADER_SIZE, Header};
 use crate::format::params::{ALIGNED_SIZE, PACKED_SIZE};
-use crate::format::ray::is_zero;
+use crate::format::ray::{RAY_HEADER_SIZE, is_zero};
 
 const LEAD: usize = 6;
 pub const HEADER_AND_LEAD: usize = HEADER_SIZE as usize + LEAD;
@@ -50,17 +50,20 @@ pub struct Headers<'a> {
     pub framing: Framing,
     /// The search's own window, which checking a candidate's far end must not evict.
     haystack: Window<'a>,
+    /// The end of the furthest bytes that any answer so far rests on, whether they exist or not.
+    pub reach: u64,
 }
 
 impl<'a> Headers<'a> {
     pub fn new(source: &'a Source, framing: Framing) -> Self {
         let mut haystack = Window::new(source);
         haystack.read_ahead = SEARCH_CHUNK;
-        Self { window: Window::new(source), framing, haystack }
+        Self { window: Window::new(source), framing, haystack, reach: 0 }
     }
 
     #[inline]
     pub fn at(&mut self, offset: u64) -> Result<Option<Candidate>> {
+        self.reach = self.reach.max(offset + HEADER_AND_LEAD as u64);
         Ok(Candidate::parse(self.window.bytes(offset, HEADER_AND_LEAD)?, offset, self.framing))
     }
 
@@ -78,7 +81,7 @@ impl<'a> Headers<'a> {
             next.is_sane(None)
                 || (next.is_sane(Some(candidate.header.time)) && sound(candidate) && sound(&next))
         };
-        Ok(end == self.window.source.len() || self.at(end)?.is_some_and(follows))
+        Ok(self.at(end)?.is_some_and(follows) || end == self.window.source.len())
     }
 
     /// Whether `Time` makes sense or `Length` leads on, so that at most one of them is wrong.
@@ -98,7 +101,7 @@ impl<'a> Headers<'a> {
     fn is_real(&mut self, candidate: &Candidate, last_time: Option<i64>) -> Result<bool> {
         let header = &candidate.header;
         let size = header.payload_size(self.framing.length).unwrap_or(0);
-        let recent = last_time.is_some_and(|time| time.abs_diff(header.time) <= 86_400);
+        let recent = last_time.is_some_and(|time| header.is_near(time));
         let links = header.has_sane_links();
         Ok(match header.content() {
             _ if header.is_compressed() && detect_wrapper(&candidate.lead).is_some() => true,
@@ -142,11 +145,16 @@ impl<'a> Headers<'a> {
             let places = if is_zero(bytes) { 0 } else { STRIDE };
             match bytes.windows(HEADER_SIZE as usize).take(places).enumerate().find_map(sane) {
                 Some(found) if found.offset >= range.end => break,
-                Some(found) if self.is_real(&found, last_time)? => return Ok(Some(found)),
+                Some(found) if self.is_real(&found, last_time)? => {
+                    // Its first ray can vouch for the rays before the damage.
+                    self.reach = self.reach.max(found.start() + RAY_HEADER_SIZE as u64);
+                    return Ok(Some(found));
+                }
                 Some(found) => position = found.offset + 1,
                 None => position += STRIDE as u64,
             }
         }
+        self.reach = self.reach.max(range.end + HEADER_AND_LEAD as u64);
         Ok(None)
     }
 }

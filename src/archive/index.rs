@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 
-use super::damage::{Damage, DamageKind};
-use crate::error::Result;
+use super::damage::finding::{Fault, Finding};
+use crate::error::{Result, reserve};
 use crate::format::choices::{Decided, Order, ParamsLayout, Wrapper};
 use crate::format::header::{HEADER_SIZE, Header};
 use crate::format::moment::RayLayout;
@@ -15,6 +15,10 @@ use crate::format::params::Params;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
     Whole,
+    /// Compressed, and sound, but without a stream: Qt's way of storing nothing.
+    Empty,
+    /// Its stream was flushed and never finished, so it has no checksum.
+    Unfinished,
     /// Complete as far as can be told, but nothing vouches for it.
     Unverified,
     /// Only its beginning is there.
@@ -36,11 +40,13 @@ pub struct Entry {
     /// `None` if the block is not compressed, or its wrapper is unrecognised.
     pub wrapper: Option<Wrapper>,
     pub state: State,
+    /// Whether rays may have been left out since the last block that has any.
+    pub follows_loss: bool,
 }
 
 pub const NO_SEGMENT: u32 = u32::MAX;
 
-// Leaves room for the clock's marks within the 100 bytes a block that the docs promise.
+// Leaves room for the list to grow within the 100 bytes a block that the docs promise.
 const _: () = assert!(size_of::<Entry>() <= 80);
 
 impl Entry {
@@ -68,7 +74,7 @@ pub struct StoredRecord {
 pub struct SegmentEntry {
     pub params: Params,
     pub record: StoredRecord,
-    /// Tells whether a later record is identical, without keeping this one whole.
+    /// Tells whether a later record says the same, without keeping this one whole.
     pub fingerprint: u64,
     pub params_order: Decided<Order>,
     pub params_layout: Decided<ParamsLayout>,
@@ -77,17 +83,76 @@ pub struct SegmentEntry {
     pub first_ray: u64,
 }
 
+/// What is known of the blocks as a whole.
+#[derive(Clone, Copy, Default)]
+pub struct Summary {
+    /// The first plausible `Time`, unless the radar's date was never set.
+    pub first_date: Option<i64>,
+    /// How many records that differ were kept in one segment, as `join=1` asks.
+    pub joined_records: u64,
+}
+
 #[derive(Default)]
 pub struct Index {
     pub blocks: Vec<Entry>,
     pub segments: Vec<SegmentEntry>,
-    /// The ray numbers before which some rays may have been left out, ascending.
-    pub losses: Vec<u64>,
+    /// What indexing found wrong, in file order.
+    pub findings: Vec<Finding>,
+    pub summary: Summary,
+}
+
+/// How long the index's lists were at some point, and its summary then.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    pub blocks: usize,
+    segments: usize,
+    pub findings: usize,
+    summary: Summary,
 }
 
 impl Index {
+    pub fn progress(&self) -> Progress {
+        Progress {
+            blocks: self.blocks.len(),
+            segments: self.segments.len(),
+            findings: self.findings.len(),
+            summary: self.summary,
+        }
+    }
+
+    /// Takes out all that has come since `progress`.
+    pub fn split_off(&mut self, progress: Progress) -> Result<Self> {
+        let mut tail = Self::default();
+        reserve(&mut tail.blocks, self.blocks.len() - progress.blocks)?;
+        reserve(&mut tail.segments, self.segments.len() - progress.segments)?;
+        reserve(&mut tail.findings, self.findings.len() - progress.findings)?;
+
+        tail.blocks.extend(self.blocks.drain(progress.blocks..));
+        tail.segments.extend(self.segments.drain(progress.segments..));
+        tail.findings.extend(self.findings.drain(progress.findings..));
+        tail.summary = std::mem::replace(&mut self.summary, progress.summary);
+        Ok(tail)
+    }
+
+    /// Undoes [`Self::split_off`]. The lists have kept their room, so this cannot fail.
+    pub fn put_back(&mut self, progress: Progress, tail: Self) {
+        self.blocks.truncate(progress.blocks);
+        self.segments.truncate(progress.segments);
+        self.findings.truncate(progress.findings);
+
+        self.blocks.extend(tail.blocks);
+        self.segments.extend(tail.segments);
+        self.findings.extend(tail.findings);
+        self.summary = tail.summary;
+    }
+
+    /// How many rays the first `blocks` blocks hold.
+    pub fn rays_before(&self, blocks: usize) -> u64 {
+        self.blocks[..blocks].last().map_or(0, |block| block.rays().end)
+    }
+
     pub fn ray_count(&self) -> u64 {
-        self.blocks.last().map_or(0, |block| block.rays().end)
+        self.rays_before(self.blocks.len())
     }
 
     pub fn segment_rays(&self, segment: usize) -> Range<u64> {
@@ -104,6 +169,15 @@ impl Index {
             ..self.blocks.partition_point(|block| block.first_ray < rays.end)
     }
 
+    /// The blocks from a segment's parameters up to those of the next.
+    pub fn blocks_of_segment(&self, segment: usize) -> Range<usize> {
+        let first_block = |segment: &SegmentEntry| {
+            self.blocks.partition_point(|block| block.payload().end < segment.record.payload.end)
+        };
+        first_block(&self.segments[segment])
+            ..self.segments.get(segment + 1).map_or(self.blocks.len(), first_block)
+    }
+
     /// The layout of a block that has rays.
     pub fn layout_of(&self, block: &Entry) -> Result<RayLayout> {
         self.segments[block.segment as usize].layout.clone()
@@ -115,16 +189,15 @@ impl Index {
         rays.start - first..rays.end - first
     }
 
-    /// Damage to block `index` that affects `rays`. `fault` completes "block 3 at byte 80 ...".
-    pub fn damage(&self, kind: DamageKind, index: usize, rays: Range<u64>, fault: &str) -> Damage {
+    /// A fault of block `index` that affects `rays`.
+    pub fn finding(&self, fault: Fault, index: usize, rays: Range<u64>) -> Finding {
         let block = &self.blocks[index];
-        Damage {
-            kind,
+        Finding {
+            fault,
             bytes: block.offset..block.payload().end,
             block: Some(index),
             segment: block.segment(),
             rays: self.within_segment(block, rays),
-            message: format!("block {index} at byte {} {fault}", block.offset),
         }
     }
 }

@@ -4,13 +4,33 @@ use std::ops::Range;
 
 use flate2::{Decompress, FlushDecompress, Status};
 
-use super::source::Source;
-use crate::error::{Result, resize};
+use super::source::{Source, Window};
+use crate::error::{Result, ensure_room_for, filled};
 use crate::format::choices::{Order, Wrapper};
+use crate::format::header::Content;
+use crate::options::Options;
 
 pub const GZIP_MAGIC: [u8; 3] = [0x1F, 0x8B, 8];
-const QT_PREFIX: usize = 4;
-const CHUNK: usize = 64 << 10;
+/// The empty block with which a flush ends. No gzip or zlib trailer can end like it.
+pub const FLUSH_MARK: [u8; 4] = [0, 0, 0xFF, 0xFF];
+/// Deflate cannot expand data by more than this factor.
+pub const MOST_EXPANSION: u64 = 1032;
+pub const GZIP_TRAILER: usize = 8;
+/// The size in front of Qt's streams, and at the end of gzip's.
+pub const SIZE_FIELD: usize = 4;
+const WINDOW_BITS: u8 = 15;
+const CHUNK: u64 = 64 << 10;
+
+/// The most that a block of `content` may inflate to, and the option that says so.
+pub fn size_limit(content: Content, options: &Options) -> (u64, &'static str) {
+    let limits = &options.limits;
+    match content {
+        Content::Parameters | Content::Bite if limits.text_bytes <= limits.block_bytes => {
+            (limits.text_bytes, "max_text_bytes")
+        }
+        _ => (limits.block_bytes, "max_block_bytes"),
+    }
+}
 
 /// The wrapper that `lead`, the first six or more bytes of a payload, announces.
 pub fn detect_wrapper(lead: &[u8]) -> Option<Wrapper> {
@@ -23,24 +43,27 @@ pub fn detect_wrapper(lead: &[u8]) -> Option<Wrapper> {
     } else if is_zlib(0) {
         Some(Wrapper::Zlib)
     } else {
-        is_zlib(QT_PREFIX).then_some(Wrapper::Qt)
+        is_zlib(SIZE_FIELD).then_some(Wrapper::Qt)
     }
 }
 
 /// The inflated size that a payload states in its first or last four bytes, unchecked.
 pub fn stated_size(wrapper: Wrapper, lead: &[u8], trailer: &[u8]) -> Option<u64> {
     match wrapper {
-        Wrapper::Gzip => Some(Order::Little.uint(trailer.get(..4)?)),
-        Wrapper::Qt => Some(Order::Big.uint(lead.get(..QT_PREFIX)?)),
+        Wrapper::Gzip => Some(Order::Little.uint(trailer.get(..SIZE_FIELD)?)),
+        Wrapper::Qt => Some(Order::Big.uint(lead.get(..SIZE_FIELD)?)),
         Wrapper::Zlib => None,
     }
 }
 
 /// Inflates payloads of a known size.
-#[derive(Default)]
 pub struct Inflater(libdeflater::Decompressor);
 
 impl Inflater {
+    pub fn new() -> Result<Self> {
+        ensure_room_for(0).map(|()| Self(libdeflater::Decompressor::new()))
+    }
+
     /// Whether `payload` is one stream that fills `out` exactly and passes its checksum.
     /// When it is not, [`Stream`] can tell why.
     pub fn fill(&mut self, wrapper: Wrapper, payload: &[u8], out: &mut [u8]) -> bool {
@@ -48,7 +71,7 @@ impl Inflater {
         match wrapper {
             Wrapper::Zlib => self.0.zlib_decompress(payload, out) == full,
             Wrapper::Qt => payload
-                .get(QT_PREFIX..)
+                .get(SIZE_FIELD..)
                 .is_some_and(|rest| self.0.zlib_decompress(rest, out) == full),
             // The checksum is taken from the payload's very end. libdeflate's own gzip call would
             // stop after one member and drop any second one without a word.
@@ -71,7 +94,7 @@ fn gzip_body(payload: &[u8]) -> Option<(&[u8], &[u8])> {
         HAS_NAME => &rest[rest.iter().position(|&byte| byte == 0)? + 1..],
         _ => return None,
     };
-    rest.split_at_checked(rest.len().checked_sub(8)?)
+    rest.split_at_checked(rest.len().checked_sub(GZIP_TRAILER)?)
 }
 
 /// How a stream stopped.
@@ -90,8 +113,11 @@ pub enum End {
 /// A compressed stream in a source, inflated in bounded memory. It can go on after a cut.
 pub struct Stream {
     wrapper: Wrapper,
-    /// `None` between gzip members.
+    /// `None` before and between gzip members.
     state: Option<Decompress>,
+    is_corrupt: bool,
+    /// How many gzip members have begun.
+    pub members: u64,
     /// The next input byte.
     pub position: u64,
     pub produced: u64,
@@ -101,12 +127,16 @@ pub struct Stream {
 
 impl Stream {
     pub fn new(wrapper: Wrapper, start: u64) -> Self {
-        let (state, skip) = match wrapper {
-            Wrapper::Gzip => (Decompress::new_gzip(15), 0),
-            Wrapper::Zlib => (Decompress::new(true), 0),
-            Wrapper::Qt => (Decompress::new(true), QT_PREFIX as u64),
-        };
-        Self { wrapper, state: Some(state), position: start + skip, produced: 0, verified: 0 }
+        let position = start + if wrapper == Wrapper::Qt { SIZE_FIELD as u64 } else { 0 };
+        Self {
+            wrapper,
+            state: None,
+            is_corrupt: false,
+            members: 0,
+            position,
+            produced: 0,
+            verified: 0,
+        }
     }
 
     /// Inflates the input up to byte `end` into `sink`, which gets at most `limit` bytes in all.
@@ -117,42 +147,79 @@ impl Stream {
         limit: u64,
         mut sink: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<End> {
-        let (mut buffer, mut output, mut held) = (Vec::new(), Vec::new(), 0..0);
-        // Sized by the input, since clearing 64 KiB would cost more than inflating a small block.
-        let room = end.saturating_sub(self.position).saturating_mul(4).clamp(4096, CHUNK as u64);
-        resize(&mut output, room as usize, 0)?;
-        loop {
-            let wanted = self.position.min(end)..end.min(self.position + CHUNK as u64);
-            if held.end < wanted.end.min(wanted.start + GZIP_MAGIC.len() as u64) || held.is_empty()
-            {
-                source.read_range(wanted.clone(), &mut buffer)?;
-                held = wanted.clone();
-            }
-            let input =
-                &buffer[(wanted.start - held.start) as usize..(held.end - held.start) as usize];
-            let state = match &mut self.state {
-                Some(state) => state,
-                None if self.wrapper == Wrapper::Gzip && input.starts_with(&GZIP_MAGIC) => {
-                    self.state.insert(Decompress::new_gzip(15))
+        // Both are sized by the input, since clearing 64 KiB costs more than inflating a small block.
+        let stored = end.saturating_sub(self.position);
+        let mut output = filled(0, stored.saturating_mul(4).clamp(4096, CHUNK) as usize)?;
+        let mut input = Window::new(source);
+        input.read_ahead = stored.min(CHUNK) as usize;
+
+        while !self.is_corrupt {
+            let Some(state) = &mut self.state else {
+                if self.begin_member(&mut input, end)? {
+                    continue;
                 }
-                None => return Ok(End::Verified),
+                return Ok(End::Verified);
             };
-            let before = (state.total_in(), state.total_out());
-            let status = state.decompress(input, &mut output, FlushDecompress::None);
-            let (taken, made) = (state.total_in() - before.0, state.total_out() - before.1);
+
+            let (taken_before, made_before) = (state.total_in(), state.total_out());
+            let bytes = input.first_bytes(self.position..end)?;
+            let status = state.decompress(bytes, &mut output, FlushDecompress::None);
+            let taken = state.total_in() - taken_before;
+            let made = state.total_out() - made_before;
+
             let allowed = made.min(limit - self.produced);
             sink(&output[..allowed as usize])?;
             self.position += taken;
             self.produced += allowed;
+
             match status {
                 _ if allowed < made => return Ok(End::TooLarge),
-                Err(_) => return Ok(End::Corrupt),
-                Ok(Status::StreamEnd) => (self.state, self.verified) = (None, self.produced),
+                Err(_) => self.is_corrupt = true,
+                Ok(Status::StreamEnd) => {
+                    self.state = None;
+                    self.verified = self.produced;
+                }
                 Ok(_) if taken == 0 && made == 0 => return Ok(End::Cut),
                 Ok(_) => {}
             }
         }
+        Ok(End::Corrupt)
     }
+
+    /// Begins the first member, or a further one of gzip behind any zeros, if there is one.
+    fn begin_member(&mut self, input: &mut Window, end: u64) -> Result<bool> {
+        if self.members > 0 {
+            let start = first_nonzero(input, self.position..end)?;
+            let has_room = start + GZIP_MAGIC.len() as u64 <= end;
+            if self.wrapper != Wrapper::Gzip
+                || !has_room
+                || input.bytes(start, GZIP_MAGIC.len())? != GZIP_MAGIC
+            {
+                return Ok(false);
+            }
+            self.position = start;
+        }
+
+        ensure_room_for(0)?;
+        self.members += 1;
+        self.state = Some(match self.wrapper {
+            Wrapper::Gzip => Decompress::new_gzip(WINDOW_BITS),
+            Wrapper::Zlib | Wrapper::Qt => Decompress::new(true),
+        });
+        Ok(true)
+    }
+}
+
+/// The position of the first byte in `range` that is not zero, or else its end.
+fn first_nonzero(input: &mut Window, mut range: Range<u64>) -> Result<u64> {
+    while !range.is_empty() {
+        let bytes = input.first_bytes(range.clone())?;
+        match bytes.iter().position(|&byte| byte != 0) {
+            Some(zeros) => return Ok(range.start + zeros as u64),
+            None => range.start += bytes.len() as u64,
+        }
+    }
+    Ok(range.end)
 }
 
 /// What a stream turned out to hold.
@@ -161,6 +228,7 @@ pub struct Measured {
     pub size: u64,
     /// Where the input stopped.
     pub position: u64,
+    pub members: u64,
 }
 
 /// Inflates `range` only to learn its size and state.
@@ -172,7 +240,8 @@ pub fn measure(
 ) -> Result<Measured> {
     let mut stream = Stream::new(wrapper, range.start);
     let end = stream.run(source, range.end, limit, |_| Ok(()))?;
-    Ok(Measured { end, size: stream.produced, position: stream.position.min(range.end) })
+    let position = stream.position.min(range.end);
+    Ok(Measured { end, size: stream.produced, position, members: stream.members })
 }
 
 /// Inflates `range` into `out`, and says how the stream ended and how much it filled.
@@ -182,12 +251,27 @@ pub fn stream_into(
     range: Range<u64>,
     out: &mut [u8],
 ) -> Result<(End, usize)> {
-    let mut filled = 0;
+    let mut written = 0;
     let end =
         Stream::new(wrapper, range.start).run(source, range.end, out.len() as u64, |bytes| {
-            out[filled..][..bytes.len()].copy_from_slice(bytes);
-            filled += bytes.len();
+            out[written..][..bytes.len()].copy_from_slice(bytes);
+            written += bytes.len();
             Ok(())
         })?;
-    Ok((end, filled))
+    Ok((end, written))
+}
+
+/// The first `size` inflated bytes of `payload`, which is known to have that many.
+pub fn load(
+    source: &Source,
+    payload: Range<u64>,
+    wrapper: Option<Wrapper>,
+    size: usize,
+) -> Result<Vec<u8>> {
+    let mut bytes = filled(0, size)?;
+    match wrapper {
+        Some(wrapper) => drop(stream_into(source, wrapper, payload, &mut bytes)?),
+        None => source.read(payload.start, &mut bytes)?,
+    }
+    Ok(bytes)
 }

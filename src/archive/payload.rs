@@ -1,94 +1,56 @@
 //! The inflated payload of one block, of any type.
 
-use std::ops::Range;
-
 use super::Archive;
-use super::damage::{Damage, DamageKind};
+use super::damage::finding::{Doubt, Fault};
 use super::index::State;
-use super::inflate::{End, measure, stream_into};
-use super::source::Source;
-use crate::error::{Result, filled};
-use crate::format::choices::Wrapper;
-use crate::format::header::Content;
-use crate::options::Options;
+use super::inflate::{End, load, measure, size_limit};
+use crate::error::Result;
 
-/// Completes "block 3 at byte 80 ...", like the other faults here.
-pub const NO_WRAPPER: &str = "starts like neither gzip nor zlib data";
-
-/// The most that a block of `content` may inflate to, and the option that says so.
-pub fn size_limit(content: Content, options: &Options) -> (u64, &'static str) {
-    let limits = &options.limits;
-    match content {
-        Content::Parameters | Content::Bite if limits.text_bytes <= limits.block_bytes => {
-            (limits.text_bytes, "max_text_bytes")
-        }
-        _ => (limits.block_bytes, "max_block_bytes"),
-    }
+/// How many bytes a block inflates to, and what is wrong with it. A bad block has none.
+pub struct Examined {
+    pub size: u64,
+    pub fault: Option<Fault>,
 }
 
-pub fn too_large(limit: u64, option: &str) -> (DamageKind, String) {
-    (
-        DamageKind::Limit,
-        format!("holds more than the limit of {limit} bytes (the option {option} raises it)"),
-    )
-}
-
-/// What is wrong with a complete block whose stream did not end well.
-pub fn fault_of(end: End, limit: u64, option: &str) -> (DamageKind, String) {
-    match end {
-        End::TooLarge => too_large(limit, option),
-        _ => (DamageKind::Checksum, "fails its checksum or does not inflate".into()),
+impl Examined {
+    fn bad(fault: Fault) -> Self {
+        Self { size: 0, fault: Some(fault) }
     }
-}
-
-/// The first `size` inflated bytes of `payload`, which is known to have that many.
-pub fn load(
-    source: &Source,
-    payload: Range<u64>,
-    wrapper: Option<Wrapper>,
-    size: usize,
-) -> Result<Vec<u8>> {
-    let mut bytes = filled(0, size)?;
-    match wrapper {
-        Some(wrapper) => drop(stream_into(source, wrapper, payload, &mut bytes)?),
-        None => source.read(payload.start, &mut bytes)?,
-    }
-    Ok(bytes)
 }
 
 impl Archive {
-    /// How many bytes block `index` inflates to, and any damage. A bad block has none.
-    pub fn examine(&self, index: usize) -> Result<(usize, Option<Damage>)> {
+    pub fn examine(&self, index: usize) -> Result<Examined> {
         let block = &self.index.blocks[index];
-        let (limit, option) = size_limit(block.header.content(), &self.options);
-        let damaged = |size: u64, (kind, fault): (DamageKind, String)| {
-            Ok((size as usize, Some(self.index.damage(kind, index, block.rays(), &fault))))
-        };
+        let limit = size_limit(block.header.content(), &self.options).0;
         let (end, size) = match block.wrapper {
-            _ if block.present == 0 => (End::Verified, 0),
-            Some(wrapper) => measure(&self.source, wrapper, block.payload(), limit)
-                .map(|found| (found.end, found.size))?,
-            None if block.header.is_compressed() => {
-                return damaged(0, (DamageKind::Checksum, NO_WRAPPER.into()));
+            _ if block.present == 0 || block.state == State::Empty => (End::Verified, 0),
+            Some(wrapper) => {
+                let measured = measure(&self.source, wrapper, block.payload(), limit)?;
+                (measured.end, measured.size)
             }
-            None if self.is_in_corrupt_gzip(block) => (End::Corrupt, 0),
+            None if block.header.is_compressed() => return Ok(Examined::bad(Fault::NoWrapper)),
+            None if self.condition.trust.condemns(block.payload().end) => {
+                return Ok(Examined::bad(Fault::InCorruptGzip));
+            }
             None if block.present > limit => (End::TooLarge, 0),
             None => (End::Verified, block.present),
         };
-        match end {
-            End::Verified | End::Cut if block.state == State::Cut => damaged(
-                size,
-                (DamageKind::Cut, "is cut short; what is left of it is unverified".into()),
-            ),
-            End::Verified => Ok((size as usize, None)),
-            _ => damaged(0, fault_of(end, limit, option)),
-        }
+
+        let fault = match (end, block.state) {
+            (End::Verified | End::Cut, State::Cut) => Some(Fault::Cut { at: block.payload().end }),
+            (End::Cut, State::Unfinished) => Some(Fault::Unverified(Doubt::Unfinished)),
+            (End::Verified, _) => None,
+            (End::TooLarge, _) => return Ok(Examined::bad(Fault::TooLarge)),
+            (End::Cut | End::Corrupt, _) => return Ok(Examined::bad(Fault::Checksum)),
+        };
+        Ok(Examined { size, fault })
     }
 
-    /// The inflated bytes of block `index`, and any damage.
-    pub fn payload(&self, index: usize) -> Result<(Vec<u8>, Option<Damage>)> {
-        let (size, damage) = self.examine(index)?;
+    /// The inflated bytes of block `index`, and what is wrong with it.
+    pub fn payload(&self, index: usize) -> Result<(Vec<u8>, Option<Fault>)> {
+        let Examined { size, fault } = self.examine(index)?;
         let block = &self.index.blocks[index];
-        Ok((load(&self.source, block.payload(), block.wrapper.filter(|_| size > 0), size)?, damage))
+        let wrapper = block.wrapper.filter(|_| size > 0);
+        Ok((load(&self.source, block.payload(), wrapper, size as usize)?, fault))
     }
 }

@@ -4,9 +4,14 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 
 use crate::error::{Error, Result, error, resize};
+use crate::format::ray::is_zero;
+
+/// Runs of zeros are read in pieces of at least and at most this size.
+const ZEROS_AT_ONCE: RangeInclusive<u64> = 512..=256 << 10;
 
 pub enum Source {
     File { file: File, len: u64 },
@@ -70,12 +75,44 @@ impl Source {
         Ok(())
     }
 
+    /// Forgets the bytes from `size` on, and leaves any file as it is.
+    pub fn shorten(&mut self, size: u64) {
+        match self {
+            Self::File { len, .. } => *len = size.min(*len),
+            Self::Memory(bytes) => bytes.truncate(size as usize),
+        }
+    }
+
+    /// Where the zeros at the end of `range` begin.
+    pub fn before_trailing_zeros(&self, range: Range<u64>) -> Result<u64> {
+        let mut buffer = Vec::new();
+        let mut end = range.end;
+        while end > range.start {
+            let piece = (range.end - end).clamp(*ZEROS_AT_ONCE.start(), *ZEROS_AT_ONCE.end());
+            let start = end.saturating_sub(piece).max(range.start);
+            let bytes = self.read_range(start..end, &mut buffer)?;
+            if !is_zero(bytes) {
+                let zeros = bytes.iter().rev().take_while(|&&byte| byte == 0).count();
+                return Ok(end - zeros as u64);
+            }
+            end = start;
+        }
+        Ok(range.start)
+    }
+
+    /// The bytes before this position cannot change. A writer appends, or fills in the zeros of
+    /// space that it has allocated ahead.
+    pub fn written_end(&self) -> Result<u64> {
+        self.before_trailing_zeros(0..self.len())
+    }
+
     /// Fills `buffer`, which must lie within [`Self::len`].
     pub fn read(&self, mut offset: u64, mut buffer: &mut [u8]) -> Result<()> {
         let file = match self {
             Self::File { file, .. } => file,
             Self::Memory(bytes) => {
-                buffer.copy_from_slice(&bytes[offset as usize..][..buffer.len()]);
+                let range = offset as usize..offset as usize + buffer.len();
+                buffer.copy_from_slice(bytes.get(range).ok_or_else(|| shrank(self.len()))?);
                 return Ok(());
             }
         };
@@ -91,11 +128,7 @@ impl Source {
     }
 
     /// Reads `range` into the front of `buffer`, which grows as needed and never shrinks.
-    pub fn read_range<'a>(
-        &self,
-        range: std::ops::Range<u64>,
-        buffer: &'a mut Vec<u8>,
-    ) -> Result<&'a [u8]> {
+    pub fn read_range<'a>(&self, range: Range<u64>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
         let len = (range.end - range.start) as usize;
         resize(buffer, len.max(buffer.len()), 0)?;
         self.read(range.start, &mut buffer[..len])?;
@@ -109,7 +142,7 @@ pub struct Window<'a> {
     /// How much to read when a request misses.
     pub read_ahead: usize,
     buffer: Vec<u8>,
-    held: std::ops::Range<u64>,
+    held: Range<u64>,
 }
 
 impl<'a> Window<'a> {
@@ -129,5 +162,14 @@ impl<'a> Window<'a> {
             self.held = wanted;
         }
         Ok(&self.buffer[(start - self.held.start) as usize..(end - self.held.start) as usize])
+    }
+
+    /// The first bytes of `range`: at least one unless it is empty, and as many as come cheaply.
+    pub fn first_bytes(&mut self, range: Range<u64>) -> Result<&[u8]> {
+        if range.is_empty() {
+            return Ok(&[]);
+        }
+        self.bytes(range.start, 1)?;
+        self.bytes(range.start, (range.end.min(self.held.end) - range.start) as usize)
     }
 }

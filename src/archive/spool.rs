@@ -1,9 +1,10 @@
 //! A `.scan.gz`, inflated to where it can be read at any position.
 
 use std::io::{self, Seek, SeekFrom, Write};
+use std::ops::Range;
 
-use super::damage::{Damage, DamageKind};
-use super::inflate::{End, Stream};
+use super::damage::finding::Fault;
+use super::inflate::{End, SIZE_FIELD, Stream};
 use super::source::Source;
 use crate::error::{Error, Result, reserve};
 use crate::format::choices::{Order, Wrapper};
@@ -11,92 +12,161 @@ use crate::format::ray::is_zero;
 
 /// Anything larger goes to a temporary file that has no name, so none can be left behind.
 const KEPT_IN_MEMORY: usize = 8 << 20;
+/// A gzip stream can end in this many zeros. More are padding, or space allocated ahead.
+const MOST_FINAL_ZEROS: u64 = 16;
+/// Corruption seldom changes a member's inflated size by more than this.
+const MOST_SIZE_ERROR: u64 = 1 << 16;
+/// The variable that chooses the folder of temporary files.
+const TEMPORARY_FOLDER: &str = if cfg!(windows) { "TMP" } else { "TMPDIR" };
 
 /// What the outer gzip says about the inflated bytes from some position on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Trust {
+    #[default]
     Whole,
     /// Cut short, so the checksum is gone.
     UnverifiedFrom(u64),
     CorruptFrom(u64),
 }
 
+impl Trust {
+    /// Whether the bytes before `end` have passed a checksum, or need none.
+    pub fn vouches_for(self, end: u64) -> bool {
+        match self {
+            Self::Whole => true,
+            Self::UnverifiedFrom(from) | Self::CorruptFrom(from) => end <= from,
+        }
+    }
+
+    pub fn condemns(self, end: u64) -> bool {
+        matches!(self, Self::CorruptFrom(from) if end > from)
+    }
+}
+
+/// What is known of the blocks' bytes as a whole.
+#[derive(Clone, Copy, Default)]
+pub struct Condition {
+    /// The bytes before this cannot change.
+    pub written_end: u64,
+    pub trust: Trust,
+    /// What is wrong with the outer gzip.
+    pub fault: Option<Fault>,
+}
+
+/// Inflation that can go on when the file has grown.
+struct Paused {
+    stream: Stream,
+    /// A forked process shares the temporary file with its parent, and must not write to it.
+    process: u32,
+    /// The zeros at the end of the input, which the writer may yet have filled in.
+    zeros: Range<u64>,
+    /// How much had come out before those.
+    written_end: u64,
+}
+
 pub struct Spool {
     pub gzipped: Source,
-    stream: Stream,
-    pub trust: Trust,
+    paused: Option<Paused>,
 }
 
 impl Spool {
     pub fn new(gzipped: Source) -> Self {
-        Self { gzipped, stream: Stream::new(Wrapper::Gzip, 0), trust: Trust::Whole }
+        Self { gzipped, paused: None }
     }
 
-    /// Appends to `plain` whatever can now be inflated.
-    pub fn advance(&mut self, plain: &mut Source) -> Result<()> {
-        if matches!(self.trust, Trust::CorruptFrom(_)) {
-            return Ok(());
+    /// Makes the next [`Self::advance`] begin at the first byte.
+    pub fn forget_progress(&mut self) {
+        self.paused = None;
+    }
+
+    /// Makes `plain` all that can now be inflated. After a failure it still begins as it did.
+    pub fn advance(&mut self, plain: &mut Source) -> Result<Condition> {
+        if let Some(paused) = self.paused.take()
+            && paused.process == std::process::id()
+            && self.gzipped.before_trailing_zeros(paused.zeros.clone())? == paused.zeros.start
+        {
+            return self.inflate(paused.stream, paused.written_end, plain);
         }
-        let end = self
-            .stream
-            .run(&self.gzipped, self.gzipped.len(), u64::MAX, |bytes| append(plain, bytes))?;
-        self.trust = match end {
-            End::Verified => Trust::Whole,
-            End::Cut if !self.ends_in_its_trailer()? => Trust::UnverifiedFrom(self.stream.verified),
-            _ => Trust::CorruptFrom(self.stream.verified),
+
+        let mut fresh = Source::Memory(Vec::new());
+        let condition = self.inflate(Stream::new(Wrapper::Gzip, 0), 0, &mut fresh)?;
+        *plain = fresh;
+        Ok(condition)
+    }
+
+    fn inflate(
+        &mut self,
+        mut stream: Stream,
+        mut written_end: u64,
+        plain: &mut Source,
+    ) -> Result<Condition> {
+        let stored_size = self.gzipped.len();
+        let input_end = self.gzipped.written_end()?;
+        let zeros = input_end..stored_size.min(input_end + MOST_FINAL_ZEROS);
+        let mut run = |stream: &mut Stream, end| {
+            stream.run(&self.gzipped, end, u64::MAX, |bytes| append(plain, bytes))
         };
-        Ok(())
+
+        let mut end_before_zeros = End::Cut;
+        if stream.position <= input_end {
+            end_before_zeros = run(&mut stream, input_end)?;
+            written_end = stream.produced;
+        }
+        let end = run(&mut stream, zeros.end)?;
+
+        let cut = Condition {
+            written_end,
+            trust: Trust::UnverifiedFrom(stream.verified),
+            fault: Some(Fault::GzipCut { stored_size }),
+        };
+        if end != End::Verified && end_before_zeros == End::Cut && zeros.end < stored_size {
+            // The zeros were never written, and what they inflated to is noise.
+            plain.shorten(written_end);
+            return Ok(cut);
+        }
+
+        let condition = match end {
+            End::Verified => {
+                let count = stored_size - stream.position;
+                let fault =
+                    (stream.position < input_end).then_some(Fault::BytesAfterGzip { count });
+                Condition { written_end, trust: Trust::Whole, fault }
+            }
+            End::Cut if !self.ends_in_trailer(&stream)? => cut,
+            _ => Condition {
+                written_end,
+                trust: Trust::CorruptFrom(stream.verified),
+                fault: Some(Fault::GzipCorrupt),
+            },
+        };
+        // A stream that zeros have broken cannot tell later whether more zeros excuse that.
+        if end != End::Corrupt || end_before_zeros == End::Corrupt {
+            self.paused = Some(Paused { stream, process: std::process::id(), zeros, written_end });
+        }
+        Ok(condition)
     }
 
     /// Corrupt data can run past the end as if cut. A cut file, though, does not end in its size.
-    fn ends_in_its_trailer(&self) -> Result<bool> {
-        let Some(start) = self.gzipped.len().checked_sub(4) else { return Ok(false) };
-        let stated =
-            Order::Little.uint(self.gzipped.read_range(start..start + 4, &mut Vec::new())?);
-        let member = self.stream.produced - self.stream.verified;
-        Ok(stated > 0 && stated.abs_diff(member) <= (member / 2).min(1 << 16))
-    }
-
-    /// What is wrong with the outer gzip, as damage at the end of the inflated bytes.
-    pub fn damage(&self) -> Result<Option<Damage>> {
-        let (stopped, len) = (self.stream.position, self.gzipped.len());
-        let (kind, message) = match self.trust {
-            Trust::UnverifiedFrom(_) => (
-                DamageKind::Cut,
-                format!(
-                    "the gzipped file is cut short at its byte {len}; its uncompressed blocks are unverified"
-                ),
-            ),
-            Trust::CorruptFrom(_) => (
-                DamageKind::Checksum,
-                format!(
-                    "the gzipped file is corrupt at or before its byte {stopped}; \
-                     only blocks with a checksum of their own are used"
-                ),
-            ),
-            Trust::Whole => {
-                let mut buffer = Vec::new();
-                if is_zero(
-                    self.gzipped.read_range(stopped..len.min(stopped + 65_536), &mut buffer)?,
-                ) {
-                    return Ok(None);
-                }
-                let extra = len - stopped;
-                (
-                    DamageKind::Junk,
-                    format!("{extra} bytes follow the end of the gzipped data and are ignored"),
-                )
-            }
+    fn ends_in_trailer(&self, stream: &Stream) -> Result<bool> {
+        let mut last_bytes = [0; SIZE_FIELD];
+        let Some(start) = self.gzipped.len().checked_sub(SIZE_FIELD as u64) else {
+            return Ok(false);
         };
-        Ok(Some(Damage::new(kind, self.stream.produced..self.stream.produced, message)))
+        self.gzipped.read(start, &mut last_bytes)?;
+
+        let stated = Order::Little.uint(&last_bytes);
+        let member = stream.produced - stream.verified;
+        Ok(stated > 0 && stated.abs_diff(member) <= (member / 2).min(MOST_SIZE_ERROR))
     }
 }
 
 fn append(plain: &mut Source, bytes: &[u8]) -> Result<()> {
     let failed = |cause: io::Error| {
         let folder = tempfile::env::temp_dir();
-        let action =
-            format!("inflate the gzipped file in {} (TMPDIR chooses the folder)", folder.display());
+        let action = format!(
+            "inflate the gzipped file in {} ({TEMPORARY_FOLDER} chooses the folder)",
+            folder.display()
+        );
         Error::io(&action, &io::Error::other(cause))
     };
     match plain {

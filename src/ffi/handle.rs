@@ -129,22 +129,19 @@ pub unsafe extern "C" fn gscan_close(reader: *mut gscan_reader) {
     });
 }
 
-/// Picks up the blocks appended to a growing file, without reading the earlier ones again.
+/// Picks up what has been written to a growing file. The reader then gives what a new one would,
+/// so the times of the last few dozen blocks can move a little. If the file cannot be read, the
+/// reader stays as it was, and the call may be repeated.
 ///
-/// A half-written last block is read anew; if it has gained rays, gscan_next_block() returns it
-/// once more. GSCAN_DAMAGED means damage in the new part, such as another half-written block.
-/// New blocks refine the anchor of a relative clock, so earlier times can move by under a second.
+/// gscan_next_block() goes back to a block that has gained bytes or rays, as a half-written one
+/// does. GSCAN_DAMAGED means new damage, or a last block that is still half written.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_refresh(reader: *mut gscan_reader) -> i32 {
     guard(|| {
         // SAFETY: the module's contract covers `reader`.
         let handle = unsafe { exclusive(reader) }?;
-        let last = handle.next_block.saturating_sub(1);
-        let before = handle.reader.block(last).ok();
-        let refreshed = handle.reader.refresh();
-        if handle.reader.block(last).ok() != before {
-            handle.next_block = last.min(handle.reader.block_count());
-        }
-        Ok(status_of(refreshed?.warning))
+        let refreshed = handle.reader.refresh_leniently()?;
+        handle.next_block = handle.next_block.min(refreshed.value);
+        Ok(status_of(handle.reader.checked((), refreshed.warning)?.warning))
     })
 }

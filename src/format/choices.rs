@@ -34,10 +34,14 @@ choices! {
     /// Whether the compiler padded the parameter record before its AGC table.
     ParamsLayout { Aligned = "aligned", Packed = "packed" }
     /// What `ITime` counts. `BlockTime` ignores it, and spaces rays between the blocks' times.
+    /// `Fitted` is whatever else fits those times.
     Clock {
         RelativeUs = "relative_us", RelativeMs = "relative_ms", RelativeS = "relative_s",
-        EpochUs = "epoch_us", EpochMs = "epoch_ms", EpochS = "epoch_s", BlockTime = "block_time"
+        EpochUs = "epoch_us", EpochMs = "epoch_ms", EpochS = "epoch_s", BlockTime = "block_time",
+        Fitted = "fitted"
     }
+    /// Which ray of a block was recorded within the second that its `Time` names.
+    TimeMarks { LastRay = "last_ray", FirstRay = "first_ray" }
     Encoding { Utf8 = "utf-8", Latin1 = "latin-1", Utf16Be = "utf-16be", Utf16Le = "utf-16le" }
     WavelengthUnit { Metres = "m", Centimetres = "cm", Millimetres = "mm" }
     PulseWidthUnit { Microseconds = "us", Seconds = "s", Nanoseconds = "ns" }
@@ -48,20 +52,18 @@ choices! {
 }
 
 impl Clock {
-    pub fn ticks_per_second(self) -> u64 {
+    /// `None` for those that name no unit.
+    pub fn ticks_per_second(self) -> Option<u64> {
         match self {
-            Self::RelativeUs | Self::EpochUs | Self::BlockTime => 1_000_000,
-            Self::RelativeMs | Self::EpochMs => 1000,
-            Self::RelativeS | Self::EpochS => 1,
+            Self::RelativeUs | Self::EpochUs => Some(1_000_000),
+            Self::RelativeMs | Self::EpochMs => Some(1000),
+            Self::RelativeS | Self::EpochS => Some(1),
+            Self::BlockTime | Self::Fitted => None,
         }
     }
 
-    pub fn is_relative(self) -> bool {
-        matches!(self, Self::RelativeUs | Self::RelativeMs | Self::RelativeS)
-    }
-
-    pub fn seconds(self, ticks: u64) -> f64 {
-        ticks as f64 / self.ticks_per_second() as f64
+    pub fn is_epoch(self) -> bool {
+        matches!(self, Self::EpochUs | Self::EpochMs | Self::EpochS)
     }
 }
 

@@ -113,8 +113,13 @@ impl Header {
 
     /// Whether `Time` is a plausible date, or near that of a radar whose date was never set.
     pub fn has_sane_time(&self, earlier: Option<i64>) -> bool {
-        PLAUSIBLE_TIMES.contains(&self.time)
-            || earlier.is_some_and(|earlier| self.time.abs_diff(earlier) <= 86_400)
+        PLAUSIBLE_TIMES.contains(&self.time) || earlier.is_some_and(|earlier| self.is_near(earlier))
+    }
+
+    /// Whether `Time` is within a day of `time`, as within one recording.
+    pub fn is_near(&self, time: i64) -> bool {
+        const DAY: u64 = 86_400;
+        self.time.abs_diff(time) <= DAY
     }
 
     pub fn has_sane_links(&self) -> bool {

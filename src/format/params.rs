@@ -44,6 +44,10 @@ impl Params {
         self.order.uint(&self.bytes[field.offset..][..field.scalar.size()])
     }
 
+    pub fn bytes_of(&self, field: &Field) -> &[u8] {
+        &self.bytes[field.offset..][..field.count * field.scalar.size()]
+    }
+
     pub fn text(&self, field: &Field) -> String {
         text::decode_name(&self.bytes[field.offset..][..field.count])
     }

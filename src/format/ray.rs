@@ -3,12 +3,15 @@
 use std::ops::Range;
 
 use super::choices::{Choice, Order};
+use crate::error::{Result, push};
 
 pub const RAY_HEADER_SIZE: usize = 56;
 
 const BURST_FREQUENCY: Range<usize> = 4..8;
-const STAMP: Range<usize> = 8..16;
+pub const STAMP: Range<usize> = 8..16;
 const MODE_AND_FLAGS: Range<usize> = 16..30;
+/// Where both axes start and stop.
+pub const ANGLES: Range<usize> = 48..56;
 const DEGREES_PER_COUNT: f64 = 360.0 / 65536.0;
 
 /// One of the antenna's axes. The value is its offset from the azimuth field of each pair.
@@ -140,17 +143,17 @@ pub fn are_unmistakably_rays(bytes: &[u8], ray_size: usize) -> bool {
 }
 
 /// The rays of an uncompressed block that a run of zeros has overwritten, wholly or in part.
-pub fn zeroed_rays(rays: &[u8], ray_size: usize) -> Vec<Range<usize>> {
+pub fn zeroed_rays(rays: &[u8], ray_size: usize) -> Result<Vec<Range<usize>>> {
     let count = rays.len() / ray_size;
     let ray = |index: usize| &rays[index * ray_size..][..ray_size];
     let blank = |index: usize| index < count && is_zero(&ray(index)[..RAY_HEADER_SIZE]);
     if !(0..count).any(blank) {
-        return Vec::new();
+        return Ok(Vec::new());
     }
     // A writer that fills in only stamps and angles may leave a real header blank.
     let headers_are_filled = (0..count).any(|index| !is_zero(&ray(index)[MODE_AND_FLAGS]));
     if !headers_are_filled && !is_zero(rays) {
-        return Vec::new();
+        return Ok(Vec::new());
     }
     let mut zeroed: Vec<Range<usize>> = Vec::new();
     for index in 0..count {
@@ -159,9 +162,9 @@ pub fn zeroed_rays(rays: &[u8], ray_size: usize) -> Vec<Range<usize>> {
         if blank(index) || run_starts_inside || run_ends_inside {
             match zeroed.last_mut() {
                 Some(run) if run.end == index => run.end += 1,
-                _ => zeroed.push(index..index + 1),
+                _ => push(&mut zeroed, index..index + 1)?,
             }
         }
     }
-    zeroed
+    Ok(zeroed)
 }

@@ -1,11 +1,10 @@
-//! Blocks: their headers, bytes and text, and checking all of them.
+//! Blocks: their headers, bytes and text.
 
 use std::ops::Range;
 
 use super::{Checked, Reader};
-use crate::archive::damage::{Damage, DamageKind};
-use crate::archive::index::{Entry, State};
-use crate::error::{ErrorKind, Result, error};
+use crate::archive::index::Entry;
+use crate::error::{Result, error};
 use crate::format::header::Content;
 use crate::format::text::decode_bite;
 
@@ -46,7 +45,7 @@ impl Reader {
         self.archive.index.blocks.len()
     }
 
-    fn entry(&self, index: usize) -> Result<&Entry> {
+    pub(super) fn entry(&self, index: usize) -> Result<&Entry> {
         let missing =
             || error!(Range, "there is no block {index}: the file has {}", self.block_count());
         self.archive.index.blocks.get(index).ok_or_else(missing)
@@ -86,8 +85,8 @@ impl Reader {
     pub fn block_bytes(&self, index: usize) -> Result<Checked<Vec<u8>>> {
         self.entry(index)?;
         self.ensure_unshrunk()?;
-        let (bytes, damage) = self.archive.payload(index)?;
-        self.checked(bytes, damage.map(|damage| self.record(damage)))
+        let (bytes, fault) = self.archive.payload(index)?;
+        self.checked(bytes, self.meet_fault_of(index, fault)?)
     }
 
     /// The text of a BITE block.
@@ -101,51 +100,5 @@ impl Reader {
         }
         let Checked { value, warning } = self.block_bytes(index)?;
         Ok(Checked { value: decode_bite(&value, self.options().text_encoding)?, warning })
-    }
-
-    /// Reads and checks every block. The warning sums up all damage in the file.
-    pub fn verify(&self) -> Result<Checked> {
-        self.verify_blocks(0..self.block_count())?;
-        self.checked((), self.damage_summary())
-    }
-
-    /// Reads and checks some blocks, adding what it finds to [`Self::damage`].
-    pub fn verify_blocks(&self, blocks: Range<usize>) -> Result<()> {
-        let Some(last) = blocks.clone().next_back() else { return Ok(()) };
-        let rays = self.entry(blocks.start)?.first_ray..self.entry(last)?.rays().end;
-        self.gather(rays, Vec::new(), 0, (), |_, _, _| ())?;
-        let index = &self.archive.index;
-        for (at, entry) in blocks.clone().zip(&index.blocks[blocks]) {
-            if entry.ray_count > 0 || entry.state != State::Whole {
-                continue;
-            }
-            let layout = entry
-                .segment()
-                .filter(|_| entry.header.content() == Content::Rays)
-                .map(|_| index.layout_of(entry));
-            if let Some(Err(cause)) = layout {
-                if cause.kind() == ErrorKind::Unsupported {
-                    let fault = format!("and any ray blocks after it are left out: {cause}");
-                    self.archive.log().extend_or_add(index.damage(
-                        DamageKind::Undecodable,
-                        at,
-                        entry.rays(),
-                        &fault,
-                    ));
-                }
-            } else if (entry.header.is_compressed() || entry.header.content() == Content::Bite)
-                && let Some(damage) = self.archive.examine(at)?.1
-            {
-                self.record(damage);
-            }
-        }
-        Ok(())
-    }
-
-    /// Lists `damage` and returns its sentence.
-    fn record(&self, damage: Damage) -> String {
-        let message = damage.message.clone();
-        self.archive.log().add(damage);
-        message
     }
 }

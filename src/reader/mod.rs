@@ -1,31 +1,39 @@
 //! The safe API: segments, keys, windows of moments and ray times.
 
 pub mod blocks;
-pub mod gather;
+mod damage;
+mod gather;
+mod headers;
 pub mod keys;
 pub mod moments;
 mod notes;
 mod probe;
+mod ray_log;
 mod rays;
 pub mod readings;
 pub mod segment;
-mod survey;
 pub mod sweeps;
+mod sync;
 mod time;
+mod times;
 mod velocity;
+pub mod workers;
 
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
 use self::gather::BatchCache;
-use self::probe::Probes;
+use self::probe::Probe;
+use self::ray_log::RayLog;
 use self::segment::Segment;
-use self::survey::Survey;
 use self::sweeps::Pointing;
-use crate::archive::damage::Damage;
+use self::sync::{cached, lock};
+use self::time::Timeline;
+use crate::archive::damage::list::DamageList;
 use crate::archive::source::Source;
-use crate::archive::{self, Archive, lock};
-use crate::error::{Result, collect, error};
+use crate::archive::{self, Archive};
+use crate::error::{Result, error, reserve};
+use crate::format::evidence::{RayOrderEvidence, SampleOrderEvidence};
 use crate::options::Options;
 
 /// A usable result, with a warning if part of the file behind it was not usable.
@@ -41,22 +49,16 @@ pub struct Checked<T = ()> {
 /// An open `.scan` file. Any number of threads may read through one at once.
 pub struct Reader {
     archive: Archive,
+    damage: Mutex<DamageList>,
+    // The rest is worked out on first need, and depends on nothing but the file and the options.
     cache: Mutex<BatchCache>,
-    probes: Probes,
-    survey: OnceLock<Survey>,
-    /// The survey from before the last refresh. Held while a survey is made.
-    earlier_survey: Mutex<Option<Survey>>,
+    ray_log: Mutex<RayLog>,
+    ray_order: Mutex<Probe<RayOrderEvidence>>,
+    sample_order: Mutex<Probe<SampleOrderEvidence>>,
+    timeline: Mutex<Timeline>,
     /// One per segment.
     pointing: Vec<OnceLock<Pointing>>,
     velocity: OnceLock<velocity::Findings>,
-}
-
-/// Fills `cell` on first use. Threads that race compute the same value.
-fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
-    match cell.get() {
-        Some(value) => Ok(value),
-        None => compute().map(|value| cell.get_or_init(|| value)),
-    }
 }
 
 /// What a bug report needs about a file that does not open: its size, its first headers, and
@@ -82,44 +84,65 @@ impl Reader {
     }
 
     fn new(source: Source, options: &Options) -> Result<Self> {
-        let archive = Archive::open(source, options.clone())?;
-        let reader = Self {
-            pointing: collect(archive.index.segments.iter().map(|_| OnceLock::new()))?,
-            archive,
+        let mut reader = Self {
+            archive: Archive::open(source, options.clone())?,
+            damage: Mutex::new(DamageList::new(options.limits.damage)),
             cache: Mutex::default(),
+            ray_log: Mutex::default(),
+            ray_order: Mutex::default(),
+            sample_order: Mutex::default(),
+            timeline: Mutex::default(),
+            pointing: Vec::new(),
             velocity: OnceLock::new(),
-            probes: Probes::default(),
-            survey: OnceLock::new(),
-            earlier_survey: Mutex::default(),
         };
+        reader.adopt_index(0)?;
         let _ = reader.checked((), reader.damage_summary())?;
         Ok(reader)
     }
 
-    /// Picks up blocks appended since the file was opened, and finishes a half-written last one.
+    /// Picks up what has been written since the file was opened or last refreshed. The reader then
+    /// gives what a new one would. If the file cannot be read, it stays as it was.
     ///
-    /// Returns the index of the first block that is new or may have changed. The warning is
-    /// about damage from there on.
+    /// Returns the index of the first block that is new, or whose bytes or rays have changed. The
+    /// warning is about new damage, or a last block that is still half written.
     pub fn refresh(&mut self) -> Result<Checked<usize>> {
-        let (kept_blocks, kept_bytes) = self.archive.settled();
-        let open_segment =
-            self.archive.index.blocks[..kept_blocks].iter().rev().find_map(|block| block.segment());
-        let refreshed = self.archive.refresh();
-        // Even a failed refresh may have moved the index.
-        let kept = *refreshed.as_ref().unwrap_or(&0);
+        let refreshed = self.refresh_leniently()?;
+        self.checked(refreshed.value, refreshed.warning)
+    }
+
+    /// [`Self::refresh`] as it is without `strict=1`.
+    pub(crate) fn refresh_leniently(&mut self) -> Result<Checked<usize>> {
+        let changes = self.archive.refresh()?;
+        self.keep_only(changes.kept_blocks);
+        self.adopt_index(changes.kept_blocks)?;
+        let warning = changes.news.map(|finding| self.sentence_on(&finding));
+        Ok(Checked { value: changes.first_changed, warning })
+    }
+
+    /// Brings the lists that follow the index up to date with it.
+    fn adopt_index(&mut self, kept_blocks: usize) -> Result<()> {
+        let new_segments = self.segment_count() - self.pointing.len();
+        reserve(&mut self.pointing, new_segments)?;
+        self.pointing.extend((0..new_segments).map(|_| OnceLock::new()));
+        self.renew_damage_list(kept_blocks)
+    }
+
+    /// Forgets all that rests on more than the first `kept_blocks` blocks.
+    fn keep_only(&mut self, kept_blocks: usize) {
+        let index = &self.archive.index;
         self.cache = Mutex::default();
         self.velocity.take();
-        self.probes.reconsider(kept);
-        let mut earlier = lock(&self.earlier_survey);
-        *earlier = self.survey.take().or(earlier.take()).filter(|_| kept > 0);
-        drop(earlier);
-        self.pointing.truncate(open_segment.filter(|_| kept > 0).unwrap_or(0));
-        self.pointing.resize_with(self.archive.index.segments.len(), OnceLock::new);
-        refreshed?;
-        let is_new = |damage: &&Damage| kept == 0 || damage.bytes.start >= kept_bytes;
-        let warning =
-            self.archive.log().entries().iter().find(is_new).map(|damage| damage.message.clone());
-        self.checked(kept, warning)
+        lock(&self.ray_log).forget_from(index.rays_before(kept_blocks));
+        lock(&self.ray_order).keep_only(kept_blocks);
+        lock(&self.sample_order).keep_only(kept_blocks);
+        lock(&self.timeline).keep_only(kept_blocks);
+
+        // The last segment of those blocks can still gain rays.
+        let open_segment =
+            index.blocks[..kept_blocks].iter().rev().find_map(|block| block.segment());
+        let are_angles_final =
+            self.options().ray_order.is_some() || lock(&self.ray_order).is_final();
+        self.pointing.truncate(open_segment.filter(|_| are_angles_final).unwrap_or(0));
     }
 
     /// The size of the file in bytes, when opened or last refreshed.
@@ -153,43 +176,12 @@ impl Reader {
         (0..self.segment_count()).map(|index| Segment::new(self, index))
     }
 
-    /// The damage found so far, in the order found. Checksums are tested as blocks are read;
-    /// [`Self::verify`] tests them all.
-    pub fn damage(&self) -> Vec<Damage> {
-        self.archive.log().entries().to_vec()
-    }
-
-    /// The length of [`Self::damage`].
-    pub fn damage_count(&self) -> usize {
-        self.archive.log().entries().len()
-    }
-
-    /// One entry of [`Self::damage`].
-    pub fn damage_at(&self, index: usize) -> Result<Damage> {
-        let log = self.archive.log();
-        let missing = || {
-            error!(Range, "there is no damage entry {index}: the list has {}", log.entries().len())
-        };
-        log.entries().get(index).cloned().ok_or_else(missing)
-    }
-
-    /// One sentence on the damage found so far, if there is any.
-    pub fn damage_summary(&self) -> Option<String> {
-        match self.archive.log().entries() {
-            [] => None,
-            [only] => Some(only.message.clone()),
-            [first, rest @ ..] => {
-                Some(format!("{} (and {} more in the damage list)", first.message, rest.len()))
-            }
-        }
-    }
-
     fn options(&self) -> &Options {
         &self.archive.options
     }
 
     /// The one place where `strict=1` turns damage into failure.
-    fn checked<T>(&self, value: T, warning: Option<String>) -> Result<Checked<T>> {
+    pub(crate) fn checked<T>(&self, value: T, warning: Option<String>) -> Result<Checked<T>> {
         match warning {
             Some(warning) if self.options().strict => {
                 Err(error!(Damaged, "{warning} (a failure because of the option strict=1)"))

@@ -115,9 +115,9 @@ impl Segment<'_> {
         let decoder = Decoder { layout, order, moments, simd: !reader.options().portable };
         let planes = out.chunks_exact_mut(plane_size as usize).collect();
         let blank = Slot::holding(blank);
-        let warning = reader.gather(window, planes, layout.gates, blank, |rays, _, planes| {
+        reader.gather(window.clone(), planes, layout.gates, blank, |rays, _, planes| {
             decoder.decode(rays, planes)
         })?;
-        reader.checked((), warning)
+        reader.checked((), reader.meet_damage_among(&window)?)
     }
 }

@@ -4,8 +4,7 @@ use super::Reader;
 use super::segment::Segment;
 use super::velocity::Motion;
 use crate::error::Result;
-use crate::format::choices::{Basis, Clock};
-use crate::format::header::PLAUSIBLE_TIMES;
+use crate::format::choices::Basis;
 use crate::format::params::ALIGNED_SIZE;
 
 pub(super) struct Note {
@@ -41,6 +40,7 @@ impl Reader {
         let mut notes = Vec::new();
         notes.extend(self.segments().find_map(later_edition));
         notes.extend(self.segments_in_use().find_map(odd_gate_spacing));
+        notes.extend(self.joined_records());
         notes.extend(self.clock_notes()?);
         notes.extend(self.segments_in_use().find_map(unknown_position));
         notes.extend(
@@ -79,46 +79,28 @@ impl Reader {
 
     fn clock_notes(&self) -> Result<Vec<Note>> {
         let mut notes = Vec::new();
-        let is_dated = self.blocks().any(|block| PLAUSIBLE_TIMES.contains(&block.time));
-        if self.block_count() > 0 && !is_dated {
+        let is_undated = self.block_count() > 0 && self.archive.index.summary.first_date.is_none();
+        if is_undated && self.options().time_offset == 0.0 {
             notes.push(Note::on_values(
-                "no block has a plausible date; the radar's clock may never have been set",
-            ));
-        }
-        if self.clock()?.value == Clock::BlockTime {
-            notes.push(Note::on_values(
-                "ray times are spaced evenly between the blocks' times, and not taken from ITime",
+                "no block has a plausible date; the radar's clock may never have been set, \
+                 and the option time_offset corrects it",
             ));
         }
 
-        let timeline = match &self.survey()?.timeline {
-            Ok(timeline) => timeline,
-            Err(cause) => {
-                notes.push(Note::on_values(cause.to_string()));
-                return Ok(notes);
-            }
-        };
-        if let restarts @ 1.. = timeline.restarts() {
-            notes.push(Note::remark(format!(
-                "the ray clock restarts or jumps {restarts} time(s), and is anchored anew each time"
-            )));
-        }
-        if let steps @ 1.. = timeline.steps_back() {
-            notes.push(Note::on_values(format!(
-                "time goes back at {steps} place(s); rays are kept in file order"
-            )));
-        }
-        if let (misfits @ 1.., blocks) = timeline.misfits {
-            notes.push(Note::on_values(format!(
-                "the Time of {misfits} of {blocks} ray blocks is over 2 s from that of their last ray"
-            )));
-        }
-        if timeline.has_estimates {
-            notes.push(Note::on_values(
-                "some ray times are estimates, because their block is cut and no other anchors them",
-            ));
-        }
+        let report = *self.timeline()?.report();
+        notes.extend(report.doubts().into_iter().map(Note::on_values));
+        notes.extend(report.remarks().into_iter().map(Note::remark));
         Ok(notes)
+    }
+
+    fn joined_records(&self) -> Option<Note> {
+        let count = self.archive.index.summary.joined_records;
+        (count > 0).then(|| {
+            Note::remark(format!(
+                "{count} parameter record(s) differ from the first of their segment, as join=1 \
+                 allows; a segment's keys are those of its first"
+            ))
+        })
     }
 }
 

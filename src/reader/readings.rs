@@ -2,6 +2,7 @@
 
 use super::Reader;
 use super::segment::Segment;
+use super::time::Report;
 use super::velocity::Motion;
 use crate::error::{Result, error};
 use crate::format::choices::{Basis, Choice, Decided};
@@ -64,7 +65,8 @@ const READINGS: &[(&str, Probe)] = &[
     }),
     ("ray_order", |reader| reader.ray_order().map(spell)),
     ("sample_order", |reader| reader.sample_order().map(spell)),
-    ("clock", |reader| reader.clock().map(spell)),
+    ("clock", |reader| reader.timing(reader.options().clock, Report::clock)),
+    ("time_marks", |reader| reader.timing(reader.options().time_marks, Report::time_marks)),
     ("text_encoding", Reader::text_encoding),
     ("range_step", |reader| {
         Ok(reader
@@ -116,6 +118,18 @@ impl Reader {
     /// The whole dialect.
     pub fn readings(&self) -> Result<Vec<Reading>> {
         reading_names().map(|name| self.reading(name)).collect()
+    }
+
+    /// A reading on ray times. Unless an option settles it, that takes every ray's stamp.
+    fn timing<T: Choice>(
+        &self,
+        forced: Option<T>,
+        found: fn(&Report) -> Decided<T>,
+    ) -> Result<Spelled> {
+        Ok(spell(match forced {
+            Some(value) => Decided::new(value, Basis::Option),
+            None => found(self.timeline()?.report()),
+        }))
     }
 
     fn by_segment<T: Choice>(

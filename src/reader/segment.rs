@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Reader;
 use crate::archive::index::SegmentEntry;
-use crate::archive::payload::load;
+use crate::archive::inflate::load;
 use crate::error::{Result, error, filled};
 use crate::format::derived::Derived;
 use crate::format::moment::RayLayout;

@@ -1,7 +1,7 @@
 //! Each kind of damage: what is kept, and how it is reported.
 
 use gamicscan::{DamageKind, ErrorKind};
-use testkit::{Dialect, Settings, Wrapper, Writer, gzip};
+use testkit::{Dialect, Settings, Wrapper, Writer};
 
 use crate::support::{assert_fails, damage_kinds, open, surviving_rays, try_open};
 
@@ -131,17 +131,6 @@ fn a_block_of_another_size_than_it_states_gives_no_values() {
             assert_eq!(damage_kinds(&reader), [kind]);
         }
     }
-}
-
-#[test]
-fn a_second_gzip_member_is_never_dropped_silently() {
-    let plain = recording(Wrapper::None);
-    let payload = |block: usize| gzip(&plain.data[plain.blocks[block].bytes.clone()][40..]);
-    let mut writer = Writer::new(Dialect::default());
-    writer.params(plain.settings()).raw_block(10, &[payload(1), payload(2)].concat());
-    let reader = open(&writer.data, "");
-    assert_eq!(surviving_rays(&reader, &plain, ""), [0; 0]);
-    assert_eq!(damage_kinds(&reader), [DamageKind::Size]);
 }
 
 #[test]

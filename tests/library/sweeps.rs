@@ -349,7 +349,7 @@ fn options_replace_the_angles_and_leave_the_stored_ones() {
     }
     assert_eq!([field(&reader, "usElevStart"), field(&reader, "usAzimStop")], [[0.0; 12]; 2]);
     assert_eq!((types(&reader), sweeps(&reader)[0].fixed_angle), (vec![Vertical], 89.7));
-    assert!(reader.notes().unwrap().is_empty());
+    assert!(reader.value_notes().unwrap().is_empty());
 
     assert_eq!(types(&recorded(0, &circle(1.0), "azimuth=5")), [Fixed]);
     assert_eq!(recorded(0, &[], "elevation=3").segment(0).unwrap().scan_type().unwrap(), Ppi);

@@ -122,7 +122,7 @@ fn the_note_follows_the_option_and_no_value_changes_by_itself() {
     assert!(is_noted(&open(&reversed, "flip_velocity=0"), "flip_velocity=1"));
 
     let mended = open(&reversed, "flip_velocity=1");
-    assert!(mended.notes().unwrap().is_empty());
+    assert!(mended.value_notes().unwrap().is_empty());
     assert_eq!(mended.reading("flip_velocity").unwrap().basis, Basis::Option);
 
     let sound = recording(&settings(6, 1250), WARM_RAIN, 1.0).data;

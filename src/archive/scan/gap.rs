@@ -4,11 +4,14 @@ use std::ops::Range;
 
 use super::Scanner;
 use super::links::Continuity;
-use crate::archive::damage::{Damage, DamageKind};
+use crate::archive::damage::finding::{Fault, Finding, GapContent, GapParameters};
 use crate::archive::headers::Candidate;
-use crate::error::Result;
+use crate::error::{Result, push};
 use crate::format::header::{Content, HEADER_SIZE};
 use crate::format::ray::is_zero;
+
+/// A gap that begins with this many zeros is called zeros.
+const TELLING_ZEROS: u64 = 4096;
 
 impl Scanner<'_> {
     /// Uses the links of `block` to check the block directly before it.
@@ -18,72 +21,85 @@ impl Scanner<'_> {
         else {
             return Ok(());
         };
-        let (offset, header, payload) = (previous.offset, previous.header, previous.payload());
-        let (links, had_rays) = (self.cursor.links, previous.ray_count > 0);
-        self.cursor.links.learn(offset, &header, &block.header);
-        if header.content() == Content::Parameters {
-            if links.skips_predecessor(&block.header) {
+        let links = &mut self.cursor.links;
+        let is_skipped = links.skips_predecessor(&block.header);
+        let is_named_as_params = links.follows_new_params(&block.header);
+        links.learn(previous.offset, &previous.header, &block.header);
+
+        if previous.header.content() == Content::Parameters {
+            if is_skipped {
                 self.cursor.params.disregard_nonsense();
             }
-        } else if !had_rays
-            && links.follows_new_params(&block.header)
-            && self.salvage_parameters(payload)?
+        } else if is_named_as_params
+            && previous.ray_count == 0
+            && self.salvage_parameters(previous.payload())?
         {
-            self.report(
-                DamageKind::Header,
-                &format!("holds parameters, though its Type is {}", header.code),
-            );
+            self.report(Fault::ParametersAsOther)?;
         }
         Ok(())
     }
 
-    /// Goes on at `next` after damage, and decides whether the parameters outlast it. The gap is
-    /// empty if bytes are missing, and whole blocks may have gone with those.
+    /// Goes on at `next` after damage. The gap is empty if bytes are missing, and whole blocks may
+    /// have gone with those.
     pub(super) fn cross_gap(&mut self, gap: Range<u64>, next: Option<Candidate>) -> Result<()> {
-        let size = gap.end - gap.start;
-        let damage = (size > 0).then(|| self.describe_gap(gap.clone(), next)).transpose()?;
-        let continuity =
-            next.zip(self.index.blocks.last()).map_or(Continuity::Changed, |(next, last)| {
-                self.cursor.links.cross_gap(last.offset, &last.header, size, &next.header)
-            });
-        let mut remark = "";
-        if next.is_some_and(|next| next.header.content() != Content::Parameters) {
-            if self.salvage_parameters((gap.start + HEADER_SIZE).min(gap.end)..gap.end)? {
-                remark = "; they held parameters";
-            } else if continuity == Continuity::Changed {
-                self.cursor.params.lose();
-            } else if continuity == Continuity::Unknown && size > HEADER_SIZE {
-                remark = "; the headers do not tell whether the parameters changed there, \
-                          and they are assumed not to have";
-            }
+        let segment = self.cursor.params.segment();
+        let parameters = match &next {
+            Some(next) => self.carry_parameters_across(gap.clone(), next)?,
+            None => GapParameters::Nothing,
+        };
+        if gap.is_empty() {
+            return Ok(());
         }
-        let Some(mut damage) = damage else { return Ok(()) };
-        damage.message += remark;
-        self.log.add(damage);
-        self.note_loss()
+
+        let size = gap.end - gap.start;
+        let content =
+            if is_zero(self.headers.window.bytes(gap.start, size.min(TELLING_ZEROS) as usize)?) {
+                GapContent::Zeros
+            } else if next.is_none() && size < HEADER_SIZE {
+                GapContent::CutHeader
+            } else {
+                GapContent::Junk
+            };
+        let fault = Fault::Gap { content, parameters, ends_file: next.is_none() };
+        let ray = segment.map_or(0, |segment| {
+            let rays = self.index.segment_rays(segment);
+            rays.end - rays.start
+        });
+
+        self.cursor.has_lost_rays = true;
+        push(
+            &mut self.index.findings,
+            Finding { fault, bytes: gap, block: None, segment, rays: ray..ray },
+        )
     }
 
-    fn describe_gap(&mut self, gap: Range<u64>, next: Option<Candidate>) -> Result<Damage> {
+    /// Decides which parameters are in force at `next`, the first header after `gap`.
+    fn carry_parameters_across(
+        &mut self,
+        gap: Range<u64>,
+        next: &Candidate,
+    ) -> Result<GapParameters> {
         let size = gap.end - gap.start;
-        let zeros = is_zero(self.headers.window.bytes(gap.start, size.min(4096) as usize)?);
-        let (kind, what) = match next {
-            _ if zeros => (DamageKind::Junk, "are zeros where a block header should be"),
-            None if size < HEADER_SIZE => (DamageKind::Cut, "are a block header cut short"),
-            _ => (DamageKind::Junk, "belong to no block (a bad header, or junk)"),
+        let continuity = match self.index.blocks.last() {
+            Some(last) => {
+                self.cursor.links.cross_gap(last.offset, &last.header, size, &next.header)
+            }
+            None => Continuity::Changed,
         };
-        let then = next.map_or("the file ends there".into(), |next| {
-            format!("reading goes on at byte {}", next.offset)
-        });
-        let mut damage = Damage::new(
-            kind,
-            gap.clone(),
-            format!("{size} bytes at byte {} {what}; {then}", gap.start),
-        );
-        damage.segment = self.cursor.params.segment();
-        if let Some(segment) = damage.segment {
-            let ray = self.index.ray_count() - self.index.segments[segment].first_ray;
-            damage.rays = ray..ray;
+        if next.header.content() == Content::Parameters {
+            return Ok(GapParameters::Nothing);
         }
-        Ok(damage)
+        if self.salvage_parameters((gap.start + HEADER_SIZE).min(gap.end)..gap.end)? {
+            return Ok(GapParameters::Held);
+        }
+
+        match continuity {
+            Continuity::Changed => self.cursor.params.lose(),
+            Continuity::Unknown if size > HEADER_SIZE => {
+                return Ok(GapParameters::AssumedUnchanged);
+            }
+            Continuity::Unknown | Continuity::Same => {}
+        }
+        Ok(GapParameters::Nothing)
     }
 }

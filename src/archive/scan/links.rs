@@ -5,6 +5,11 @@
 
 use crate::format::header::{Content, Header};
 
+/// A link still counts if it fails once for every this many times that it holds.
+const HOLDS_PER_FAILURE: u64 = 4;
+/// So many failures of `LastBlock` are put down to damage even before it has ever held.
+const FREE_FAILURES: u64 = 4;
+
 #[derive(Clone, Copy, Default)]
 pub struct Links {
     /// Our position of a block less the writer's.
@@ -37,7 +42,7 @@ impl Links {
 
     /// Whether a header that does not point back is unusual in this file.
     pub fn are_reliable(&self) -> bool {
-        self.failed <= 4 + self.held / 4
+        self.failed <= FREE_FAILURES + self.held / HOLDS_PER_FAILURE
     }
 
     /// Learns from `next`, which directly follows `previous` at `offset`.
@@ -56,8 +61,11 @@ impl Links {
             return;
         }
         if previous.content() != Content::Parameters {
-            let same = self.params_link.is_none_or(|link| link == next.last_params);
-            *(if same { &mut self.params_link_held } else { &mut self.params_link_moved }) += 1;
+            if self.params_link.is_none_or(|link| link == next.last_params) {
+                self.params_link_held += 1;
+            } else {
+                self.params_link_moved += 1;
+            }
         }
         self.params_link = Some(next.last_params);
     }
@@ -83,15 +91,18 @@ impl Links {
     ) -> Continuity {
         let verdict = self.continuity(offset, previous, next);
         // If no block is missing, the gap was inserted. Otherwise it may have been overwritten.
-        *(if self.points_back(next, offset) { &mut self.shift } else { &mut self.last_gap }) +=
-            gap as i64;
+        if self.points_back(next, offset) {
+            self.shift += gap as i64;
+        } else {
+            self.last_gap += gap as i64;
+        }
         self.params_link = Some(next.last_params);
         verdict
     }
 
     fn continuity(&self, offset: u64, previous: &Header, next: &Header) -> Continuity {
         let in_use = self.in_use || next.last_block > 0;
-        let names_params = self.params_link_moved * 4 <= self.params_link_held;
+        let names_params = self.params_link_moved * HOLDS_PER_FAILURE <= self.params_link_held;
         if !next.has_sane_links() || !names_params {
             return Continuity::Unknown;
         }

@@ -1,22 +1,25 @@
 //! The walk from header to header that builds the index and finds its way through damage.
+//!
+//! Each step gathers [`facts`], has [`verdict`] decide on them, and records the result.
 
-mod extent;
-mod fit;
+mod facts;
 mod gap;
 mod links;
 mod parameters;
 mod rays;
+mod sameness;
+mod stated;
+mod verdict;
 
-use self::extent::Extent;
-use self::fit::Fit;
 use self::links::Links;
 use self::parameters::InForce;
-use super::damage::{Damage, DamageKind, DamageLog};
+use self::stated::Habits;
+use self::verdict::{Extent, Facts, Verdict, verdict};
+use super::damage::finding::{Doubt, Fault, Finding};
 use super::headers::{Candidate, Headers};
-use super::index::{Entry, Index, NO_SEGMENT, State};
-use super::inflate::detect_wrapper;
+use super::index::{Entry, Index, NO_SEGMENT, Progress, State};
 use super::source::Source;
-use super::spool::Trust;
+use super::spool::Condition;
 use crate::error::{Result, push};
 use crate::format::header::{Content, Framing, PLAUSIBLE_TIMES};
 use crate::options::Options;
@@ -25,109 +28,116 @@ use crate::options::Options;
 #[derive(Clone, Copy, Default)]
 struct Cursor {
     position: u64,
+    /// The last sane `Time`.
     time: Option<i64>,
     links: Links,
     params: InForce,
+    habits: Habits,
     /// Whether the last block of rays or parameters was compressed.
     compressed: bool,
+    /// Whether rays may have been left out since the last that were indexed.
+    has_lost_rays: bool,
+    /// Where the last search found a header or the end of the file. Searching the bytes before
+    /// that again could take quadratic time.
+    searched_to: u64,
 }
 
-/// The last point that more bytes at the end of the file cannot change.
+/// The state of the walk after the last verdict that is final.
 #[derive(Clone, Copy, Default)]
 pub struct Checkpoint {
     cursor: Cursor,
-    pub blocks: usize,
-    segments: usize,
-    losses: usize,
+    pub index: Progress,
+    /// The end of the bytes that it rests on.
+    pub reach: u64,
 }
 
-impl Checkpoint {
-    pub fn position(&self) -> u64 {
-        self.cursor.position
-    }
+pub struct Scanned {
+    pub checkpoint: Checkpoint,
+    /// Where a last block or gap begins that runs into the end of the file; otherwise that end.
+    pub unfinished_from: u64,
 }
 
 pub struct Scanner<'a> {
     source: &'a Source,
     headers: Headers<'a>,
     options: &'a Options,
-    trust: Trust,
+    condition: Condition,
     index: &'a mut Index,
-    log: &'a mut DamageLog,
     cursor: Cursor,
-    /// The result of the last search. Searching those bytes again could take quadratic time.
-    found: Option<Option<Candidate>>,
 }
 
 impl<'a> Scanner<'a> {
     pub fn new(
         source: &'a Source,
         framing: Framing,
-        trust: Trust,
+        condition: Condition,
         options: &'a Options,
         index: &'a mut Index,
-        log: &'a mut DamageLog,
     ) -> Self {
         let headers = Headers::new(source, framing);
-        Self { source, headers, options, trust, index, log, cursor: Cursor::default(), found: None }
+        Self { source, headers, options, condition, index, cursor: Cursor::default() }
     }
 
-    /// Indexes from `checkpoint` to the end of the file, moving the checkpoint along.
-    pub fn run(mut self, checkpoint: &mut Checkpoint) -> Result<()> {
+    /// Indexes from `checkpoint`, at which the index must end, to the end of the file.
+    pub fn run(mut self, mut checkpoint: Checkpoint) -> Result<Scanned> {
+        let file_end = self.source.len();
+        let mut unfinished_from = file_end;
         self.cursor = checkpoint.cursor;
-        self.index.blocks.truncate(checkpoint.blocks);
-        self.index.segments.truncate(checkpoint.segments);
-        self.index.losses.truncate(checkpoint.losses);
-        self.log.forget_from(self.cursor.position);
-        while self.cursor.position < self.source.len() {
-            if self.step()? {
-                *checkpoint = Checkpoint {
-                    cursor: self.cursor,
-                    blocks: self.index.blocks.len(),
-                    segments: self.index.segments.len(),
-                    losses: self.index.losses.len(),
-                };
+        self.headers.reach = checkpoint.reach;
+
+        while self.cursor.position < file_end {
+            let offset = self.cursor.position;
+            let verdict = self.step()?;
+            if verdict.is_final {
+                let index = self.index.progress();
+                checkpoint = Checkpoint { cursor: self.cursor, index, reach: self.headers.reach };
+            }
+            if verdict.gap.is_some_and(|gap| gap.end == file_end) {
+                unfinished_from = offset;
             }
         }
-        Ok(())
+
+        if let Some(fault) = self.condition.fault {
+            push(&mut self.index.findings, Finding::outside_blocks(fault, file_end..file_end))?;
+        }
+        Ok(Scanned { checkpoint, unfinished_from })
     }
 
-    /// Takes one block and any gap behind it. Returns false if that ran into the end of the file.
-    fn step(&mut self) -> Result<bool> {
-        let (position, len) = (self.cursor.position, self.source.len());
-        let mut taken = position;
-        let next = match self.headers.at(position)? {
-            Some(block) if self.is_believable(&block)? => {
-                self.cursor.time = self.cursor.time.or(Some(block.header.time));
-                let (fit, next) = self.fit(&block)?;
-                if fit == Fit::Exact {
-                    self.cursor.position = self.add_block(&block, fit)?;
-                    return Ok(true);
-                }
-                // A header can be cut short too, with a new recording starting inside it.
-                if next.is_none_or(|next| next.offset >= block.start()) {
-                    taken = self.add_block(&block, fit)?;
-                }
-                next
-            }
-            _ => self.search(position + 1)?,
-        };
-        let resume = next.map_or(len, |next| next.offset);
-        self.cross_gap(taken..resume, next)?;
-        self.cursor.position = resume;
-        Ok(next.is_some())
+    /// Takes one block and any gap behind it.
+    fn step(&mut self) -> Result<Verdict> {
+        let block = self.believable_header()?;
+        if let Some(block) = &block {
+            self.cursor.time = self.cursor.time.or(Some(block.header.time));
+        }
+        let (bounds, next) = self.bounds(block.as_ref())?;
+        let mut payload = None;
+        if let (Some(block), Some(room)) = (&block, bounds.room()) {
+            // This can bring other parameters into force, by which the payload is then measured.
+            self.check_predecessor(block)?;
+            payload = Some(self.payload(block, room)?);
+        }
+
+        let Condition { written_end, trust, .. } = self.condition;
+        let verdict =
+            verdict(&Facts { bounds, payload, trust, reach: self.headers.reach, written_end });
+
+        if let (Some(block), Some(extent)) = (&block, &verdict.block) {
+            self.add_block(block, extent, next.as_ref())?;
+        }
+        if let Some(gap) = &verdict.gap {
+            self.cross_gap(gap.clone(), next)?;
+        }
+        self.cursor.position = verdict.resume;
+        Ok(verdict)
     }
 
-    /// Indexes `block` and returns the position up to which its bytes are accounted for.
-    fn add_block(&mut self, block: &Candidate, fit: Fit) -> Result<u64> {
+    fn add_block(
+        &mut self,
+        block: &Candidate,
+        extent: &Extent,
+        next: Option<&Candidate>,
+    ) -> Result<()> {
         let header = block.header;
-        self.check_predecessor(block)?;
-        let wrapper = self
-            .options
-            .compression
-            .or(detect_wrapper(&block.lead))
-            .filter(|_| header.is_compressed());
-        let extent = self.extent(block, wrapper, fit)?;
         let entry = Entry {
             header,
             offset: block.offset,
@@ -135,55 +145,56 @@ impl<'a> Scanner<'a> {
             first_ray: self.index.ray_count(),
             ray_count: 0,
             segment: self.cursor.params.segment().map_or(NO_SEGMENT, |segment| segment as u32),
-            wrapper,
+            wrapper: self.wrapper_of(block),
             state: extent.state,
+            follows_loss: self.cursor.has_lost_rays,
         };
         push(&mut self.index.blocks, entry)?;
+
         match header.content() {
-            Content::Rays => self.add_rays(block, &extent)?,
-            Content::Parameters => self.add_parameters(&extent)?,
-            _ => self.report_mislabelled_rays(block, &extent)?,
+            Content::Rays => self.add_rays(block, extent, next)?,
+            Content::Parameters => self.add_parameters(extent)?,
+            _ => self.report_mislabelled_rays(block, extent)?,
         }
         if matches!(header.content(), Content::Rays | Content::Parameters) {
             self.cursor.compressed = header.is_compressed();
         }
-        self.report_extent(&extent)?;
-        if header.has_sane_time(self.cursor.time) {
-            self.cursor.time = Some(header.time);
-        } else if self.cursor.time.is_some_and(|time| PLAUSIBLE_TIMES.contains(&time)) {
-            self.report(
-                DamageKind::Header,
-                &format!("has the impossible Time {}, which is ignored", header.time),
-            );
-        }
-        Ok(extent.accounted_end)
+        self.report_extent(extent)?;
+        self.take_time(block)
     }
 
     fn report_extent(&mut self, extent: &Extent) -> Result<()> {
-        if let Some((kind, fault)) = &extent.fault {
-            self.report(*kind, fault);
+        let has_rays = self.last_entry().ray_count > 0;
+        self.cursor.has_lost_rays &= !has_rays;
+        if let Some(fault) = extent.fault {
+            self.report(fault)?;
         }
-        if extent.state == State::Whole {
-            return Ok(());
+
+        match extent.state {
+            State::Whole | State::Empty => Ok(()),
+            State::Unfinished => {
+                self.cursor.habits.leaves_unfinished = true;
+                self.report_unverified(Doubt::Unfinished)
+            }
+            State::Unverified | State::Cut | State::SetAside => {
+                self.cursor.has_lost_rays = true;
+                if has_rays { self.report_unverified(Doubt::DamageFollows) } else { Ok(()) }
+            }
         }
-        let (index, rays) = (self.index.blocks.len() - 1, self.last_entry().rays());
-        if !rays.is_empty() {
-            let count = rays.end - rays.start;
-            let fault = format!(
-                "gives {count} rays that are unverified: no checksum vouches for them, and damage follows"
-            );
-            self.log.add(self.index.damage(DamageKind::Unverified, index, rays, &fault));
-        }
-        self.note_loss()
     }
 
-    fn note_loss(&mut self) -> Result<()> {
-        let ray = self.index.ray_count();
-        if self.index.losses.last() == Some(&ray) {
-            Ok(())
-        } else {
-            push(&mut self.index.losses, ray)
+    fn take_time(&mut self, block: &Candidate) -> Result<()> {
+        let time = block.header.time;
+        if PLAUSIBLE_TIMES.contains(&time) {
+            self.index.summary.first_date.get_or_insert(time);
         }
+
+        if block.header.has_sane_time(self.cursor.time) {
+            self.cursor.time = Some(time);
+        } else if self.cursor.time.is_some_and(|earlier| PLAUSIBLE_TIMES.contains(&earlier)) {
+            self.report(Fault::ImpossibleTime)?;
+        }
+        Ok(())
     }
 
     fn last_entry(&mut self) -> &mut Entry {
@@ -191,14 +202,18 @@ impl<'a> Scanner<'a> {
         &mut self.index.blocks[last]
     }
 
-    /// Damage to the block just indexed, at the end of its rays.
-    fn damage(&self, kind: DamageKind, fault: &str) -> Damage {
+    /// Records a fault of the block just indexed, at the end of its rays.
+    fn report(&mut self, fault: Fault) -> Result<()> {
         let ray = self.index.ray_count();
-        self.index.damage(kind, self.index.blocks.len() - 1, ray..ray, fault)
+        let finding = self.index.finding(fault, self.index.blocks.len() - 1, ray..ray);
+        push(&mut self.index.findings, finding)
     }
 
-    fn report(&mut self, kind: DamageKind, fault: &str) {
-        let damage = self.damage(kind, fault);
-        self.log.add(damage);
+    /// Records that nothing vouches for the block just indexed, or for its rays.
+    fn report_unverified(&mut self, doubt: Doubt) -> Result<()> {
+        let rays = self.last_entry().rays();
+        let finding =
+            self.index.finding(Fault::Unverified(doubt), self.index.blocks.len() - 1, rays);
+        push(&mut self.index.findings, finding)
     }
 }

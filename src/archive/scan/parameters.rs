@@ -1,20 +1,23 @@
 //! Parameter blocks, and the segments that they start.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
 use super::Scanner;
-use super::extent::Extent;
-use crate::archive::damage::DamageKind;
+use super::sameness::{fingerprint, make_one_array};
+use super::verdict::Extent;
+use crate::archive::damage::entry::DamageKind;
+use crate::archive::damage::finding::{Doubt, Fault};
 use crate::archive::index::{NO_SEGMENT, SegmentEntry, State, StoredRecord};
-use crate::archive::inflate::{End, detect_wrapper, measure};
-use crate::archive::payload::load;
-use crate::error::{Result, error, push};
-use crate::format::choices::{Choice, Decided, Order};
+use crate::archive::inflate::{End, detect_wrapper, load, measure};
+use crate::error::{ErrorKind, Result, ensure_room_for, error, push};
+use crate::format::choices::{Decided, Order};
 use crate::format::moment::{DATA_FORMATS, RayLayout};
 use crate::format::param_table::field;
 use crate::format::params::{self, ALIGNED_SIZE, PACKED_SIZE, Params, SINGLE_POLARISATION};
 use crate::options::{GATE_CEILING, Options};
+
+/// Bytes that no header calls parameters are examined up to this size, stored and inflated.
+const LARGEST_SALVAGED: u64 = 2 * ALIGNED_SIZE as u64;
 
 /// Which parameters apply to the blocks that follow.
 #[derive(Clone, Copy, Default)]
@@ -94,109 +97,104 @@ impl Scanner<'_> {
         self.cursor.params.lose();
         let entry = self.last_entry();
         entry.segment = NO_SEGMENT;
+
         if matches!(extent.state, State::Cut | State::SetAside) {
-            let like_plain_rays = entry.wrapper.is_none()
+            let is_like_plain_rays = entry.wrapper.is_none()
                 && ray_size.is_some_and(|size| entry.present.is_multiple_of(size));
-            self.cursor.params.lost_to_nonsense = had_params && like_plain_rays;
+            self.cursor.params.lost_to_nonsense = had_params && is_like_plain_rays;
             return Ok(());
         }
+
         let stored = StoredRecord {
             payload: entry.payload(),
             wrapper: entry.wrapper,
             size: extent.size as usize,
         };
         let record = load(self.source, stored.payload.clone(), stored.wrapper, stored.size)?;
-        match self.put_in_force(&record, stored)? {
-            Ok(segment) => {
-                self.last_entry().segment = segment as u32;
-                if extent.state == State::Unverified {
-                    self.report(DamageKind::Unverified, "holds parameters that are unverified: no checksum vouches for them, and damage follows");
-                }
-                if let Err(cause) = self.index.segments[segment].layout.clone()
-                    && cause.kind() == crate::error::ErrorKind::Limit
-                {
-                    self.report(DamageKind::Limit, &format!("is beyond a limit: {cause}"));
-                }
-            }
-            Err((kind, fault)) => {
-                let usual_size = [ALIGNED_SIZE, PACKED_SIZE].contains(&record.len());
-                self.cursor.params.lost_to_nonsense =
-                    had_params && !usual_size && kind == DamageKind::BadParameters;
-                self.report(kind, &fault);
-            }
+        if let Some(fault) = self.put_in_force(&record, stored)? {
+            let has_usual_size = [ALIGNED_SIZE, PACKED_SIZE].contains(&record.len());
+            self.cursor.params.lost_to_nonsense =
+                had_params && !has_usual_size && fault.kind() == DamageKind::BadParameters;
+            return self.report(fault);
         }
-        Ok(())
+
+        let segment = self.index.segments.len() - 1;
+        self.last_entry().segment = segment as u32;
+        if extent.state == State::Unverified {
+            self.report_unverified(Doubt::DamageFollows)?;
+        }
+        match &self.index.segments[segment].layout {
+            Err(cause) if cause.kind() == ErrorKind::Limit => self.report(Fault::TooManyGates),
+            _ => Ok(()),
+        }
     }
 
-    /// Makes `record` the current parameters and returns their segment, or what is wrong with it.
-    fn put_in_force(
-        &mut self,
-        record: &[u8],
-        stored: StoredRecord,
-    ) -> Result<std::result::Result<usize, (DamageKind, String)>> {
-        let (options, segments) = (self.options, &mut self.index.segments);
-        let size = record.len();
-        let layout = params::detect_layout(size).unless_forced(options.params_layout);
+    /// The byte order of `record`, unless it makes no sense in either.
+    fn order_of(&self, record: &[u8]) -> Option<Decided<Order>> {
         // A record that only fits its size is still taken if an option says how to read it.
-        let fallback = options.params_order.map(|order| Decided::from_evidence(order, false));
-        let order = params::detect_order(record).or(fallback).map(|order| {
-            let earlier = segments.first().filter(|_| !order.is_settled());
-            earlier.map_or(order, |first| first.params_order).unless_forced(options.params_order)
-        });
+        let forced = self.options.params_order;
+        let order = params::detect_order(record)
+            .or(forced.map(|order| Decided::from_evidence(order, false)))?;
+        let first_segment = self.index.segments.first().filter(|_| !order.is_settled());
+        Some(first_segment.map_or(order, |first| first.params_order).unless_forced(forced))
+    }
+
+    /// Makes `record` the current parameters, or returns what is wrong with it.
+    fn put_in_force(&mut self, record: &[u8], stored: StoredRecord) -> Result<Option<Fault>> {
+        // Each segment holds on to a few small allocations.
+        ensure_room_for(0)?;
+        let layout = params::detect_layout(record.len()).unless_forced(self.options.params_layout);
+        let order = self.order_of(record);
         let Some(params) =
             Params::parse(record, order.map_or(Order::Big, |order| order.value), layout.value)
         else {
-            let fault = format!(
-                "holds {size} bytes, too few for parameters with params_layout={}",
-                layout.value.name()
-            );
-            return Ok(Err((DamageKind::BadParameters, fault)));
+            return Ok(Some(Fault::ShortParameters {
+                size: record.len() as u64,
+                layout: layout.value,
+            }));
         };
-        let Some(order) = order else {
-            let fault = "holds parameters whose bin count, ranges and PRF make no sense in either byte order \
-                         (the option params_order reads them anyway)";
-            return Ok(Err((DamageKind::BadParameters, fault.into())));
-        };
-        let mut hasher = DefaultHasher::new();
-        record.hash(&mut hasher);
-        let fingerprint = hasher.finish();
-        if segments.last().is_none_or(|last| last.fingerprint != fingerprint) {
-            if segments.len() as u64 >= options.limits.segments {
-                let fault = format!(
-                    "would start more than {} segments; the option max_segments raises the limit",
-                    segments.len()
-                );
-                return Ok(Err((DamageKind::Limit, fault)));
+        let Some(order) = order else { return Ok(Some(Fault::SenselessParameters)) };
+
+        let fingerprint = fingerprint(&params, record);
+        match self.index.segments.last() {
+            Some(last) if last.fingerprint == fingerprint => {}
+            Some(last)
+                if self.options.join && make_one_array(&last.params, &params, self.options) =>
+            {
+                self.index.summary.joined_records += 1;
             }
-            let segment = SegmentEntry {
-                layout: ray_layout(&params, options, stored.payload.start),
-                params,
-                record: stored,
-                fingerprint,
-                params_order: order,
-                params_layout: layout,
-                first_ray: self.index.ray_count(),
-            };
-            push(&mut self.index.segments, segment)?;
+            _ if self.index.segments.len() as u64 >= self.options.limits.segments => {
+                return Ok(Some(Fault::TooManySegments));
+            }
+            _ => {
+                let segment = SegmentEntry {
+                    layout: ray_layout(&params, self.options, stored.payload.start),
+                    params,
+                    record: stored,
+                    fingerprint,
+                    params_order: order,
+                    params_layout: layout,
+                    first_ray: self.index.ray_count(),
+                };
+                push(&mut self.index.segments, segment)?;
+            }
         }
-        let segment = self.index.segments.len() - 1;
-        self.cursor.params = InForce { last_readable: Some(segment), ..InForce::default() };
-        Ok(Ok(segment))
+
+        let last_readable = Some(self.index.segments.len() - 1);
+        self.cursor.params = InForce { last_readable, ..InForce::default() };
+        Ok(None)
     }
 
     /// Looks for parameters in `payload`, whose header is missing or wrong, and returns whether
     /// there are any. They are used only if a checksum vouches for them, and are lost otherwise.
     pub(super) fn salvage_parameters(&mut self, payload: Range<u64>) -> Result<bool> {
-        let room = (payload.end - payload.start).min(2 * ALIGNED_SIZE as u64);
-        let plain = self.headers.window.bytes(payload.start, room as usize)?;
-        let (wrapper, is_plain_record) = (detect_wrapper(plain), params::is_unmistakable(plain));
-        if let Some(wrapper) = wrapper {
-            let measured = measure(
-                self.source,
-                wrapper,
-                payload.start..payload.start + room,
-                2 * ALIGNED_SIZE as u64,
-            )?;
+        let examined = payload.start..payload.end.min(payload.start + LARGEST_SALVAGED);
+        let plain =
+            self.headers.window.bytes(examined.start, (examined.end - examined.start) as usize)?;
+        let is_plain_record = params::is_unmistakable(plain);
+
+        if let Some(wrapper) = detect_wrapper(plain) {
+            let measured = measure(self.source, wrapper, examined, LARGEST_SALVAGED)?;
             let stored = StoredRecord {
                 payload: payload.start..measured.position,
                 wrapper: Some(wrapper),
@@ -212,6 +210,7 @@ impl Scanner<'_> {
                 return Ok(true);
             }
         }
+
         if is_plain_record {
             self.cursor.params.lose();
         }

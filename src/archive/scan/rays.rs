@@ -1,50 +1,67 @@
 //! How many rays a ray block contributes.
 
 use super::Scanner;
-use super::extent::{Extent, MOST_EXPANSION};
-use crate::archive::damage::DamageKind;
+use super::verdict::Extent;
+use crate::archive::damage::finding::{Doubt, Fault};
 use crate::archive::headers::Candidate;
 use crate::archive::index::State;
-use crate::archive::inflate::{End, detect_wrapper, measure, stated_size};
-use crate::archive::payload::load;
-use crate::archive::spool::Trust;
+use crate::archive::inflate::{
+    End, MOST_EXPANSION, SIZE_FIELD, detect_wrapper, load, measure, stated_size,
+};
 use crate::error::Result;
+use crate::format::header::Content;
 use crate::format::ray::{RAY_HEADER_SIZE, are_unmistakably_rays, believable_rays, can_follow};
 
+/// How many blocks back a ray is looked for that can vouch for a doubtful one.
+const NEIGHBOURS: usize = 16;
+/// A larger block of another type is not searched for rays.
+const LARGEST_EXAMINED: u64 = 8 << 20;
+
 impl Scanner<'_> {
-    /// Counts the rays of the ray block just indexed.
-    pub(super) fn add_rays(&mut self, block: &Candidate, extent: &Extent) -> Result<()> {
-        let Some(segment) = self.decoding_segment() else { return self.report_orphans() };
+    /// Counts the rays of the ray block just indexed. `next` is the first header after any damage.
+    pub(super) fn add_rays(
+        &mut self,
+        block: &Candidate,
+        extent: &Extent,
+        next: Option<&Candidate>,
+    ) -> Result<()> {
+        let Some(segment) = self.decoding_segment() else {
+            self.cursor.has_lost_rays = true;
+            let follows_readable_ones = self.cursor.params.last_readable.is_some();
+            return self.report(Fault::NoParameters { follows_readable_ones });
+        };
         self.last_entry().segment = segment as u32;
-        let Some(layout) = self.current_layout().filter(|_| extent.state != State::SetAside) else {
+        let Some(layout) = self.current_layout() else { return Ok(()) };
+        let ray_size = layout.ray_size() as u64;
+
+        match extent.state {
+            State::SetAside | State::Empty => Ok(()),
+            _ if self.is_mislabelled_as_plain(block, extent)? => {
+                self.set_aside(Fault::CompressedAsPlain)
+            }
+            State::Cut | State::Unverified => self.add_doubtful_rays(block, extent, ray_size, next),
+            _ if !extent.size.is_multiple_of(ray_size) => {
+                self.set_aside(Fault::NotWholeRays { size: extent.size })
+            }
+            State::Whole | State::Unfinished => self.add_whole_rays(extent, ray_size),
+        }
+    }
+
+    fn add_whole_rays(&mut self, extent: &Extent, ray_size: u64) -> Result<()> {
+        self.last_entry().ray_count = (extent.size / ray_size) as u32;
+
+        let is_plain = !self.last_entry().header.is_compressed();
+        let doubt = if self.cursor.params.segment().is_none() {
+            Doubt::EarlierParameters
+        } else if is_plain && !self.condition.trust.vouches_for(extent.end) {
+            Doubt::GzipCut
+        } else {
             return Ok(());
         };
-        let (size, ray_size) = (extent.size, layout.ray_size() as u64);
-        if self.is_mislabelled_as_plain(block, extent)? {
-            return self.set_aside(
-                DamageKind::Header,
-                "is compressed, though its Type is 0, and is set aside",
-            );
+        if extent.state == State::Whole {
+            self.last_entry().state = State::Unverified;
         }
-        if extent.state != State::Whole {
-            return self.add_doubtful_rays(block, extent, ray_size);
-        }
-        if !size.is_multiple_of(ray_size) {
-            let fault = format!(
-                "holds {size} bytes, not a whole number of rays of {ray_size}, and is set aside"
-            );
-            return self.set_aside(DamageKind::PartialRay, &fault);
-        }
-        self.last_entry().ray_count = (size / ray_size) as u32;
-        if self.cursor.params.segment().is_none() {
-            self.mark_unverified("and the blocks after it are decoded with earlier parameters, as reuse_params=1 asks");
-        } else if matches!(self.trust, Trust::UnverifiedFrom(from) if extent.end > from && !block.header.is_compressed())
-        {
-            self.mark_unverified(
-                "and the blocks after it are unverified: the gzipped file's checksum is gone",
-            );
-        }
-        Ok(())
+        self.report_unverified(doubt)
     }
 
     /// Keeps the rays that can be believed of a block that is cut, or is followed by damage.
@@ -53,49 +70,51 @@ impl Scanner<'_> {
         block: &Candidate,
         extent: &Extent,
         ray_size: u64,
+        next: Option<&Candidate>,
     ) -> Result<()> {
-        let entry = self.last_entry();
-        let (payload, wrapper) = (entry.payload(), entry.wrapper);
-        let whole = extent.size / ray_size;
-        let rays = load(self.source, payload, wrapper, extent.size as usize)?;
+        let wrapper = self.last_entry().wrapper;
+        let rays = load(self.source, block.start()..extent.end, wrapper, extent.size as usize)?;
+        let whole_rays = extent.size / ray_size;
+
         // A lone ray has no neighbour to confirm its size, so some length has to.
-        let sized = |end: u64| (end - block.start()).is_multiple_of(ray_size);
-        let confirmed =
-            whole > 1 || wrapper.is_some() || block.end.is_some_and(sized) || sized(extent.end);
-        let aligned = whole > 0
-            && (wrapper.is_some() || self.agrees_with_neighbour(&rays[..RAY_HEADER_SIZE])?);
-        let kept = if confirmed && aligned { believable_rays(&rays, ray_size as usize) } else { 0 };
+        let is_whole_rays = |end: u64| (end - block.start()).is_multiple_of(ray_size);
+        let is_size_confirmed =
+            whole_rays > 1 || block.end.is_some_and(is_whole_rays) || is_whole_rays(extent.end);
+        let is_in_step = wrapper.is_some()
+            || (whole_rays > 0
+                && is_size_confirmed
+                && self.agrees_with_neighbour(&rays[..RAY_HEADER_SIZE], next)?);
+        let kept = if is_in_step { believable_rays(&rays, ray_size as usize) } else { 0 };
         self.last_entry().ray_count = kept as u32;
+
         if extent.state == State::Unverified && (kept as u64) * ray_size < extent.size {
             self.last_entry().state = State::Cut;
-            self.report(
-                DamageKind::PartialRay,
-                &format!("is damaged inside, and is left out after its first {kept} rays"),
-            );
+            self.report(Fault::DamagedInside)?;
         }
         Ok(())
     }
 
     /// Bytes gained or lost at the very start of a plain block shift all its headers alike. Only
     /// a ray of another block, the one before or else the one after, can show that.
-    fn agrees_with_neighbour(&mut self, first_header: &[u8]) -> Result<bool> {
-        let before = self
-            .index
-            .blocks
-            .iter()
-            .rev()
-            .take(16)
-            .find(|block| block.ray_count > 0 && block.wrapper.is_none());
-        let after = self.found.flatten().filter(|next| next.header.code == 0);
-        let Some(start) =
-            before.map(|block| block.payload().start).or(after.map(|next| next.start()))
-        else {
-            return Ok(true);
+    fn agrees_with_neighbour(
+        &mut self,
+        first_header: &[u8],
+        next: Option<&Candidate>,
+    ) -> Result<bool> {
+        let mut earlier_blocks = self.index.blocks.iter().rev().take(NEIGHBOURS);
+        if let Some(before) =
+            earlier_blocks.find(|block| block.ray_count > 0 && block.wrapper.is_none())
+        {
+            let earlier = self.headers.window.bytes(before.payload().start, RAY_HEADER_SIZE)?;
+            return Ok(can_follow(earlier, first_header));
+        }
+
+        let is_plain_rays = |next: &&Candidate| {
+            next.header.content() == Content::Rays && !next.header.is_compressed()
         };
-        let other = self.headers.window.bytes(start, RAY_HEADER_SIZE)?;
-        let (earlier, later) =
-            if before.is_some() { (other, first_header) } else { (first_header, other) };
-        Ok(other.len() < RAY_HEADER_SIZE || can_follow(earlier, later))
+        let Some(after) = next.filter(is_plain_rays) else { return Ok(true) };
+        let later = self.headers.window.bytes(after.start(), RAY_HEADER_SIZE)?;
+        Ok(later.len() < RAY_HEADER_SIZE || can_follow(first_header, later))
     }
 
     /// Whether a block of Type 0 among compressed ones is itself compressed.
@@ -104,13 +123,8 @@ impl Scanner<'_> {
             return Ok(false);
         }
         let Some(wrapper) = detect_wrapper(&block.lead) else { return Ok(false) };
-        let measured = measure(
-            self.source,
-            wrapper,
-            block.start()..extent.end,
-            self.options.limits.block_bytes,
-        )?;
-        Ok(measured.end == End::Verified)
+        let limit = self.options.limits.block_bytes;
+        Ok(measure(self.source, wrapper, block.start()..extent.end, limit)?.end == End::Verified)
     }
 
     /// One wrong bit makes a ray block's Type another, and its rays would vanish without a word.
@@ -119,71 +133,41 @@ impl Scanner<'_> {
         block: &Candidate,
         extent: &Extent,
     ) -> Result<()> {
-        const LARGEST_EXAMINED: u64 = 8 << 20;
         let payload = block.start()..extent.end;
-        let Some(layout) =
-            self.current_layout().filter(|_| extent.end - block.start() <= LARGEST_EXAMINED)
-        else {
+        let stored = payload.end - payload.start;
+        let Some(layout) = self.current_layout().filter(|_| stored <= LARGEST_EXAMINED) else {
             return Ok(());
         };
+
+        let wrapper = detect_wrapper(&block.lead);
+        let last_bytes = self.headers.window.bytes(payload.end - SIZE_FIELD as u64, SIZE_FIELD)?;
+        let size =
+            match wrapper.map(|wrapper| (wrapper, stated_size(wrapper, &block.lead, last_bytes))) {
+                None => stored,
+                Some((_, Some(stated))) => stated,
+                Some((wrapper, None)) => {
+                    measure(self.source, wrapper, payload.clone(), LARGEST_EXAMINED)?.size
+                }
+            };
+
         let ray_size = layout.ray_size() as u64;
-        let could_be_rays = |size: u64| {
-            size > ray_size && size <= LARGEST_EXAMINED && size.is_multiple_of(ray_size)
-        };
-        let (wrapper, stored) = (detect_wrapper(&block.lead), payload.end - payload.start);
-        let size = match wrapper {
-            None => stored,
-            Some(wrapper) => match stated_size(
-                wrapper,
-                &block.lead,
-                self.headers.window.bytes(payload.end - 4, 4)?,
-            ) {
-                Some(size) => size,
-                None => measure(self.source, wrapper, payload.clone(), LARGEST_EXAMINED)?.size,
-            },
-        };
-        let plausible = could_be_rays(size) && size <= stored * MOST_EXPANSION;
-        if plausible
+        let most = LARGEST_EXAMINED.min(stored * MOST_EXPANSION);
+        let could_be_rays = (ray_size + 1..=most).contains(&size) && size.is_multiple_of(ray_size);
+        if could_be_rays
             && are_unmistakably_rays(
                 &load(self.source, payload, wrapper, size as usize)?,
                 layout.ray_size(),
             )
         {
-            let fault =
-                format!("holds rays, though its Type is {}; they are left out", block.header.code);
-            self.report(DamageKind::Header, &fault);
-            self.note_loss()?;
+            self.cursor.has_lost_rays = true;
+            self.report(Fault::RaysAsOther)?;
         }
         Ok(())
     }
 
-    fn set_aside(&mut self, kind: DamageKind, fault: &str) -> Result<()> {
+    fn set_aside(&mut self, fault: Fault) -> Result<()> {
         self.last_entry().state = State::SetAside;
-        self.report(kind, fault);
-        self.note_loss()
-    }
-
-    fn mark_unverified(&mut self, fault: &str) {
-        let entry = self.last_entry();
-        entry.state = State::Unverified;
-        let rays = entry.rays();
-        self.log.extend_or_add(self.index.damage(
-            DamageKind::Unverified,
-            self.index.blocks.len() - 1,
-            rays,
-            fault,
-        ));
-    }
-
-    fn report_orphans(&mut self) -> Result<()> {
-        let fault = if self.cursor.params.last_readable.is_some() {
-            "and any ray blocks after it follow unreadable parameters, and are left out \
-             (the option reuse_params=1 decodes them with the last readable ones)"
-        } else {
-            "and any ray blocks after it have no readable parameters before them, and are left out"
-        };
-        let damage = self.damage(DamageKind::NoParameters, fault);
-        self.log.extend_or_add(damage);
-        self.note_loss()
+        self.cursor.has_lost_rays = true;
+        self.report(fault)
     }
 }

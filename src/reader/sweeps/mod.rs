@@ -13,8 +13,9 @@ use self::course::Course;
 pub use self::track::NEAR_ZENITH;
 use self::track::{Aim, JITTER, turn};
 use super::cached;
+use super::headers::Detail;
 use super::segment::Segment;
-use crate::error::{Result, push, reserve};
+use crate::error::{Error, Result, push, reserve};
 pub use crate::format::choices::ScanType;
 use crate::format::param_table::field;
 use crate::format::ray::Axis::{Azimuth, Elevation};
@@ -129,17 +130,24 @@ impl<'a> Segment<'a> {
     }
 
     pub(super) fn pointing(&self) -> Result<&'a Pointing> {
-        cached(&self.reader.pointing[self.index()], || self.find_pointing())
+        // Only a refresh that ran out of memory leaves a segment without its cell.
+        let cell = self.reader.pointing.get(self.index());
+        cached(cell.ok_or_else(|| Error::no_room_for(size_of::<Pointing>()))?, || {
+            self.find_pointing()
+        })
     }
 
     fn find_pointing(&self) -> Result<Pointing> {
         let options = self.reader.options();
         let mut readable = Readable::default();
         reserve(&mut readable.aims, self.ray_count() as usize)?;
-        let warning = self.reader.visit_headers(self.file_rays(), |_, header| match header {
-            Some(header) => push(&mut readable.aims, aim_of(header, options.angles)),
-            None => push(&mut readable.lost_before, readable.aims.len()),
-        })?;
+        let warning =
+            self.reader.visit_headers(self.file_rays(), Detail::StampAndAngles, |_, header| {
+                match header {
+                    Some(header) => push(&mut readable.aims, aim_of(header, options.angles)),
+                    None => push(&mut readable.lost_before, readable.aims.len()),
+                }
+            })?;
         if readable.aims.is_empty() {
             return Ok(self.pointing_without_angles(warning));
         }

@@ -1,6 +1,5 @@
-//! What was found wrong with a file.
+//! Damage as callers see it.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
 /// The kind of a [`Damage`]. The numbers are those of the C ABI.
@@ -89,68 +88,4 @@ pub struct Damage {
     pub rays: Range<u64>,
     /// A sentence for a person.
     pub message: String,
-}
-
-impl Damage {
-    pub(crate) fn new(kind: DamageKind, bytes: Range<u64>, message: String) -> Self {
-        Self { kind, bytes, block: None, segment: None, rays: 0..0, message }
-    }
-}
-
-/// The damage found so far, in the order found, each piece once.
-pub struct DamageLog {
-    entries: Vec<Damage>,
-    /// Each entry's first byte and kind.
-    known: HashSet<(u64, DamageKind)>,
-    limit: usize,
-}
-
-impl DamageLog {
-    pub fn new(limit: u64) -> Self {
-        Self { entries: Vec::new(), known: HashSet::new(), limit: limit as usize }
-    }
-
-    pub fn entries(&self) -> &[Damage] {
-        &self.entries
-    }
-
-    pub fn add(&mut self, damage: Damage) {
-        if self.entries.len() > self.limit || !self.known.insert((damage.bytes.start, damage.kind))
-        {
-            return;
-        }
-        self.entries.push(if self.entries.len() < self.limit {
-            damage
-        } else {
-            let message = format!(
-                "there is more damage than the {} entries listed; the option max_damage raises the limit",
-                self.limit
-            );
-            Damage::new(DamageKind::ListFull, damage.bytes, message)
-        });
-    }
-
-    /// Like [`Self::add`], but a run of blocks with one fault makes one entry.
-    pub fn extend_or_add(&mut self, damage: Damage) {
-        match self.entries.last_mut() {
-            Some(last)
-                if (last.kind, last.segment) == (damage.kind, damage.segment)
-                    && last.rays.end >= damage.rays.start =>
-            {
-                last.bytes.end = last.bytes.end.max(damage.bytes.end);
-                last.rays.end = last.rays.end.max(damage.rays.end);
-            }
-            _ => self.add(damage),
-        }
-    }
-
-    /// Drops what was found from byte `offset` on, which is about to be read again.
-    pub fn forget_from(&mut self, offset: u64) {
-        let entries = std::mem::take(&mut self.entries);
-        self.known.clear();
-        for mut damage in entries.into_iter().filter(|damage| damage.bytes.start < offset) {
-            damage.bytes.end = damage.bytes.end.min(offset);
-            self.add(damage);
-        }
-    }
 }

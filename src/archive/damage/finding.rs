@@ -1,0 +1,124 @@
+//! Damage as it is recorded: a fault and its place, without words.
+
+use std::ops::Range;
+
+use super::entry::DamageKind;
+use crate::format::choices::ParamsLayout;
+
+/// What bytes that belong to no block look like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GapContent {
+    Zeros,
+    CutHeader,
+    Junk,
+}
+
+/// What is worth saying about the parameters in a gap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GapParameters {
+    Nothing,
+    Held,
+    AssumedUnchanged,
+}
+
+/// Why nothing vouches for a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Doubt {
+    /// It has no checksum, or has lost it, and damage follows.
+    DamageFollows,
+    /// Its own parameters are lost, and `reuse_params=1` asks for earlier ones.
+    EarlierParameters,
+    /// It has no checksum, and that of the gzipped file is cut off.
+    GzipCut,
+    /// Its stream was flushed and never finished.
+    Unfinished,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    Gap { content: GapContent, parameters: GapParameters, ends_file: bool },
+
+    GzipCut { stored_size: u64 },
+    GzipCorrupt,
+    BytesAfterGzip { count: u64 },
+
+    Cut { at: u64 },
+    EndsElsewhere { at: u64 },
+    ImpossibleTime,
+    CompressedAsPlain,
+    ParametersAsOther,
+    RaysAsOther,
+
+    NoWrapper,
+    Checksum,
+    InCorruptGzip,
+    TooLarge,
+    OtherSize { size: u64 },
+    Unverified(Doubt),
+
+    NotWholeRays { size: u64 },
+    DamagedInside,
+    Zeroed,
+    NoParameters { follows_readable_ones: bool },
+    Undecodable,
+
+    ShortParameters { size: u64, layout: ParamsLayout },
+    SenselessParameters,
+    TooManySegments,
+    TooManyGates,
+
+    ListFull,
+}
+
+impl Fault {
+    pub fn kind(self) -> DamageKind {
+        match self {
+            Self::Gap { content: GapContent::CutHeader, .. }
+            | Self::GzipCut { .. }
+            | Self::Cut { .. } => DamageKind::Cut,
+            Self::Gap { .. } | Self::BytesAfterGzip { .. } => DamageKind::Junk,
+            Self::EndsElsewhere { .. }
+            | Self::ImpossibleTime
+            | Self::CompressedAsPlain
+            | Self::ParametersAsOther
+            | Self::RaysAsOther => DamageKind::Header,
+            Self::GzipCorrupt | Self::NoWrapper | Self::Checksum | Self::InCorruptGzip => {
+                DamageKind::Checksum
+            }
+            Self::OtherSize { .. } => DamageKind::Size,
+            Self::NotWholeRays { .. } | Self::DamagedInside => DamageKind::PartialRay,
+            Self::NoParameters { .. } => DamageKind::NoParameters,
+            Self::ShortParameters { .. } | Self::SenselessParameters => DamageKind::BadParameters,
+            Self::TooLarge | Self::TooManySegments | Self::TooManyGates => DamageKind::Limit,
+            Self::Unverified(_) => DamageKind::Unverified,
+            Self::Zeroed => DamageKind::Zeroed,
+            Self::Undecodable => DamageKind::Undecodable,
+            Self::ListFull => DamageKind::ListFull,
+        }
+    }
+
+    /// Whether it befalls block after block for one cause, so that a run is one entry of the list.
+    pub fn comes_in_runs(self) -> bool {
+        match self {
+            Self::Unverified(doubt) => doubt != Doubt::DamageFollows,
+            Self::NoParameters { .. } => true,
+            _ => false,
+        }
+    }
+}
+
+/// One fault in one place. The members are those of [`Damage`](super::entry::Damage).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    pub fault: Fault,
+    pub bytes: Range<u64>,
+    pub block: Option<usize>,
+    pub segment: Option<usize>,
+    pub rays: Range<u64>,
+}
+
+impl Finding {
+    pub fn outside_blocks(fault: Fault, bytes: Range<u64>) -> Self {
+        Self { fault, bytes, block: None, segment: None, rays: 0..0 }
+    }
+}

@@ -1,0 +1,102 @@
+//! Ray times, and finding rays by time.
+
+use std::ops::{Range, RangeInclusive};
+use std::sync::MutexGuard;
+
+use super::segment::Segment;
+use super::sync::lock;
+use super::time::{Recording, Timeline};
+use super::{Checked, Reader};
+use crate::error::{Result, error};
+use crate::format::slot::Slot;
+
+fn check_time(time: f64) -> Result<()> {
+    if time.is_nan() {
+        return Err(error!(Argument, "the time is NaN; give UTC seconds since 1970"));
+    }
+    Ok(())
+}
+
+impl Reader {
+    /// The time of every ray. The first call reads the blocks that no other call has read.
+    pub(super) fn timeline(&self) -> Result<MutexGuard<'_, Timeline>> {
+        // Other threads wait here instead of inflating the file as well.
+        let mut timeline = lock(&self.timeline);
+        if !timeline.is_current() {
+            let index = &self.archive.index;
+            self.log_rays(index.rays_before(timeline.final_blocks())..index.ray_count())?;
+            let order = self.ray_order()?.value;
+            timeline.update(&Recording {
+                index,
+                final_blocks: self.archive.final_blocks(),
+                log: &self.ray_log,
+                order,
+                options: self.options(),
+            })?;
+        }
+        Ok(timeline)
+    }
+
+    /// The segment and index of the first ray at or after `time`, in UTC seconds since 1970.
+    pub fn find_ray(&self, time: f64) -> Result<Option<(usize, u64)>> {
+        check_time(time)?;
+        self.ensure_unshrunk()?;
+        let index = &self.archive.index;
+        let found = self.timeline()?.find(0..index.ray_count(), time..f64::INFINITY);
+
+        let first = found.rays.clone().next();
+        let passed_over = found.candidates.start..first.map_or(found.candidates.end, |ray| ray + 1);
+        let _ = self.checked((), self.meet_damage_among(&passed_over)?)?;
+
+        Ok(first.map(|ray| {
+            let segment = index.blocks[index.blocks_of(&(ray..ray + 1)).start].segment as usize;
+            (segment, ray - index.segments[segment].first_ray)
+        }))
+    }
+}
+
+impl Segment<'_> {
+    /// The rays from `start` up to but not including `end`, in UTC seconds since 1970.
+    ///
+    /// Where time goes back within the segment, this is the shortest window with all of them.
+    /// Under `strict=1` it fails if a damaged ray is, or may have been, among them.
+    pub fn rays_between(&self, start: f64, end: f64) -> Result<Range<u64>> {
+        self.check_decodable()?;
+        check_time(start).and(check_time(end))?;
+        let reader = self.reader;
+        reader.ensure_unshrunk()?;
+
+        let first = self.file_rays().start;
+        let found = reader.timeline()?.find(self.file_rays(), start..end);
+        let rays = if found.rays.is_empty() {
+            0..0
+        } else {
+            found.rays.start - first..found.rays.end - first
+        };
+        Ok(reader.checked(rays, reader.meet_damage_among(&found.candidates)?)?.value)
+    }
+
+    /// The earliest and the latest time of its rays, unless none of them can be read.
+    pub fn time_span(&self) -> Result<Checked<Option<RangeInclusive<f64>>>> {
+        let reader = self.reader;
+        reader.ensure_unshrunk()?;
+        let span = reader.timeline()?.span(self.file_rays());
+        reader.checked(span, reader.meet_damage_among(&self.file_rays())?)
+    }
+
+    /// `rays` are numbered through the whole file, and `times` has room for just those.
+    pub(super) fn write_times(
+        &self,
+        rays: Range<u64>,
+        times: &mut [impl Slot<f64>],
+    ) -> Result<Checked> {
+        let reader = self.reader;
+        reader.ensure_unshrunk()?;
+        let timeline = reader.timeline()?;
+        for (ray, time) in rays.clone().zip(times) {
+            *time = Slot::holding(timeline.time(ray).unwrap_or(f64::NAN));
+        }
+        drop(timeline);
+        reader.checked((), reader.meet_damage_among(&rays)?)
+    }
+}
