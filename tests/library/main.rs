@@ -1,6 +1,7 @@
 //! The library through its Rust API, on files from the test writer.
 
 mod blocks;
+mod clocks;
 mod corpus;
 mod damage;
 mod damage_properties;
@@ -11,7 +12,9 @@ mod growth;
 mod keys;
 mod limits;
 mod moments;
+mod repeats;
 mod site;
+mod streams;
 mod support;
 mod sweeps;
 mod times;

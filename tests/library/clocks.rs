@@ -1,0 +1,261 @@
+//! Whatever the stamps count, and whichever ray `Time` marks, the blocks' times rule.
+
+use gamicscan::{Basis, Reader};
+use testkit::writer::START;
+use testkit::{Clock, Dialect, Rng, Settings, Writer};
+
+use crate::support::{field, open};
+
+const START_US: u64 = START as u64 * 1_000_000;
+
+type Stamps = fn(u64) -> u64;
+
+/// Each turns microseconds since the start into a stamp that rises evenly.
+const EVEN: [(&str, Stamps); 12] = [
+    ("microseconds", |us| us + 77),
+    ("milliseconds", |us| us / 1000),
+    ("nanoseconds", |us| us * 1000),
+    ("epoch nanoseconds", |us| (START_US + us) * 1000),
+    ("local milliseconds", |us| (START_US + us) / 1000 - 5 * 3_600_000),
+    ("epoch microseconds, 18 s ahead", |us| START_US + us + 18_000_000),
+    ("tenths of microseconds since 1601", |us| (START_US + us + 11_644_473_600_000_000) * 10),
+    ("pulses", |us| us / 800),
+    ("rays", |us| (us * 6 + 500_000) / 1_000_000),
+    ("cycles from a huge origin", |us| (1 << 63) + us * 36),
+    ("a crystal that gains 0.1%", |us| us + us / 1000),
+    ("the bits of a double", |us| ((START_US + us) as f64 / 1e6).to_bits()),
+];
+
+const UNEVEN: [(&str, Stamps); 9] = [
+    ("seconds and microseconds in two halves", |us| {
+        ((START_US + us) / 1_000_000) << 32 | us % 1_000_000
+    }),
+    ("microseconds within the second", |us| us % 1_000_000),
+    ("milliseconds in 16 bits", |us| us / 1000 % 65_536),
+    ("decimal minutes, seconds and milliseconds", |us| {
+        us / 60_000_000 * 100_000 + us / 1000 % 60_000
+    }),
+    ("a countdown", |us| (1 << 40) - us),
+    ("noise", |us| Rng::with_seed(us).u64(..1 << 40)),
+    ("zero", |_| 0),
+    ("a clock that freezes", |us| us.min(30_000_000)),
+    ("whole seconds", |us| us / 1_000_000),
+];
+
+fn begin(stamps: Stamps) -> Writer {
+    let mut writer = Writer::new(Dialect::default());
+    writer.stamps = Some(stamps);
+    writer.clock_origin = START;
+    writer.rays_per_second = 6.0;
+    writer.params(&Settings::new(0, 0));
+    writer
+}
+
+/// Checks all that is promised of any sound file, and returns the times.
+#[track_caller]
+fn checked_times(writer: &Writer, options: &str, tolerance: f64, context: &str) -> Vec<f64> {
+    let reader = open(&writer.data, options);
+    let times = field(&reader, "time");
+    assert_eq!(times.len(), writer.rays.len(), "{context}");
+    for (number, (&time, ray)) in times.iter().zip(&writer.rays).enumerate() {
+        assert!(
+            (time - ray.time).abs() <= tolerance,
+            "{context}: ray {number} is {} s off",
+            time - ray.time
+        );
+        assert_eq!((time * 1e6).round() / 1e6, time, "{context}");
+    }
+
+    assert!(times.is_sorted_by(|before, after| before < after), "{context}");
+
+    for number in (0..times.len()).step_by(times.len() / 200 + 1) {
+        for time in [times[number], times[number].next_up(), times[number].next_down()] {
+            assert_eq!(reader.find_ray(time).unwrap(), Some((0, number as u64)), "{context}");
+        }
+    }
+    times
+}
+
+fn reading(reader: &Reader, name: &str) -> (&'static str, Basis) {
+    reader.reading(name).map(|reading| (reading.value, reading.basis)).unwrap()
+}
+
+#[test]
+fn any_clock_gives_right_times_in_files_and_blocks_of_any_length() {
+    for (name, stamps) in EVEN.into_iter().chain(UNEVEN) {
+        for (rays, per_block) in
+            [(60, 60), (120, 60), (48, 12), (600, 12), (2000, 1), (3000, 7), (12_000, 60)]
+        {
+            let context = format!("{name}, {rays} rays, {per_block} a block");
+            checked_times(begin(stamps).pattern_rays(rays, per_block), "", 1.5, &context);
+        }
+    }
+}
+
+#[test]
+fn a_clock_that_fits_spaces_the_rays_evenly_for_five_hours() {
+    for (name, stamps) in EVEN {
+        let mut writer = begin(stamps);
+        let times = checked_times(writer.pattern_rays(111_600, 60), "", 1.3, name);
+        assert!(
+            times.windows(2).all(|pair| ((pair[1] - pair[0]) * 6.0 - 1.0).abs() < 0.02),
+            "{name}"
+        );
+        assert_eq!(open(&writer.data, "").value_notes().unwrap(), [""; 0], "{name}");
+    }
+}
+
+#[test]
+fn the_dialect_and_the_notes_say_how_the_rays_were_timed() {
+    for (stamps, clock, basis, note) in [
+        (EVEN[4].1, "relative_ms", Basis::Detected, ""),
+        (EVEN[7].1, "fitted", Basis::Detected, "ITime counts 1250"),
+        (UNEVEN[0].1, "block_time", Basis::Assumed, "spaced evenly"),
+        (UNEVEN[5].1, "block_time", Basis::Assumed, "spaced evenly"),
+    ] {
+        let reader = open(&begin(stamps).pattern_rays(600, 12).data, "");
+        assert_eq!(reading(&reader, "clock"), (clock, basis));
+        assert!(reader.notes().unwrap().concat().contains(note));
+        assert_eq!(reader.value_notes().unwrap().is_empty(), clock != "block_time");
+    }
+}
+
+#[test]
+fn gaps_stay_gaps_whether_the_clock_runs_on_or_stands() {
+    for (name, stamps) in EVEN.into_iter().chain(UNEVEN) {
+        for clock_stands in [false, true] {
+            let mut writer = begin(stamps);
+            for gap in [600.0, 40.0, 7200.0] {
+                writer.pattern_rays(600, 12).now += gap;
+                writer.clock_origin += if clock_stands { gap } else { 0.0 };
+            }
+            checked_times(
+                writer.pattern_rays(600, 12),
+                "",
+                1.5,
+                &format!("{name}, {clock_stands}"),
+            );
+        }
+    }
+}
+
+#[test]
+fn a_count_of_rays_follows_changes_of_their_pace() {
+    let mut rng = Rng::with_seed(3);
+    for (blocks_per_pace, per_block) in [(1, 60), (2, 60), (10, 60), (100, 12), (300, 1)] {
+        let mut writer = begin(|us| us);
+        for _ in 0..12 {
+            writer.rays_per_second = 4.0 + 4.0 * rng.f64();
+            for _ in 0..blocks_per_pace {
+                for _ in 0..per_block {
+                    writer.clock_origin = writer.now - (writer.rays.len() as f64 + 0.5) / 1e6;
+                    writer.ray([0.0, 90.0], [0.0; 2], |_, _| 0);
+                }
+                writer.end_block();
+            }
+        }
+        // No Time shows when the first block began.
+        let times = field(&open(&writer.data, "time_marks=last_ray"), "time");
+        let errors = times
+            .iter()
+            .zip(&writer.rays)
+            .skip(per_block)
+            .map(|(time, ray)| (time - ray.time).abs());
+        let worst = errors.fold(0.0, f64::max);
+        assert!(worst <= 1.5, "{worst} s off with {blocks_per_pace} blocks of {per_block}");
+    }
+}
+
+#[test]
+fn repeated_and_wrong_stamps_move_no_other_ray() {
+    let wrong: [Stamps; 5] = [
+        |us| if us / 100_000 == 100 { 9_833_333 } else { us },
+        |us| if (100..106).contains(&(us / 100_000)) { 9_833_333 } else { us },
+        |us| if us / 100_000 == 110 { us + 5_000_000 } else { us },
+        |us| if us / 100_000 == 118 { u64::MAX } else { us },
+        |us| if us / 100_000 == 110 { us - 200_000 } else { us },
+    ];
+    for (case, stamps) in wrong.into_iter().enumerate() {
+        let mut writer = begin(stamps);
+        let times = checked_times(writer.pattern_rays(600, 12), "", 0.6, &format!("case {case}"));
+        for ray in (0..55).chain(80..600) {
+            assert!(
+                (times[ray] - times[0] - ray as f64 / 6.0).abs() < 1e-4,
+                "case {case}, ray {ray}"
+            );
+        }
+    }
+}
+
+#[test]
+fn blocks_of_unequal_length_show_which_ray_their_time_marks() {
+    let layouts: [&[usize]; 3] = [
+        &[60, 120, 30, 90, 120, 45, 100, 20],
+        &[[60; 150].as_slice(), &[20]].concat(),
+        &[24, 6, 30, 12, 12, 36],
+    ];
+    for (name, stamps) in EVEN.into_iter().chain([UNEVEN[0], UNEVEN[6]]) {
+        for (marks, is_first) in [("first_ray", true), ("last_ray", false)] {
+            for sizes in layouts {
+                let mut writer = begin(stamps);
+                writer.time_marks_first_ray = is_first;
+                sizes.iter().for_each(|&size| _ = writer.pattern_rays(size, size));
+
+                let context = format!("{name}, {marks}, {} blocks", sizes.len());
+                checked_times(&writer, "", 1.5, &context);
+                let reader = open(&writer.data, "");
+                assert_eq!(reading(&reader, "time_marks"), (marks, Basis::Detected), "{context}");
+                assert!(!reader.notes().unwrap().concat().contains("time_marks"), "{context}");
+            }
+        }
+    }
+}
+
+#[test]
+fn equal_blocks_leave_it_assumed_unless_the_stamps_are_dates() {
+    let mut writer = begin(|us| us);
+    writer.time_marks_first_ray = true;
+    let reader = open(&writer.pattern_rays(600, 60).data, "");
+    assert_eq!(reading(&reader, "time_marks"), ("last_ray", Basis::Assumed));
+    assert!(reader.notes().unwrap().concat().contains("up to 9.8 s early"));
+    checked_times(&writer, "time_marks=first_ray", 0.5, "by the option");
+
+    let mut dated = Writer::new(Dialect { clock: Clock::EpochMs, ..Dialect::default() });
+    dated.time_marks_first_ray = true;
+    checked_times(dated.params(&Settings::new(0, 0)).pattern_rays(400, 40), "", 1e-6, "dates");
+}
+
+#[test]
+fn a_named_clock_is_believed_against_the_blocks_times() {
+    let mut local = begin(EVEN[4].1);
+    let times = field(&open(&local.pattern_rays(600, 12).data, "clock=epoch_ms"), "time");
+    assert_eq!(times[6], START + 1.0 - 5.0 * 3600.0);
+
+    let mut fast = begin(|us| 2 * us);
+    let times = field(&open(&fast.pattern_rays(3000, 12).data, "clock=relative_us"), "time");
+    assert!((times[2999] - times[0] - 2.0 * 2999.0 / 6.0).abs() < 1e-3);
+
+    let times = field(&open(&fast.data, "clock=block_time"), "time");
+    assert_eq!([times[11], times[17], times[23]], [START + 1.0, START + 2.0, START + 3.0]);
+}
+
+#[test]
+fn an_offset_moves_every_time_and_no_stored_field() {
+    let mut writer = begin(|us| us);
+    let plain = open(&writer.pattern_rays(60, 12).data, "");
+    let moved = open(&writer.data, "time_offset=-18000.25");
+    for (time, later) in field(&moved, "time").into_iter().zip(field(&plain, "time")) {
+        assert!((later - time - 18_000.25).abs() < 1e-6);
+    }
+    assert_eq!(moved.find_ray(START - 18_000.0).unwrap(), plain.find_ray(START + 0.25).unwrap());
+    assert_eq!(field(&moved, "ITime"), field(&plain, "ITime"));
+    assert!(moved.blocks().eq(plain.blocks()));
+}
+
+#[test]
+fn a_date_that_is_set_later_dates_the_earlier_rays() {
+    let mut writer = Writer::new(Dialect::default());
+    writer.lateness = 5000.0 - START;
+    writer.params(&Settings::new(0, 0)).pattern_rays(4000, 7).lateness = 0.0;
+    checked_times(writer.pattern_rays(400, 7), "", 0.2, "set later");
+}
