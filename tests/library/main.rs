@@ -9,6 +9,7 @@ mod dialects;
 mod files;
 mod generated;
 mod growth;
+mod growth_property;
 mod keys;
 mod limits;
 mod moments;
