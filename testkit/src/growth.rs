@@ -1,7 +1,7 @@
 //! Files as a reader meets them while they are written: any dialect, habit and damage.
 
 use crate::streams::{Flush, members, padded, unfinished};
-use crate::writer::START;
+use crate::writer::{START, Wrap};
 use crate::{Dialect, Rng, Settings, Writer, gzip};
 
 /// The source of a test's decisions: a seeded generator, or a fuzzer's input.
@@ -37,7 +37,7 @@ fn settings(choices: &mut impl Choices) -> Settings {
 }
 
 fn take_up_habits(writer: &mut Writer, choices: &mut impl Choices) {
-    const WRAPS: [fn(&[u8]) -> Vec<u8>; 3] =
+    const WRAPS: [Wrap; 3] =
         [members::<200>, padded::<3>, |payload| unfinished(payload, true, Flush::Sync)];
     const STAMPS: [fn(u64) -> u64; 4] =
         [|_| 7, |stamp| stamp / 800, |stamp| stamp * 1000, |stamp| stamp % 9_000_000];

@@ -9,6 +9,8 @@ use flate2::write::{GzEncoder, ZlibEncoder};
 use crate::dialect::{Clock, Dialect, Wrapper, encode};
 use crate::settings::Settings;
 
+pub type Wrap = fn(&[u8]) -> Vec<u8>;
+
 /// 2018-04-03 21:25:00 UTC.
 pub const START: f64 = 1_522_790_700.0;
 
@@ -73,7 +75,7 @@ pub struct Writer {
     /// Whether a ray block's `Time` is that of its first ray.
     pub time_marks_first_ray: bool,
     /// Compresses payloads in place of the dialect.
-    pub wrap: Option<fn(&[u8]) -> Vec<u8>>,
+    pub wrap: Option<Wrap>,
     last_params: usize,
     pending: Vec<u8>,
 }

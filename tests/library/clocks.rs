@@ -28,7 +28,7 @@ const EVEN: [(&str, Stamps); 12] = [
 
 const UNEVEN: [(&str, Stamps); 9] = [
     ("seconds and microseconds in two halves", |us| {
-        ((START_US + us) / 1_000_000) << 32 | us % 1_000_000
+        (((START_US + us) / 1_000_000) << 32) | (us % 1_000_000)
     }),
     ("microseconds within the second", |us| us % 1_000_000),
     ("milliseconds in 16 bits", |us| us / 1000 % 65_536),

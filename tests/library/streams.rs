@@ -2,11 +2,10 @@
 
 use gamicscan::DamageKind;
 use testkit::streams::{Flush, members, padded, unfinished};
+use testkit::writer::Wrap;
 use testkit::{Dialect, Rng, Settings, Wrapper, Writer, gzip};
 
 use crate::support::{assert_whole, damage_kinds, open, surviving_rays};
-
-type Wrap = fn(&[u8]) -> Vec<u8>;
 
 /// Of rays with 20 gates of format 1.
 const RAY: usize = 136;
