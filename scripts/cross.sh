@@ -74,7 +74,9 @@ use_rust_for() {
         unpack_debian_rust "$1"
         # Two compilers in one folder would each discard what the other has built.
         export CARGO_TARGET_DIR=$cross/built-std
-        export PATH=$debian_rust/usr/bin:$PATH RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std
+        export PATH=$debian_rust/usr/bin:$PATH RUSTC_BOOTSTRAP=1
+        # Unless test is always there, cargo compiles every dependency a second time for the tests.
+        export CARGO_UNSTABLE_BUILD_STD=std,test
     fi
 }
 
