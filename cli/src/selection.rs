@@ -86,11 +86,10 @@ pub fn span(times: impl Iterator<Item = f64>) -> Option<RangeInclusive<f64>> {
 pub type TimeSpan = Option<RangeInclusive<f64>>;
 
 pub fn segment_spans(reader: &Reader) -> Result<Vec<TimeSpan>> {
-    let of_segment = |segment: Segment| {
-        if segment.ray_count() == 0 {
-            return Ok(None);
-        }
-        Ok(span(segment.ray_field("time", 0..segment.ray_count())?.value.into_iter()))
+    // The reader keeps the damage list, which is reported at the end.
+    let of_segment = |segment: Segment| match segment.ray_count() {
+        0 => Ok(None),
+        _ => Ok(segment.time_span()?.value),
     };
     reader.segments().map(of_segment).collect()
 }
