@@ -77,7 +77,7 @@ impl Converter<'_> {
             Format::Nc => cfradial::history(reader, input)?,
             Format::Uf => String::new(),
         };
-        for note in reader.notes()? {
+        for note in reader.value_notes()? {
             console::message(&format!("{}: note: {note}", input.display()));
         }
         let bar =
