@@ -51,10 +51,12 @@ def test_info_shows_what_the_options_say(tmp_path):
     (stored,) = json.loads(gscan("info", "--json", source).stdout)
     assert any("options latitude" in note for note in stored["notes"])
 
-    options = "latitude=1.5,longitude=-2.5,altitude=30,elevation=90"
+    options = "latitude=1.5,longitude=-2.5,altitude=30,elevation=90,time_offset=-3600"
     (given,) = json.loads(gscan("info", "--json", source, "-O", options).stdout)
     assert (given["latitude"], given["longitude"], given["altitude"]) == (1.5, -2.5, 30)
-    assert given["segments"][0]["scan_type"] == "vertical" and given["notes"] == []
+    assert given["segments"][0]["scan_type"] == "vertical"
+    assert not any("latitude" in note for note in given["notes"])
+    assert given["start"] == stored["start"].replace("T21", "T20") != stored["start"]
     assert " ppi, " in gscan("info", source, "-O", "scan_type=ppi").stdout
 
 

@@ -151,7 +151,7 @@ def test_the_librarys_options_reach_the_output(tmp_path):
 
 @pytest.mark.parametrize("output", ["out.nc", "out.uf"])
 def test_a_given_position_aim_and_time_reach_the_output(output, tmp_path):
-    options = "latitude=-33.5,longitude=151.25,altitude=12,elevation=90,azimuth=10"
+    options = "latitude=-33.5,longitude=151.25,altitude=12,elevation=90,azimuth=10,time_offset=3600"
     source, truth = variant(tmp_path, "fixed", **UNSET), Truth("fixed")
     assert "position" not in gscan("convert", source, "-o", tmp_path / output, "-O", options).stderr
     radar = pyart.io.read(tmp_path / output)
@@ -159,7 +159,7 @@ def test_a_given_position_aim_and_time_reach_the_output(output, tmp_path):
     assert_near(site, [-33.5, 151.25, 12])
     assert_near(radar.azimuth["data"], 10)
     assert_near(radar.elevation["data"], 90)
-    assert_near(pyart_seconds(radar), truth.time, 1.5)
+    assert_near(pyart_seconds(radar), truth.time + 3600, 1.5)
     assert radar.scan_type == "vpt"
 
     gscan("convert", source, "-o", tmp_path / output, "--force", "-O", "scan_type=rhi")

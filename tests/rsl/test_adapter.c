@@ -83,13 +83,13 @@ static void windows_changes_and_damage(void) {
 }
 
 static void given_position_aim_and_time(void) {
-    const char *options = "latitude=-33.5,longitude=151.25,altitude=12,elevation=90,azimuth=10";
+    const char *options = "latitude=-33.5,longitude=151.25,altitude=12,elevation=90,azimuth=10,time_offset=3600";
     Radar *radar = gscan_window_to_radar(path_in(fixtures, "fixed.scan"), options, NULL, -INFINITY, INFINITY);
     CHECK(radar);
     const Ray_header *ray = &radar->v[DZ_INDEX]->sweep[0]->ray[8]->h;
     CHECK(radar->h.latd == -33 && radar->h.latm == -30 && radar->h.lond == 151 && radar->h.height == 12);
     CHECK(ray->lat == -33.5f && ray->lon == 151.25f && ray->alt == 12 && ray->elev == 90 && ray->azimuth == 10);
-    CHECK(ray->hour == 21 && ray->minute == 25);
+    CHECK(ray->hour == 22 && ray->minute == 25);
     RSL_free_radar(radar);
 
     radar = gscan_window_to_radar(path_in(fixtures, "fixed.scan"), "scan_type=rhi", NULL, -INFINITY, INFINITY);
