@@ -58,20 +58,31 @@ def check(dataset):
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-def test_loading_everything_takes_two_passes(path, reads, threads, monkeypatch):
+def test_loading_everything_takes_one_pass(path, reads, threads, monkeypatch):
     monkeypatch.setattr(_threads, "_VALUES_PER_THREAD", 1000)
     monkeypatch.setattr(_rays, "_VALUES_PER_SLAB", 400_000)
     monkeypatch.setattr(_rays, "_FEWEST_VALUES_IN_A_SHARED_WINDOW", 1000)
     check(xr.open_dataset(path, options={"threads": threads}).load())
-    assert passes(reads) == 2
+    assert passes(reads) == 1
 
 
 @pytest.mark.filterwarnings("ignore:The specified chunks separate")
 @pytest.mark.parametrize("chunks", [{}, {"time": 500}])
-def test_so_does_a_mean_of_everything_with_dask(path, reads, chunks):
+def test_a_mean_of_everything_with_dask_takes_two_passes(path, reads, chunks):
     means = xr.open_dataset(path, chunks=chunks).mean("time").compute()
     assert_near(means.DBTH, Z.mean(axis=0) + 1, 0.002)
     assert passes(reads) == 2
+
+
+def test_a_walk_through_the_moments_takes_two_passes(path, reads):
+    check(xr.open_dataset(path))
+    assert passes(reads) == 2
+
+
+def test_loading_two_moments_decodes_no_other(path, reads):
+    dataset = xr.open_dataset(path)
+    assert_near(dataset[["DBZH", "DBTH"]].compute().DBTH, Z + 1, 0.002)
+    assert [set(names) for names, _ in reads] == [{"Z", "UZ"}]
 
 
 def test_one_moment_keeps_no_other(path, reads, memory):
@@ -100,7 +111,8 @@ def test_one_gate_never_holds_every_gate(path, memory, monkeypatch):
 def test_what_is_read_ahead_is_bounded_and_soon_freed(path, memory, monkeypatch):
     monkeypatch.setattr(_read_ahead, "MOST_BYTES_AHEAD", int(1.5 * MOMENT_BYTES))
     dataset = xr.open_dataset(path)
-    dataset[["DBZH", "VRADH"]].load()
+    dataset.DBZH.load()
+    dataset.VRADH.load()
     assert 3 < memory()[0] < 3.3
 
     monkeypatch.setattr(_read_ahead, "IDLE_SECONDS", 0.01)
@@ -113,13 +125,14 @@ def test_what_is_read_ahead_is_bounded_and_soon_freed(path, memory, monkeypatch)
 
 def test_closing_frees_what_was_read_ahead(path, memory):
     with xr.open_dataset(path) as dataset:
-        dataset[["DBZH", "VRADH"]].load()
+        dataset.DBZH.load()
+        dataset.VRADH.load()
         assert memory()[0] > 4
     assert memory()[0] < 2.3
 
 
 def test_dropped_moments_and_pickled_copies_are_not_read_ahead(path, reads):
-    xr.open_dataset(path, drop_variables="WRADH").load()
+    xr.open_dataset(path, drop_variables="WRADH").mean()
     assert [names for names, _ in reads] == [["Z"], ["V", "UZ"]]
     reads.clear()
     check(pickle.loads(pickle.dumps(xr.open_dataset(path))))

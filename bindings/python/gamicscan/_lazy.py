@@ -1,13 +1,16 @@
 """A moment as an array that xarray reads when it is indexed."""
 
 import hashlib
+import inspect
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
+from ._description import variables
 from ._rays import Indices, Rays, Selection, gate_type, read_gates
 from ._read_ahead import ReadAhead
 from ._shared import Shared
@@ -27,6 +30,20 @@ def _indices(key: _Key, length: int) -> Indices:
 
 def _fingerprint(indices: Indices) -> bytes:
     return hashlib.blake2b(indices.tobytes()).digest()
+
+
+def _moments_being_loaded() -> set[str]:
+    """The moments of the Dataset whose `load` has called us, if one has.
+
+    xarray does not tell an engine, so this looks at the stack. A wrong answer costs time, never a
+    value. dask's threads have stacks of their own, and looking at another thread's can hang.
+    """
+    load = getattr(xr.Dataset.load, "__code__", None)
+    frame = inspect.currentframe()
+    while frame and frame.f_code is not load:
+        frame = frame.f_back
+    names = getattr(frame.f_locals.get("self"), "variables", ()) if frame else ()
+    return {variables()[name].moment for name in names if name in variables()}
 
 
 class Moments:
@@ -58,7 +75,7 @@ class Moments:
             return together([name])[0]
         key = _fingerprint(rows), _fingerprint(gates)
         size = len(rows) * len(gates) * gate_type(as_counts).itemsize
-        return self.read_aheads[as_counts].read(name, key, size, together)
+        return self.read_aheads[as_counts].read(name, key, size, _moments_being_loaded(), together)
 
 
 class MomentArray(BackendArray):

@@ -1,8 +1,9 @@
 """One pass over the file for moments that xarray and dask ask for one at a time.
 
-Inflating is most of the cost of a read, and gives every moment. Neither library says which it will
-want, so the request for a second moment of the same selection is taken as the start of a walk
-through them all: the rest are decoded with it, and wait to be claimed while the walk goes on.
+Inflating is most of the cost of a read, and gives every moment. So the moments that are known to be
+wanted are decoded with the first of them. Where that is not known, a request for a second moment of
+the same selection is taken as the start of a walk through them all. Either way they wait to be
+claimed for as long as requests keep coming.
 """
 
 import os
@@ -18,7 +19,7 @@ from numpy.typing import NDArray
 
 from ._errors import ScanError
 
-# For the whole process. It lets five hours of 400 gates and seven moments load in two passes.
+# For the whole process. It lets five hours of 400 gates and seven moments load in one pass.
 MOST_BYTES_AHEAD = 1 << 30
 # Without a request for this long, the walk through a dataset is over.
 IDLE_SECONDS = 3.0
@@ -112,16 +113,20 @@ class ReadAhead:
         with _process.lock:
             _process.walks.pop(self, None)
 
-    def read(self, name: str, key: Hashable, size: int, together: ReadTogether) -> NDArray[Any]:
-        """The moment `name` for the selection `key`, which takes `size` bytes."""
+    def read(
+        self, name: str, key: Hashable, size: int, wanted: set[str], together: ReadTogether
+    ) -> NDArray[Any]:
+        """The moment `name` for the selection `key`, which takes `size` bytes.
+
+        `wanted` holds `name` if it is known which moments are wanted with it.
+        """
         with _process.lock:
             _process.forget_idle()
             walk = _process.walks.setdefault(self, _Walk())
             visit = walk.visit(key, size)
             promised = visit.ahead.pop(name, None)
-            follows_another = promised is None and bool(visit.asked - {name})
+            promises = {} if promised else self._promise(visit, self._expected(name, wanted, visit))
             visit.asked.add(name)
-            promises = self._promise_the_rest(visit) if follows_another else {}
             walk.in_progress += 1
 
         try:
@@ -134,10 +139,16 @@ class ReadAhead:
                 walk.in_progress -= 1
                 walk.last_end = time.monotonic()
 
-    def _promise_the_rest(self, visit: _Visit) -> dict[str, _Promise]:
+    def _expected(self, name: str, wanted: set[str], visit: _Visit) -> list[str]:
+        """The moments that will probably be asked for after `name`."""
+        rest = [each for each in self._arrays if each not in {name, *visit.asked, *visit.ahead}]
+        if name in wanted:
+            return [each for each in rest if each in wanted]
+        return rest if visit.asked - {name} else []
+
+    def _promise(self, visit: _Visit, names: list[str]) -> dict[str, _Promise]:
         room = (MOST_BYTES_AHEAD - _process.bytes_ahead()) // max(1, visit.bytes_per_moment)
-        rest = [name for name in self._arrays if name not in {*visit.asked, *visit.ahead}]
-        promises: dict[str, _Promise] = {name: Future() for name in rest[:room]}
+        promises: dict[str, _Promise] = {name: Future() for name in names[:room]}
         if promises:
             _process.set_timer()
         visit.ahead |= promises
