@@ -25,7 +25,7 @@ INSTRUMENT = {
 }
 # These say how values are stored, and not what they are.
 STORAGE = {"_FillValue", "scale_factor", "add_offset"}
-OVERRIDES = "latitude=-33.5,longitude=151.25,altitude=12,elevation=45,azimuth=270"
+OVERRIDES = "latitude=-33.5,longitude=151.25,altitude=12,elevation=45,azimuth=270,time_offset=-3600"
 
 
 def from_convert(path, options, folder):

@@ -2,6 +2,9 @@
 
 import re
 
+import numpy as np
+import pytest
+from recording import Recording, ramp
 from support import (
     CONSTANTS,
     FIXTURES,
@@ -57,24 +60,29 @@ def test_the_fortran_constants_match_the_header(tmp_path):
     assert [int(word) for word in run(tmp_path / "a.out").split()] == list(CONSTANTS.values())
 
 
-def test_the_matlab_files_in_octave(tmp_path):
+@pytest.fixture(scope="module")
+def octave(tmp_path_factory):
     need("octave-cli", "mkoctfile")
-    tests = ROOT / "tests/matlab"
-    run(
-        "mkoctfile",
-        "--mex",
-        "-Wall",
-        "-Wextra",
-        "-Werror",
-        tests / "bridge.c",
-        "-lffi",
-        "-ldl",
-        cwd=tmp_path,
-    )
-    folders = [tmp_path, tests, PREFIX / "share/gamicscan/matlab"]
-    code = f"test_gscan_read('{FIXTURES}'); gscan_example('{scan('pattern')}')"
-    printed = run(
-        "octave-cli", "--norc", *(f"--path={folder}" for folder in folders), "--eval", code
-    )
+    tests, built = ROOT / "tests/matlab", tmp_path_factory.mktemp("bridge")
+    strict = "-Wall", "-Wextra", "-Werror"
+    run("mkoctfile", "--mex", *strict, tests / "bridge.c", "-lffi", "-ldl", cwd=built)
+    paths = [f"--path={folder}" for folder in (built, tests, PREFIX / "share/gamicscan/matlab")]
+    return lambda code: run("octave-cli", "--norc", *paths, "--eval", code)
+
+
+def test_the_matlab_files_in_octave(octave):
+    printed = octave(f"test_gscan_read('{FIXTURES}'); gscan_example('{scan('pattern')}')")
     assert "all checks ran" in printed
     assert "segment 1: 61.5 dBZ at 2018-04-03 21:25:14 UTC, 475 m" in printed
+
+
+def test_matlab_warns_of_notes_and_takes_the_corrections(octave, tmp_path):
+    rain = {"z": 25 + ramp(300, 100) / 10, "v": 6.0, "position": (0, 0, 0)}
+    recording = Recording().add(**rain, elevation=np.where(np.arange(300) == 100, 3, 90))
+    path = recording.add(**rain, pulse_width=0.6).save(tmp_path / "mobile.scan")
+    assert "all checks ran" in octave(f"test_mobile_radar('{path}')")
+
+
+def test_matlab_holds_a_large_result_once(octave, tmp_path):
+    path = Recording().add(ramp(20_000, 400), per_block=60).save(tmp_path / "large.scan")
+    assert "all checks ran" in octave(f"test_memory('{path}')")
