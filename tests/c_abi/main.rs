@@ -4,6 +4,7 @@
 mod compatibility;
 mod corpus;
 mod examples;
+mod follow;
 mod header;
 mod host;
 mod support;

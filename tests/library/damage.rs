@@ -1,7 +1,8 @@
 //! Each kind of damage: what is kept, and how it is reported.
 
 use gamicscan::{DamageKind, ErrorKind};
-use testkit::{Dialect, Settings, Wrapper, Writer};
+use testkit::writer::START;
+use testkit::{Clock, Dialect, Settings, Wrapper, Writer};
 
 use crate::support::{assert_fails, damage_kinds, open, surviving_rays, try_open};
 
@@ -240,4 +241,64 @@ fn zeros_are_neither_blocks_nor_rays() {
     let reader = open(&writer.data, "");
     assert_eq!(surviving_rays(&reader, &writer, ""), Vec::from_iter((0..9).chain(12..24)));
     assert_eq!(damage_kinds(&reader), [DamageKind::Zeroed]);
+}
+
+#[test]
+fn rays_between_two_zeroed_ones_are_sound_before_and_after_any_other_call() {
+    let mut writer = Writer::simple(Dialect::wrapped(Wrapper::None), &Settings::new(7, 50), 20, 20);
+    let start = writer.blocks[1].bytes.start + 40;
+    let size = writer.settings().ray_size();
+    [2, 15].into_iter().for_each(|ray| writer.data[start + ray * size..][..size].fill(0));
+
+    let reader = open(&writer.data, "");
+    let segment = reader.segment(0).unwrap();
+    assert_eq!(segment.ray_field("azimuth", 5..10).unwrap().warning, None);
+    assert_eq!(segment.ray_field("time", 5..10).unwrap().warning, None);
+    assert_eq!(reader.damage(), []);
+    assert!(segment.ray_field("time", 0..20).unwrap().warning.is_some());
+    assert_eq!(segment.ray_field("azimuth", 5..10).unwrap().warning, None);
+    assert_eq!(Vec::from_iter(reader.damage().into_iter().map(|each| each.rays)), [2..3, 15..16]);
+}
+
+#[test]
+fn verifying_again_or_in_parts_lists_nothing_twice() {
+    let mut writer = recording(Wrapper::Gzip);
+    for gates in [10, 11] {
+        writer.params(&Settings { sdp: 0x0B, ..Settings::new(7, gates) }).pattern_rays(12, 4);
+    }
+    let reader = open(&writer.data, "");
+    (0..reader.block_count())
+        .rev()
+        .for_each(|block| reader.verify_blocks(block..block + 1).unwrap());
+    for _ in 0..2 {
+        assert!(reader.verify().unwrap().warning.is_some());
+        let listed = Vec::from_iter(
+            reader.damage().into_iter().map(|each| (each.kind, each.block, each.bytes.end)),
+        );
+        let entry = |first, last: usize| {
+            (DamageKind::Undecodable, Some(first), writer.blocks[last].bytes.end as u64)
+        };
+        assert_eq!(listed, [entry(9, 11), entry(5, 7)]);
+    }
+}
+
+#[test]
+fn under_strict_a_search_fails_where_lost_rays_may_belong_to_its_answer() {
+    // Rays 8 to 15 are lost, which were those from 2 s up to 4 s.
+    let mut writer = Writer::new(Dialect { clock: Clock::EpochMs, ..Dialect::default() });
+    writer.params(&Settings::new(7, 50)).pattern_rays(24, 8).flip_bit_in(2);
+    let reader = open(&writer.data, "strict=1");
+    let segment = reader.segment(0).unwrap();
+    let between = |start: f64, end: f64| segment.rays_between(START + start, START + end);
+
+    for (start, end) in [(-9.0, 99.0), (1.0, 3.0), (2.5, 3.0), (3.0, 5.0)] {
+        assert_fails(between(start, end), ErrorKind::Damaged, "checksum");
+    }
+    assert_eq!([between(0.0, 1.75), between(4.0, 99.0)].map(Result::unwrap), [0..7, 16..24]);
+    assert_fails(reader.find_ray(START + 3.0), ErrorKind::Damaged, "checksum");
+    assert_eq!(
+        [1.75, 4.0].map(|time| reader.find_ray(START + time).unwrap()),
+        [Some((0, 7)), Some((0, 16))]
+    );
+    assert_fails(segment.sweeps(), ErrorKind::Damaged, "checksum");
 }
