@@ -7,6 +7,7 @@ mod examples;
 mod follow;
 mod header;
 mod host;
+mod memory;
 mod support;
 
 use std::process::Command;
