@@ -7,6 +7,7 @@
 mod blocks;
 mod calls;
 mod convert;
+mod following;
 mod memory;
 mod ours;
 mod patterns;
@@ -133,4 +134,5 @@ fn main() {
         let mut values = vec![1.0; shape.len()];
         parts.iter().for_each(|measure| measure(path, &shape, &mut values, scratch.path()));
     }
+    following::measure(scratch.path());
 }
