@@ -600,7 +600,8 @@ int32_t gscan_read_ranges(const struct gscan_reader *reader,
  * (degrees, -90 up to 270), another physical value such as "burst_power", or a stored header field
  * such as `ITime` or `sSDPStatus[2]`; gscan_ray_field_name() lists them. A ray lost to damage gets
  * NaN whatever the option `fill`, and the status is GSCAN_DAMAGED. The first request for a time
- * reads the whole file once, so that no time depends on the window asked for.
+ * reads every block that no call has read yet, so that no time depends on the window asked for.
+ * Times are whole microseconds, and increase strictly unless the blocks' times go back.
  */
 int32_t gscan_read_ray_field(const struct gscan_reader *reader,
                              int64_t segment,
@@ -633,7 +634,9 @@ const char *gscan_ray_field_unit(int64_t index);
 
 /**
  * Finds the file's first ray at or after `time`, in UTC seconds since 1970.
- * Returns GSCAN_END, and leaves the outputs alone, if every ray is earlier.
+ * Returns GSCAN_END, and leaves the outputs alone, if every ray is earlier. `time` is taken to the
+ * nearest microsecond. Under strict=1 this fails if a damaged ray may be the one, and likewise
+ * gscan_find_rays() and the calls on sweeps.
  */
 int32_t gscan_find_ray(const struct gscan_reader *reader,
                        double time,
@@ -678,6 +681,7 @@ const char *gscan_dialect_name(int64_t index);
 /**
  * Copies how one part of the dialect is read: a value of its option, such as "big", or "mixed"
  * where the file's blocks differ. `basis` may be NULL; it gets a GSCAN_BASIS_ constant.
+ * "clock" and "time_marks" read the whole file once.
  */
 int32_t gscan_get_dialect(const struct gscan_reader *reader,
                           const char *name,
@@ -712,7 +716,7 @@ int32_t gscan_verify(const struct gscan_reader *reader);
 
 /**
  * The length of the damage list, or a negative status. Opening finds damage to the file's
- * structure; a bad checksum joins the end of the list when its block is first read.
+ * structure; a bad checksum joins the end of the list when a call first asks for its block or rays.
  */
 int64_t gscan_damage_count(const struct gscan_reader *reader);
 

@@ -66,7 +66,7 @@ pub unsafe extern "C" fn gscan_verify(reader: *const gscan_reader) -> i32 {
 }
 
 /// The length of the damage list, or a negative status. Opening finds damage to the file's
-/// structure; a bad checksum joins the end of the list when its block is first read.
+/// structure; a bad checksum joins the end of the list when a call first asks for its block or rays.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_damage_count(reader: *const gscan_reader) -> i64 {
     // SAFETY: the module's contract covers `reader`.

@@ -27,6 +27,7 @@ pub extern "C" fn gscan_dialect_name(index: i64) -> *const c_char {
 
 /// Copies how one part of the dialect is read: a value of its option, such as "big", or "mixed"
 /// where the file's blocks differ. `basis` may be NULL; it gets a GSCAN_BASIS_ constant.
+/// "clock" and "time_marks" read the whole file once.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_get_dialect(
     reader: *const gscan_reader,

@@ -17,7 +17,8 @@ use crate::ray_fields;
 /// (degrees, -90 up to 270), another physical value such as "burst_power", or a stored header field
 /// such as `ITime` or `sSDPStatus[2]`; gscan_ray_field_name() lists them. A ray lost to damage gets
 /// NaN whatever the option `fill`, and the status is GSCAN_DAMAGED. The first request for a time
-/// reads the whole file once, so that no time depends on the window asked for.
+/// reads every block that no call has read yet, so that no time depends on the window asked for.
+/// Times are whole microseconds, and increase strictly unless the blocks' times go back.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_read_ray_field(
     reader: *const gscan_reader,
@@ -72,7 +73,9 @@ pub extern "C" fn gscan_ray_field_unit(index: i64) -> *const c_char {
 }
 
 /// Finds the file's first ray at or after `time`, in UTC seconds since 1970.
-/// Returns GSCAN_END, and leaves the outputs alone, if every ray is earlier.
+/// Returns GSCAN_END, and leaves the outputs alone, if every ray is earlier. `time` is taken to the
+/// nearest microsecond. Under strict=1 this fails if a damaged ray may be the one, and likewise
+/// gscan_find_rays() and the calls on sweeps.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_find_ray(
     reader: *const gscan_reader,
