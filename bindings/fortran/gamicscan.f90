@@ -13,9 +13,6 @@ module gamicscan
     public :: scan_file, gscan_block, gscan_damage, from_c_string
     public :: GSCAN_OK, GSCAN_END, GSCAN_DAMAGED, GSCAN_NO_COUNT
 
-    ! That of a closed scan_file, and of one whose handle the program has set itself.
-    integer(c_int64_t), parameter :: NO_TICKET = 0
-
     ! Close it when done: leaving its scope does not. Copies share one open file, and closing any
     ! of them closes all. It has no final procedure, which would close that file under the copies.
     type :: scan_file
@@ -23,8 +20,9 @@ module gamicscan
         type(c_ptr) :: handle = c_null_ptr
         ! The library's words on the last failure or damage.
         character(:), allocatable :: message
-        ! Valid until any copy is closed.
-        integer(c_int64_t), private :: ticket = NO_TICKET
+        ! What open gave, and a ticket for it that is valid until any copy is closed.
+        type(c_ptr), private :: opened = c_null_ptr
+        integer(c_int64_t), private :: ticket = 0
     contains
         procedure :: open => open_file
         procedure :: close => close_file
@@ -33,7 +31,7 @@ module gamicscan
         procedure, private :: get_double, get_integer, get_text
         generic :: get => get_double, get_integer, get_text
         procedure :: find_rays, read_moment, read_counts, read_ray_field, read_ranges
-        procedure, private :: reader, report, window, report_allocation, long_text
+        procedure, private :: has_ticket, reader, report, window, report_allocation, long_text
     end type
 
     integer, parameter :: i64 = c_int64_t
@@ -78,11 +76,17 @@ contains
         if (present(value)) or_zero = value
     end function
 
+    ! False if it is closed, or the program has set the handle itself.
+    logical function has_ticket(scan)
+        class(scan_file), intent(in) :: scan
+        has_ticket = c_associated(scan%handle, scan%opened)
+    end function
+
     ! The handle, or NULL once a copy has closed it.
     type(c_ptr) function reader(scan)
         class(scan_file), intent(in) :: scan
         reader = scan%handle
-        if (scan%ticket == NO_TICKET) return
+        if (.not. scan%has_ticket()) return
         if (gscan_ticket_is_valid(scan%ticket) == 0) reader = c_null_ptr
     end function
 
@@ -92,6 +96,8 @@ contains
         integer, intent(out) :: status
         status = result
         if (result < 0 .or. result == GSCAN_DAMAGED) scan%message = from_c_string(gscan_last_error())
+        if (result /= GSCAN_E_ARGUMENT .or. .not. scan%has_ticket()) return
+        if (.not. c_associated(scan%reader())) scan%message = 'a copy of this scan_file has closed the file'
     end subroutine
 
     subroutine report_allocation(scan, status)
@@ -113,19 +119,20 @@ contains
         given = ''
         if (present(options)) given = options
         call scan%report(gscan_open(to_c(path), to_c(given), scan%handle), status)
+        scan%opened = scan%handle
         if (status >= 0) scan%ticket = gscan_ticket_issue()
     end subroutine
 
     ! Harmless if the file is not open, or a copy has closed it.
     subroutine close_file(scan)
         class(scan_file), intent(inout) :: scan
-        if (scan%ticket == NO_TICKET) then
+        if (.not. scan%has_ticket()) then
             call gscan_close(scan%handle)
         else if (gscan_ticket_redeem(scan%ticket) == 1) then
             call gscan_close(scan%handle)
         end if
         scan%handle = c_null_ptr
-        scan%ticket = NO_TICKET
+        scan%opened = c_null_ptr
     end subroutine
 
     subroutine refresh(scan, status)
