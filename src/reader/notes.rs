@@ -134,7 +134,7 @@ fn unknown_position(segment: Segment) -> Option<Note> {
     let site = segment.site();
     match site.check() {
         Err(cause) => Some(Note::on_values(format!("in segment {}, {cause}", segment.index()))),
-        Ok(()) if site.altitude_may_be_unset() => Some(Note::remark(
+        Ok(()) if site.altitude_may_be_unset() => Some(Note::on_values(
             "the stored height of 0 m may be unset like the rest of the stored position; \
              the option altitude replaces it",
         )),

@@ -72,8 +72,8 @@ fn the_equator_greenwich_and_sea_level_are_places() {
 }
 
 #[test]
-fn a_remark_is_a_note_that_does_not_bear_on_values() {
+fn a_height_that_may_be_unset_is_doubted_until_it_is_given() {
     let reader = at([0.0; 3], "latitude=34,longitude=-87");
-    assert!(reader.notes().unwrap()[0].contains("option altitude"));
-    assert!(reader.value_notes().unwrap().is_empty());
+    assert!(reader.value_notes().unwrap()[0].contains("option altitude"));
+    assert!(at([0.0; 3], "latitude=34,longitude=-87,altitude=0").notes().unwrap().is_empty());
 }
