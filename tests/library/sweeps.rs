@@ -374,3 +374,17 @@ fn an_option_replaces_the_scan_type() {
     assert_eq!((types(&vertical), in_transition(&vertical)), (vec![Vertical], vec![]));
     assert!(vertical.value_notes().unwrap()[0].contains("reads 10.0 degrees"));
 }
+
+#[test]
+fn overlap_behind_a_blanked_sector_belongs_to_its_sweep() {
+    let sweep =
+        |elevation| [pass(0, elevation, 0.5, 1.0, 330), pass(0, elevation, 0.5, 1.0, 7)].concat();
+    let aims = [sweep(0.5), sweep(1.5), sweep(2.5)].concat();
+    assert_eq!(scan(0, &aims), ("ppi".into(), vec![(0, 0.5), (337, 1.5), (674, 2.5)]));
+}
+
+#[test]
+fn a_dish_that_is_nudged_before_it_rises_makes_a_vertical_recording() {
+    let aims = [pass(0, 0.0, 0.0, 0.1, 60), pass(0, 90.0, 6.0, 0.0, 2000)].concat();
+    assert_eq!(scan(0, &aims), ("vertical".into(), vec![(0, 90.0)]));
+}

@@ -39,7 +39,7 @@ pub fn detect(aims: &[Aim], moving_type: ScanType) -> Result<Course> {
     let holds = holds::all(track)?;
     let is_deliberate = |hold: &Hold| {
         hold.scan_type == moving_type
-            && (hold.is_full_circle || hold.rays.len() >= DELIBERATE_SWEEP)
+            && (hold.is_full_circle || (hold.is_wide && hold.rays.len() >= DELIBERATE_SWEEP))
     };
     if holds.iter().any(is_deliberate) {
         return scanning(track, &holds, moving_type);

@@ -14,6 +14,8 @@ const LONGEST_TURN: usize = 120;
 /// Overlap past a full circle is less than this share of the circle's rays, unless a new fixed
 /// angle follows. More is the start of another turn.
 const MOST_OVERLAP: f32 = 0.45;
+/// Degrees of overlap at most, where a blanked sector ends the circle.
+const LONGEST_LEAPT_OVERLAP: f32 = 60.0;
 /// Degrees that a full circle may lack.
 const CIRCLE_SLACK: f32 = 10.0;
 /// Degrees of travel below which a pass may be no more than a manoeuvre.
@@ -36,6 +38,8 @@ pub struct Hold {
     pub rays: Range<usize>,
     pub scan_type: ScanType,
     pub is_full_circle: bool,
+    /// Whether it covers more than a manoeuvre would.
+    pub is_wide: bool,
 }
 
 /// A pass that may be a sweep, with the overlap or overshoot that follows it.
@@ -54,7 +58,12 @@ pub fn all(track: Track) -> Result<Vec<Hold>> {
         start = stay.end;
         push(
             &mut holds,
-            Hold { rays: stay, scan_type: ScanType::Vertical, is_full_circle: false },
+            Hold {
+                rays: stay,
+                scan_type: ScanType::Vertical,
+                is_full_circle: false,
+                is_wide: false,
+            },
         )?;
     }
     add_passes(track, start..track.aims.len(), &mut holds)?;
@@ -117,7 +126,15 @@ fn add_passes(track: Track, rays: Range<usize>, holds: &mut Vec<Hold>) -> Result
             (true, true) => ScanType::Rhi,
         };
         let rays = arrived(track, pass.rays.start..*end)?;
-        push(holds, Hold { rays, scan_type, is_full_circle: goes_round(pass) })?;
+        push(
+            holds,
+            Hold {
+                rays,
+                scan_type,
+                is_full_circle: goes_round(pass),
+                is_wide: pass.travel >= SHORT_TRAVEL,
+            },
+        )?;
     }
     Ok(())
 }
@@ -176,7 +193,12 @@ impl Candidate {
         let extra_rays = (next.rays.end - self.pass.rays.end) as f32;
         let is_small = extra_rays < MOST_OVERLAP * self.pass.rays.len() as f32;
         let leads_away = next.end == End::NewLevel && !goes_round(next);
-        let is_overlap = self.pass.end == End::Circle && (is_small || leads_away);
+        let is_overlap = match self.pass.end {
+            End::Circle => is_small || leads_away,
+            // Anything longer may be the next sweep of a sector.
+            End::CircleByLeap => is_small && next.travel < LONGEST_LEAPT_OVERLAP,
+            End::NewLevel | End::Break => false,
+        };
         follows && (is_overlap || next.rays.len() < FEWEST_RAYS)
     }
 }

@@ -24,6 +24,8 @@ pub struct Pass {
 pub enum End {
     /// The antenna came round to where it began, and went straight on.
     Circle,
+    /// It came round too, but by a leap: over a blanked sector, or back to the start of a sector.
+    CircleByLeap,
     /// The fixed angle changed.
     NewLevel,
     /// The antenna turned back or leapt, or the rays ran out.
@@ -148,7 +150,9 @@ impl Walk<'_> {
         let travel = self.travelled * direction;
         if travel >= 360.0 - half_a_step {
             let circle = Pass { end: End::Circle, ..self.ending_before(ray) };
-            return Some(self.without_leap_at_end(circle));
+            let pass = self.without_leap_at_end(circle);
+            let end = if pass.end == End::Circle { End::Circle } else { End::CircleByLeap };
+            return Some(Pass { end, ..pass });
         }
         if travel > self.to_furthest.travel {
             self.to_furthest = Pass { travel, ..self.ending_before(ray + 1) };
