@@ -18,7 +18,7 @@ pub trait Evidence: Clone + Default {
 /// Whether `stamp` is a date, in some usual unit, near that of a block written at `time`.
 fn is_date(stamp: u64, time: i64) -> bool {
     const DAY: u64 = 86_400;
-    const TICKS_PER_SECOND: [u64; 4] = [1, 1000, 1_000_000, 1_000_000_000];
+    const TICKS_PER_SECOND: [u64; 5] = [1, 1000, 1_000_000, 1_000_000_000, 1 << 32];
     TICKS_PER_SECOND.into_iter().any(|ticks| {
         let seconds = (stamp / ticks) as i64;
         // Epoch seconds look just like half an hour of relative microseconds.
@@ -29,12 +29,12 @@ fn is_date(stamp: u64, time: i64) -> bool {
     })
 }
 
-/// In the right order, stamps are small and advance in small steps.
+/// In the right order, stamps advance in small steps, and they and some other fields are small.
 #[derive(Clone, Default)]
 pub struct RayOrderEvidence {
     rays: u32,
     previous: [u64; 2],
-    /// The bits needed to write stamps, steps and modes down, in each order.
+    /// The bits needed to write all those down, in each order.
     cost: [u32; 2],
 }
 
@@ -49,7 +49,7 @@ impl Evidence for RayOrderEvidence {
         for (side, order) in ORDERS.into_iter().enumerate() {
             let header = RayHeader::parse(ray, order);
             let stamp = header.stamp();
-            self.cost[side] += bits(header.operating_mode().into());
+            self.cost[side] += header.small_fields().map(bits).iter().sum::<u32>();
             if !is_date(stamp, block_time) {
                 self.cost[side] += bits(stamp);
             }

@@ -54,8 +54,9 @@ impl RayHeader {
         self.order.uint(&self.bytes[STAMP])
     }
 
-    pub fn operating_mode(&self) -> u16 {
-        self.word(16)
+    /// The burst power, the mode and the first flags, whose high bits are unused.
+    pub fn small_fields(&self) -> [u64; 3] {
+        [self.long(0).into(), self.word(16).into(), self.word(18).into()]
     }
 
     /// Bits `first..first + count` of `usSDPFlags[0]`.
