@@ -108,7 +108,7 @@ fn a_clock_that_fits_spaces_the_rays_evenly_for_five_hours() {
 #[test]
 fn the_dialect_and_the_notes_say_how_the_rays_were_timed() {
     for (stamps, clock, basis, note) in [
-        (EVEN[4].1, "relative_ms", Basis::Detected, ""),
+        (EVEN[4].1, "relative_ms", Basis::Detected, "-18000 s from"),
         (EVEN[7].1, "fitted", Basis::Detected, "ITime counts 1250"),
         (UNEVEN[0].1, "block_time", Basis::Assumed, "spaced evenly"),
         (UNEVEN[5].1, "block_time", Basis::Assumed, "spaced evenly"),
@@ -258,4 +258,85 @@ fn a_date_that_is_set_later_dates_the_earlier_rays() {
     writer.lateness = 5000.0 - START;
     writer.params(&Settings::new(0, 0)).pattern_rays(4000, 7).lateness = 0.0;
     checked_times(writer.pattern_rays(400, 7), "", 0.2, "set later");
+}
+
+#[test]
+fn rays_that_share_a_second_stay_in_it_however_many_pauses_there_are() {
+    let bursts = [(6, 10.0); 20];
+    let short_end = [(60, 0.0), (120, 0.0), (30, 100.0), (3, 0.0)];
+    for blocks in [&bursts[..], &short_end] {
+        let mut writer = Writer::new(Dialect { clock: Clock::EpochS, ..Dialect::default() });
+        writer.rays_per_second = 6.0;
+        writer.params(&Settings::new(0, 0));
+        blocks.iter().for_each(|&(rays, pause)| writer.pattern_rays(rays, rays).now += pause);
+        checked_times(&writer, "", 0.4, &format!("{blocks:?}"));
+    }
+}
+
+#[test]
+fn a_writer_that_stalls_and_catches_up_at_either_end_moves_no_ray() {
+    for (first_late, delays) in
+        [(0, [4.0, 2.0]), (98, [4.0, 2.0]), (98, [6.0, 4.0]), (98, [3.0, 9.0])]
+    {
+        let mut writer = begin(|us| us);
+        for block in 0..100_usize {
+            writer.lateness = *delays.get(block.wrapping_sub(first_late)).unwrap_or(&0.0);
+            writer.pattern_rays(12, 12);
+        }
+        checked_times(&writer, "", 0.5, &format!("{delays:?} from block {first_late}"));
+    }
+}
+
+#[test]
+fn stamps_whose_low_half_never_moves_do_not_mislead_the_byte_order() {
+    for stamps in [UNEVEN[0].1, |us| (us / 1_000_000) << 32] {
+        let mut writer = begin(stamps);
+        writer.rays_per_second = 1.0;
+        checked_times(writer.pattern_rays(240, 60), "", 1.5, "one ray a second");
+        assert_eq!(field(&open(&writer.data, ""), "elevation"), [90.0; 240]);
+    }
+}
+
+#[test]
+fn no_unit_is_presumed_that_the_blocks_have_no_time_for() {
+    let cases: [(Stamps, &[usize]); 3] = [
+        (|us| us * 60, &[60, 120, 30]),
+        (|us| us * 9 / 10_000, &[120; 3]),
+        (|us| us * 4, &[60; 2]),
+    ];
+    for (stamps, sizes) in cases {
+        for (marks, is_first) in [("time_marks=first_ray", true), ("time_marks=last_ray", false)] {
+            let mut writer = begin(stamps);
+            writer.time_marks_first_ray = is_first;
+            sizes.iter().for_each(|&size| _ = writer.pattern_rays(size, size));
+            checked_times(&writer, marks, 1.5, &format!("{sizes:?}, {marks}"));
+        }
+    }
+}
+
+#[test]
+fn a_time_that_stands_still_leaves_the_rays_to_their_stamps() {
+    for (stops_at, blocks, per_block) in [(0, 6, 12), (0, 200, 1), (0, 50, 60), (100, 200, 12)] {
+        let mut writer = begin(|us| us);
+        for block in 0..blocks {
+            writer.pattern_rays(per_block, per_block);
+            if block >= stops_at {
+                writer.lateness -= per_block as f64 / 6.0;
+            }
+        }
+        checked_times(&writer, "", 1.0, &format!("{blocks} blocks of {per_block}"));
+        assert!(open(&writer.data, "").value_notes().unwrap()[0].contains("stands still"));
+    }
+}
+
+#[test]
+fn slow_rays_keep_their_stamps_after_time_has_gone_back() {
+    let mut writer = Writer::new(Dialect { clock: Clock::EpochUs, ..Dialect::default() });
+    writer.params(&Settings::new(0, 0)).pattern_rays(400, 16).now -= 3600.0;
+    for (rays, rays_per_second) in [(400, 6.0), (64, 0.5), (400, 6.0)] {
+        writer.rays_per_second = rays_per_second;
+        writer.pattern_rays(rays, 16);
+    }
+    let times = field(&open(&writer.data, ""), "time");
+    assert!(times.iter().zip(&writer.rays).all(|(time, ray)| (time - ray.time).abs() < 1e-3));
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::excerpt::{Block, Excerpt, Ray, Stamp};
-use super::ties;
+use super::{standstill, ties};
 use crate::archive::index::{Entry, Index, State};
 use crate::error::{Result, push, reserve};
 use crate::format::choices::{Clock, Order};
@@ -115,6 +115,11 @@ impl Recording<'_> {
         self.excerpt_of(chapter.context.clone(), &chapter.blocks)
     }
 
+    /// Whether any block of `chapter` has a first ray that is not also its last.
+    pub fn has_long_blocks(&self, chapter: &Chapter) -> bool {
+        self.index.blocks[chapter.blocks.clone()].iter().any(|block| block.ray_count > 1)
+    }
+
     /// The rays of `chapter` and of the one block before it.
     pub fn excerpt_of_steps(&self, chapter: &Chapter) -> Result<Excerpt> {
         let mut earlier = chapter.context.start..chapter.blocks.start;
@@ -135,7 +140,14 @@ impl Recording<'_> {
         reserve(&mut excerpt.rays, ray_count as usize)?;
 
         let log = lock(self.log);
+        let mut segment = None;
+        let mut dwell = None;
         for entry in index.blocks[blocks].iter().filter(|entry| entry.ray_count > 0) {
+            if segment.replace(entry.segment) != Some(entry.segment) {
+                let params = &index.segments[entry.segment as usize].params;
+                dwell = Derived { params, overrides: &self.options.derived }.dwell_time();
+            }
+
             let first = excerpt.rays.len();
             let block = excerpt.blocks.len();
             excerpt.rays.extend(entry.rays().filter_map(|number| {
@@ -143,7 +155,7 @@ impl Recording<'_> {
                 Some(Ray { number, block, stamp: Some(stamp), piece: 0 })
             }));
             if excerpt.rays.len() > first {
-                let block = self.block_of(entry, first..excerpt.rays.len(), &excerpt.rays);
+                let block = self.block_of(entry, first..excerpt.rays.len(), &excerpt.rays, dwell);
                 push(&mut excerpt.blocks, block)?;
             }
         }
@@ -155,21 +167,28 @@ impl Recording<'_> {
         excerpt.own_rays = position(own.start)..position(own.end);
         ties::spread(&mut excerpt)?;
         excerpt.find_pieces()?;
+        standstill::drop_times(&mut excerpt);
         Ok(excerpt)
     }
 
     /// `readable` are the positions in `rays` of those of `entry`.
-    fn block_of(&self, entry: &Entry, readable: Range<usize>, rays: &[Ray]) -> Block {
+    fn block_of(
+        &self,
+        entry: &Entry,
+        readable: Range<usize>,
+        rays: &[Ray],
+        dwell: Option<f64>,
+    ) -> Block {
         let segment = &self.index.segments[entry.segment as usize];
         let lost_at_end = entry.rays().end - 1 - rays[readable.end - 1].number;
         let ray_size = segment.layout.as_ref().map_or(1, |layout| layout.ray_size());
         Block {
             time: self.time_of(entry).map(|time| time as f64),
+            time_stood: false,
             has_first_ray: rays[readable.start].number == entry.first_ray,
             missing_at_end: lost_at_end as f64 + rays_cut_off(entry, ray_size),
             follows_loss: entry.follows_loss,
-            dwell: Derived { params: &segment.params, overrides: &self.options.derived }
-                .dwell_time(),
+            dwell,
             rays: readable,
         }
     }

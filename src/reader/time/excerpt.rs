@@ -42,6 +42,8 @@ pub struct Ray {
 /// A block with at least one readable ray.
 pub struct Block {
     pub time: Option<f64>,
+    /// Whether it has none because the writer's clock stood.
+    pub time_stood: bool,
     /// Indices into the excerpt's rays.
     pub rays: Range<usize>,
     pub has_first_ray: bool,

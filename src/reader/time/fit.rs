@@ -94,7 +94,7 @@ pub fn runs(excerpt: &Excerpt, marks: TimeMarks, stamps: Stamps) -> Result<Vec<R
         push(&mut runs, Run { rays: own[0].ray..own[points - 1].ray + 1, line, support })?;
         rest = later;
     }
-    absorb_strays(runs, excerpt)
+    absorb_strays(&runs, excerpt)
 }
 
 /// Of the blocks within one second, the first and the last say all there is to know.
@@ -234,40 +234,50 @@ fn best_line(points: &[Point], rate: Rate, may_be_dates: bool) -> Result<Line> {
     ))
 }
 
-/// A run cannot go on behind strays at the edge of a piece, so they have made a run of their own.
+/// A run cannot go on behind strays at the edge of a piece, so they have made runs of their own.
 /// This hands their rays to the run next to them.
-fn absorb_strays(runs: Vec<Run>, excerpt: &Excerpt) -> Result<Vec<Run>> {
+fn absorb_strays(runs: &[Run], excerpt: &Excerpt) -> Result<Vec<Run>> {
     let touch =
         |before: &Run, after: &Run| excerpt.are_in_one_piece(before.rays.end - 1, after.rays.start);
-    let mut kept: Vec<Run> = Vec::new();
-    let mut runs = runs.into_iter().peekable();
-
-    while let Some(run) = runs.next() {
-        let before_starts_piece =
-            !matches!(&kept[..], [.., earlier, before] if touch(earlier, before));
-        let ends_piece = runs.peek().is_none_or(|next| !touch(&run, next));
-        let stamp = excerpt.rays[run.rays.start].stamp;
-        let Some((before, stamp)) = kept.last_mut().filter(|before| touch(before, &run)).zip(stamp)
-        else {
-            push(&mut kept, run)?;
-            continue;
-        };
-
-        let rise = run.line.at(stamp) - before.line.at(stamp);
-        let is_wrong_time = |stray: &Run, other: &Run| {
-            let may_be_pause = (0.0..=LONGEST_LONE_PAUSE).contains(&rise);
-            stray.support == 1 && other.support > 1 && !may_be_pause
-        };
-        let starts_late =
-            (-LATEST_WRITER..0.0).contains(&rise) && before.support <= MOST_STRAYS.min(run.support);
-        let ends_late = (0.0..=LATEST_WRITER).contains(&rise) && run.support <= MOST_LATE_AT_END;
-
-        if before_starts_piece && (starts_late || is_wrong_time(before, &run)) {
-            *before = Run { rays: before.rays.start..run.rays.end, ..run };
-        } else if ends_piece && (ends_late || is_wrong_time(&run, before)) {
-            before.rays.end = run.rays.end;
+    // By how many seconds the marks of `stray` are later than `main` would have them.
+    let lateness = |stray: &Run, main: &Run| {
+        excerpt.rays[stray.rays.start]
+            .stamp
+            .map_or(0.0, |stamp| stray.line.at(stamp) - main.line.at(stamp))
+    };
+    let are_late = |strays: &[Run], main: &Run, most: usize| {
+        let is_late = |stray: &Run| (0.0..=LATEST_WRITER).contains(&lateness(stray, main));
+        strays.iter().map(|stray| stray.support).sum::<usize>() <= most
+            && strays.iter().all(is_late)
+    };
+    let is_wrong_time = |stray: &Run, main: &Run| {
+        let pause = if stray.rays.start < main.rays.start {
+            -lateness(stray, main)
         } else {
-            push(&mut kept, run)?;
+            lateness(stray, main)
+        };
+        stray.support == 1 && main.support > 1 && !(0.0..=LONGEST_LONE_PAUSE).contains(&pause)
+    };
+    let are_strays = |strays: &[Run], main: &Run, most_late: usize| {
+        are_late(strays, main, most_late) || matches!(strays, [only] if is_wrong_time(only, main))
+    };
+
+    let mut kept: Vec<Run> = Vec::new();
+    for piece in runs.chunk_by(touch) {
+        let last = piece.len() - 1;
+        let leads = |&main: &usize| {
+            are_strays(&piece[..main], &piece[main], MOST_STRAYS.min(piece[main].support))
+        };
+        let first_main = (1..=last.min(MOST_STRAYS)).rfind(leads).unwrap_or(0);
+        let trails = |&main: &usize| are_strays(&piece[main + 1..], &piece[main], MOST_LATE_AT_END);
+        let last_main = (last.saturating_sub(MOST_LATE_AT_END).max(first_main)..last)
+            .find(trails)
+            .unwrap_or(last);
+
+        for index in first_main..=last_main {
+            let start = piece[if index == first_main { 0 } else { index }].rays.start;
+            let end = piece[if index == last_main { last } else { index }].rays.end;
+            push(&mut kept, Run { rays: start..end, ..piece[index] })?;
         }
     }
     Ok(kept)

@@ -3,14 +3,15 @@
 //! A block's `Time` is the only clock that the format defines, and `ITime` only refines it:
 //!
 //! 1. [`chapter`] cuts the file into runs of blocks, and makes an [`excerpt`] of each with its
-//!    neighbours. In that, [`ties`] spreads the rays that share a stamp.
+//!    neighbours. In that, [`ties`] spreads the rays that share a stamp, and [`standstill`] drops
+//!    a `Time` that has stopped.
 //! 2. [`marked`] finds out which ray of a block `Time` is that of. That ray is the block's mark.
 //! 3. [`fit`] draws a [`line`] from stamps to seconds through each run of marks, at a [`rate`].
 //! 4. [`place`] times the rays by those lines, and spaces the others between the marks.
 //! 5. [`increase`] makes whole microseconds of that, which increase strictly.
 //!
 //! A chapter's times depend on no later block than those of the next chapter. So they soon become
-//! final, and following a growing file costs the same however long it is.
+//! final, and following a growing file costs the same however long it is, while `Time` moves.
 
 mod chapter;
 mod excerpt;
@@ -21,6 +22,7 @@ mod marked;
 mod place;
 mod rate;
 mod report;
+mod standstill;
 mod table;
 mod ties;
 
@@ -85,9 +87,12 @@ impl Timeline {
             *self = Self { read_as, ..Self::default() };
         }
 
-        let votes = self
-            .voting
-            .run(recording, |votes, chapter| votes.count(&recording.excerpt_of_steps(chapter)?))?;
+        let votes = self.voting.run(recording, |votes, chapter| {
+            match recording.has_long_blocks(chapter) {
+                true => votes.count(&recording.excerpt_of_steps(chapter)?),
+                false => Ok(()),
+            }
+        })?;
         let marks = votes.verdict().unless_forced(recording.options.time_marks);
         if self.marks.replace(marks.value) != Some(marks.value) {
             self.timing = Pass::default();

@@ -34,6 +34,15 @@ pub struct Placed {
     pub line: Option<Line>,
 }
 
+/// A ray next to some that have no time yet, and its own.
+type Neighbour = (usize, Placed);
+
+/// From the time of the ray before to that of the ray after.
+fn room_between([before, after]: [Option<Neighbour>; 2]) -> Range<f64> {
+    let seconds = |neighbour: Option<Neighbour>| neighbour.map(|(_, placed)| placed.seconds);
+    seconds(before).unwrap_or(f64::NEG_INFINITY)..seconds(after).unwrap_or(f64::INFINITY)
+}
+
 struct Placer<'a> {
     excerpt: &'a Excerpt,
     marks: TimeMarks,
@@ -87,7 +96,7 @@ impl Placer<'_> {
     }
 
     /// The placed rays next to `hole`.
-    fn neighbours(&self, hole: &Range<usize>) -> [Option<(usize, Placed)>; 2] {
+    fn neighbours(&self, hole: &Range<usize>) -> [Option<Neighbour>; 2] {
         [hole.start.checked_sub(1), Some(hole.end)]
             .map(|ray| Some((ray?, (*self.placed.get(ray?)?)?)))
     }
@@ -167,54 +176,75 @@ impl Placer<'_> {
     fn borrowed_line(
         &self,
         chunk: &Range<usize>,
-        before: Option<(usize, Placed)>,
-        after: Option<(usize, Placed)>,
+        before: Option<Neighbour>,
+        after: Option<Neighbour>,
     ) -> Option<Line> {
         let excerpt = self.excerpt;
-        let block = excerpt.block_of(chunk.start);
-        let earliest = before.map_or(f64::NEG_INFINITY, |(_, placed)| placed.seconds);
-        let latest = after.map_or(f64::INFINITY, |(_, placed)| placed.seconds);
-
-        let changes_rate = before.zip(after).is_some_and(|((_, before), (_, after))| {
-            before.line.zip(after.line).is_none_or(|(one, other)| !one.rate.is_near(other.rate))
-        });
-
-        let fits = |(lender, placed): (usize, Placed)| {
-            let line = placed.line?;
-            let first = self.time_by(&line, chunk.start)?;
-            let last = self.time_by(&line, chunk.end - 1)?;
-            let is_between = |slack: f64| first > earliest - slack && last < latest + slack;
-
-            let fits = if excerpt.are_in_one_piece(lender, chunk.start) {
-                // Between the marks of two measured rates, neither is known to hold.
-                let is_in_doubt =
-                    !line.rate.is_round && changes_rate && block.mark(self.marks).is_some();
-                // Time can go back between the two, as in files joined out of order.
-                (is_between(OVERLAP) && !is_in_doubt) || latest < earliest
-            } else {
-                let is_possible = |time: f64| match self.marks {
-                    TimeMarks::LastRay => {
-                        first >= excerpt.origin.min(time) - TIME_ERROR && last <= time + TIME_ERROR
-                    }
-                    TimeMarks::FirstRay => last <= time + LONGEST_BLOCK,
-                };
-                is_between(0.0) && block.time.is_none_or(is_possible)
-            };
-            fits.then_some(line)
-        };
-
-        let kinship = |lender: Option<(usize, Placed)>| {
-            lender.map(|(ray, _)| {
-                (excerpt.are_in_one_piece(ray, chunk.start), block.rays.contains(&ray))
-            })
+        let kinship = |lender: Option<Neighbour>| {
+            let in_block = |ray: usize| excerpt.block_of(chunk.start).rays.contains(&ray);
+            lender.map(|(ray, _)| (excerpt.are_in_one_piece(ray, chunk.start), in_block(ray)))
         };
         let lenders =
             if kinship(after) > kinship(before) { [after, before] } else { [before, after] };
-        lenders.into_iter().flatten().find_map(fits)
+
+        lenders.into_iter().flatten().find_map(|(lender, placed)| {
+            let line = placed.line?;
+            let times = self.time_by(&line, chunk.start)?..self.time_by(&line, chunk.end - 1)?;
+            let fits = match excerpt.are_in_one_piece(lender, chunk.start) {
+                true => self.runs_on(&line, chunk, times, [before, after]),
+                false => self.holds_across_jump(chunk, times, [before, after]),
+            };
+            fits.then_some(line)
+        })
+    }
+
+    /// Whether `line`, whose stamps run on into `chunk`, is right to give it `times`.
+    fn runs_on(
+        &self,
+        line: &Line,
+        chunk: &Range<usize>,
+        times: Range<f64>,
+        around: [Option<Neighbour>; 2],
+    ) -> bool {
+        let room = room_between(around);
+        if room.end < room.start {
+            // Time goes back here, as in files joined out of order, so the room says nothing.
+            return true;
+        }
+
+        let changes_rate = match around {
+            [Some((_, before)), Some((_, after))] => {
+                before.line.zip(after.line).is_none_or(|(one, other)| !one.rate.is_near(other.rate))
+            }
+            _ => false,
+        };
+        // Between the marks of two measured rates, neither is known to hold.
+        let has_mark = self.excerpt.block_of(chunk.start).mark(self.marks).is_some();
+        let is_in_doubt = changes_rate && has_mark && !line.rate.is_round;
+        !is_in_doubt && times.start > room.start - OVERLAP && times.end < room.end + OVERLAP
+    }
+
+    /// Whether a line from beyond a jump of the stamps is right to give `chunk` `times`, because
+    /// the jump was only a gap in the rays.
+    fn holds_across_jump(
+        &self,
+        chunk: &Range<usize>,
+        times: Range<f64>,
+        around: [Option<Neighbour>; 2],
+    ) -> bool {
+        let mut room = room_between(around);
+        if let Some(time) = self.excerpt.block_of(chunk.start).time {
+            let longest = if self.marks == TimeMarks::LastRay { TIME_ERROR } else { LONGEST_BLOCK };
+            room.end = room.end.min(time + longest);
+            if room.start == f64::NEG_INFINITY {
+                room.start = self.excerpt.origin.min(time) - TIME_ERROR;
+            }
+        }
+        times.start > room.start && times.end < room.end
     }
 
     /// A line for the last rays of a block that has lost its mark.
-    fn lone_line(&self, chunk: &Range<usize>, before: Option<(usize, Placed)>) -> Option<Line> {
+    fn lone_line(&self, chunk: &Range<usize>, before: Option<Neighbour>) -> Option<Line> {
         let excerpt = self.excerpt;
         let last = chunk.end - 1;
         let block = excerpt.block_of(last);

@@ -24,7 +24,7 @@ const SHORTEST_INTERVAL: f64 = 0.0005;
 const SHORTEST_SHARE_OF_DWELL: f64 = 0.01;
 const LONGEST_INTERVAL: f64 = 100.0;
 /// A unit is presumed if it spaces the rays by their dwell time to within this share.
-const DWELL_ERROR: f64 = 0.1;
+const DWELL_ERROR: f64 = 0.03;
 
 /// From one mark to the next.
 #[derive(Clone, Copy)]
@@ -155,8 +155,23 @@ pub fn presumed(excerpt: &Excerpt, ray: usize) -> impl Iterator<Item = Rate> {
 
     let units = [by_date, by_dwell, Some(Rate::round(MICROSECONDS))].into_iter().flatten();
     units.filter(move |&unit| {
-        is_plausible(excerpt, ray, unit) && !is_refuted_by_start(excerpt, unit)
+        is_plausible(excerpt, ray, unit)
+            && !overruns(excerpt, unit)
+            && !is_refuted_by_start(excerpt, unit)
     })
+}
+
+/// Whether at `unit` most blocks would have taken longer than the `Time`s around them allow.
+fn overruns(excerpt: &Excerpt, unit: Rate) -> bool {
+    let Some(pace) = excerpt.usual_step.map(|step| unit.seconds(step)) else { return false };
+    let too_long = excerpt.blocks.windows(2).filter_map(|pair| {
+        let seconds = Some(pair[1].time? - pair[0].time?).filter(|&seconds| seconds >= 0.0)?;
+        // Whichever ray `Time` marks, one of the two blocks lies between.
+        let rays = pair[0].rays.len().min(pair[1].rays.len());
+        Some(rays as f64 * pace > (1.0 + ROUGH_ERROR) * seconds + SHORTEST_MEASURE)
+    });
+    let votes: i64 = too_long.map(|is_too_long| if is_too_long { 1 } else { -1 }).sum();
+    votes > 0
 }
 
 /// Whether the dwell time explains how long after the file's start its first ray block was

@@ -1,7 +1,7 @@
 //! How the times were arrived at, for the dialect and the notes.
 
 use super::excerpt::Excerpt;
-use super::line::Anchor;
+use super::line::{Anchor, Line, Rate};
 use super::place::Placed;
 use crate::format::choices::{Basis, Choice, Clock, Decided, TimeMarks};
 
@@ -21,10 +21,14 @@ pub struct Tally {
     is_confirmed: bool,
     /// The ticks per second of the last line that no other value of `clock` describes.
     fitted_rate: Option<f64>,
+    /// By how many seconds the last stamps that are dates, and were not believed, lay ahead.
+    dates_ahead: Option<f64>,
     has_estimates: bool,
     new_anchors: u64,
     marks: u64,
     misfits: u64,
+    /// Blocks whose `Time` stood.
+    standing: u64,
     /// From a block's first ray to its last, in seconds.
     longest_block: f64,
 }
@@ -38,6 +42,7 @@ impl Tally {
             let rays = &placed[block.rays.clone()];
             self.longest_block =
                 self.longest_block.max(rays[rays.len() - 1].seconds - rays[0].seconds);
+            self.standing += u64::from(block.time_stood);
             if let Some(mark) = block.mark(marks) {
                 self.marks += 1;
                 self.misfits +=
@@ -62,6 +67,13 @@ impl Tally {
         self.has_estimates |= line.anchor == Anchor::Estimate;
         if clock == Clock::Fitted {
             self.fitted_rate = Some(line.rate.ticks_per_second);
+        }
+
+        if let Some(stamp) = excerpt.rays[first].stamp.filter(|_| line.anchor != Anchor::Date)
+            && Rate::of_date(stamp, placed[first].seconds) == Some(line.rate)
+        {
+            self.dates_ahead =
+                Some(Line::of_dates(stamp, line.rate).at(stamp) - placed[first].seconds);
         }
 
         // A single wrong stamp starts nothing anew, so the last ray that has a line is asked first.
@@ -124,7 +136,7 @@ impl Report {
 
     /// Sentences on why times may be wrong, or are only estimated.
     pub fn doubts(&self) -> Vec<String> {
-        let Tally { rays, marks, misfits, has_estimates, .. } = self.tally;
+        let Tally { rays, marks, misfits, standing, has_estimates, .. } = self.tally;
         let all: u64 = rays.iter().sum();
         let spaced = rays[Clock::BlockTime as usize];
         let mut doubts = Vec::new();
@@ -154,6 +166,9 @@ impl Report {
                 "the Time of {misfits} of {marks} ray blocks is over {MISFIT} s from that of their {ray} ray"
             ));
         }
+        if standing > 0 {
+            doubts.push(format!("Time stands still over {standing} ray blocks, which are timed from their neighbours"));
+        }
         if has_estimates {
             doubts.push("some ray times are estimates, because their block is cut and no other anchors them".into());
         }
@@ -162,11 +177,17 @@ impl Report {
 
     /// Sentences on what else is worth knowing about the times.
     pub fn remarks(&self) -> Vec<String> {
-        let Tally { fitted_rate, new_anchors, longest_block, .. } = self.tally;
+        let Tally { fitted_rate, dates_ahead, new_anchors, longest_block, .. } = self.tally;
         let mut remarks = Vec::new();
 
         if let Some(rate) = fitted_rate {
             remarks.push(format!("by the blocks' times, ITime counts {} a second", rate as f32));
+        }
+        if let Some(seconds) = dates_ahead.filter(|_| self.forced.is_none()) {
+            remarks.push(format!(
+                "ITime is a date, but {seconds:+.0} s from the blocks' times, which rule; \
+                 the option clock makes ITime rule"
+            ));
         }
         if new_anchors > 0 {
             remarks.push(format!("the ray clock restarts or jumps {new_anchors} time(s), and is anchored anew each time"));

@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::excerpt::Excerpt;
+use super::excerpt::{Excerpt, median};
 use super::line::Rate;
-use crate::error::{Result, push};
+use crate::error::{Result, collect, push};
 
 /// Rays this many times further apart than their neighbours have a gap behind them.
 const SLOWER: f64 = 1.5;
 /// Rays this many times closer together than their neighbours were stamped by a clock that stood.
 const FASTER: f64 = 4.0;
-/// With no neighbours to go by, a stamp that lasts more seconds than this is of a clock that stood.
+/// Rays that take more seconds than this were not all recorded in the second that they are stamped.
 const LONGEST_TIE: f64 = 2.0;
 
 /// Consecutive rays with one stamp.
@@ -19,6 +19,13 @@ struct Group {
     ticks: u64,
     /// The number of its rays, with any lost ones among them.
     size: f64,
+}
+
+/// In ticks: from one stamp to the next, and from ray to ray.
+#[derive(Clone, Copy)]
+struct Spacing {
+    step: f64,
+    pace: f64,
 }
 
 pub fn spread(excerpt: &mut Excerpt) -> Result<()> {
@@ -38,12 +45,13 @@ pub fn spread(excerpt: &mut Excerpt) -> Result<()> {
         }
     }
 
+    let usual = usual_spacing(&groups)?;
     for (index, group) in groups.iter().enumerate() {
         let (first_slot, slots) = slots(excerpt, &groups, index);
         if slots == 1.0 {
             continue;
         }
-        let span = span(excerpt, &groups, index);
+        let span = span(excerpt, &groups, index, usual);
         for ray in group.rays.clone() {
             let slot = first_slot + excerpt.rays_between(group.rays.start, ray);
             let stamp = &mut excerpt.rays[ray].stamp;
@@ -83,36 +91,57 @@ fn slots(excerpt: &Excerpt, groups: &[Group], index: usize) -> (f64, f64) {
     (0.0, whole.unwrap_or(group.size))
 }
 
-/// How many ticks a group's stamp stands for, or `None` if the clock stood.
-fn span(excerpt: &Excerpt, groups: &[Group], index: usize) -> Option<f64> {
-    let group = &groups[index];
-    let step_after = |index: usize| {
-        let step = groups.get(index + 1)?.ticks.checked_sub(groups[index].ticks)?;
-        Some(step as f64)
-    };
-    let own_step = step_after(index);
-
-    // The very first group may be the end of a larger one, and says nothing of the pace.
-    let neighbours = [index.saturating_sub(1), index + 1].into_iter().filter(|&other| other > 0);
-    let steps = neighbours.filter_map(|other| Some((step_after(other)?, groups[other].size)));
-    let Some(pace) = steps.clone().map(|(step, size)| step / size).reduce(f64::min) else {
-        return lone_span(excerpt, group, own_step.or(step_after(index.saturating_sub(1))));
-    };
-
-    let smallest_step = steps.map(|(step, _)| step).fold(f64::INFINITY, f64::min);
-    let span = own_step.filter(|step| step / group.size <= SLOWER * pace).unwrap_or(smallest_step);
-    (span / group.size >= pace / FASTER).then_some(span)
+/// The ticks from a group's stamp to the next, unless the stamps go back there.
+fn step_after(groups: &[Group], index: usize) -> Option<Spacing> {
+    let group = groups.get(index)?;
+    let step = groups.get(index + 1)?.ticks.checked_sub(group.ticks)? as f64;
+    Some(Spacing { step, pace: step / group.size })
 }
 
-/// The span of a group in a file too short to show a pace. `step` is the only one there is.
-fn lone_span(excerpt: &Excerpt, group: &Group, step: Option<f64>) -> Option<f64> {
-    let first_time = excerpt.block_of(group.rays.start).time;
-    let last_time = excerpt.block_of(group.rays.end - 1).time;
-    if first_time.zip(last_time).is_some_and(|(first, last)| last - first > LONGEST_TIE) {
-        return None;
-    }
+/// The very first group may be the end of a larger one, and so says nothing of the pace.
+fn usual_spacing(groups: &[Group]) -> Result<Option<Spacing>> {
+    let spacings = || (1..groups.len()).filter_map(|index| step_after(groups, index));
+    let step = median(&mut collect(spacings().map(|spacing| spacing.step))?);
+    let pace = median(&mut collect(spacings().map(|spacing| spacing.pace))?);
+    Ok(step.zip(pace).map(|(step, pace)| Spacing { step, pace }))
+}
 
-    let as_date = || Rate::of_date(excerpt.rays[group.rays.start].stamp?, last_time?);
-    let unit = excerpt.forced.and_then(Rate::of_clock).or_else(as_date);
-    [step, unit.map(|unit| unit.ticks_per_second)].into_iter().flatten().reduce(f64::min)
+/// How many ticks a group's stamp stands for, or `None` if the clock stood.
+fn span(excerpt: &Excerpt, groups: &[Group], index: usize, usual: Option<Spacing>) -> Option<f64> {
+    let group = &groups[index];
+    let own = step_after(groups, index);
+    let second = whole_second(excerpt, group);
+    let Some(usual) = usual else {
+        let only_step = step_after(groups, 0).map(|spacing| spacing.step);
+        let span = [only_step, second].into_iter().flatten().reduce(f64::min);
+        return span.filter(|_| seconds_of_blocks(excerpt, group) <= LONGEST_TIE);
+    };
+
+    // Gaps only ever lengthen a step, so the smallest says most.
+    let neighbours = [index.saturating_sub(1), index + 1].into_iter().filter(|&other| other > 0);
+    let near =
+        neighbours.filter_map(|other| step_after(groups, other)).fold(usual, |one, other| {
+            Spacing { step: one.step.min(other.step), pace: one.pace.min(other.pace) }
+        });
+    let span = own.filter(|own| own.pace <= SLOWER * near.pace).map_or(near.step, |own| own.step);
+    let has_stood = span / group.size < near.pace / FASTER;
+
+    let dwell = excerpt.block_of(group.rays.start).dwell.unwrap_or(0.0);
+    let most = second.filter(|_| group.size * dwell <= LONGEST_TIE);
+    (!has_stood).then_some(most.map_or(span, |most| span.min(most)))
+}
+
+/// The ticks in a second, if the stamps' unit is known and that of `group` is a whole second.
+fn whole_second(excerpt: &Excerpt, group: &Group) -> Option<f64> {
+    let first = group.rays.start;
+    let as_date = || Rate::of_date(excerpt.rays[first].stamp?, excerpt.block_of(first).time?);
+    let second = excerpt.forced.and_then(Rate::of_clock).or_else(as_date)?.ticks_per_second;
+    group.ticks.is_multiple_of(second as u64).then_some(second)
+}
+
+/// From the `Time` of the group's first block to that of its last.
+fn seconds_of_blocks(excerpt: &Excerpt, group: &Group) -> f64 {
+    let first = excerpt.block_of(group.rays.start).time;
+    let last = excerpt.block_of(group.rays.end - 1).time;
+    first.zip(last).map_or(0.0, |(first, last)| last - first)
 }
