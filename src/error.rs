@@ -90,6 +90,10 @@ pub(crate) use error;
 /// More than a message, an inflater or any other allocation of a fixed size needs.
 const HEADROOM: usize = 256 << 10;
 
+/// A list starts with room for this many items, and doubles until it has the second number.
+const FEWEST_ITEMS: usize = 4;
+const DOUBLED_ITEMS: usize = 256;
+
 /// Fails unless `bytes` could be allocated now, with [`HEADROOM`] to spare.
 ///
 /// Small allocations, ours and those of our dependencies, abort the process when they fail. So
@@ -103,14 +107,16 @@ pub(crate) fn ensure_room_for(bytes: usize) -> Result<()> {
     reserved.map_err(|_| Error::no_room_for(bytes))
 }
 
-/// Makes room for `more` items. Grows by an eighth, since these lists are most of our memory.
+/// Makes room for `more` items. A long list grows by an eighth, since those are most of our memory.
+#[inline]
 pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
-    let capacity = items.capacity();
-    if capacity - items.len() >= more {
-        return Ok(());
-    }
+    if items.capacity() - items.len() >= more { Ok(()) } else { grow(items, more) }
+}
 
-    let more = more.max(items.len() / 8 + 4);
+#[cold]
+fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    let capacity = items.capacity();
+    let more = more.max(items.len() / 8).max(items.len().clamp(FEWEST_ITEMS, DOUBLED_ITEMS));
     let failure = || Error::no_room_for(more.saturating_mul(size_of::<T>()));
     items.try_reserve_exact(more).map_err(|_| failure())?;
     ensure_room_for(0).map_err(|_| {

@@ -28,9 +28,10 @@ impl Candidate {
     /// `None` if `bytes` are too few for a header.
     #[inline]
     pub fn parse(bytes: &[u8], offset: u64, framing: Framing) -> Option<Self> {
-        let (header, rest) = bytes.split_at_checked(HEADER_SIZE as usize)?;
+        let (header, rest) = bytes.split_first_chunk()?;
         let header = Header::parse(header, framing.order);
-        let lead = std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0));
+        let padded = || std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0));
+        let lead = rest.first_chunk().copied().unwrap_or_else(padded);
         let end = header.payload_size(framing.length).map(|size| offset + HEADER_SIZE + size);
         Some(Self { offset, header, lead, end })
     }

@@ -153,15 +153,32 @@ impl<'a> Window<'a> {
     /// Up to `len` bytes at `offset`: fewer only at the end of the file.
     #[inline]
     pub fn bytes(&mut self, offset: u64, len: usize) -> Result<&[u8]> {
-        let clip = |position: u64| position.min(self.source.len());
-        let (start, end) = (clip(offset), clip(offset + len as u64));
-        if start < self.held.start || end > self.held.end {
-            let wanted = start..clip(start + len.max(self.read_ahead) as u64);
-            self.held = 0..0;
-            self.source.read_range(wanted.clone(), &mut self.buffer)?;
-            self.held = wanted;
+        let mut wanted = offset..offset + len as u64;
+        if !self.holds(&wanted) {
+            wanted = self.fetch(wanted)?;
         }
-        Ok(&self.buffer[(start - self.held.start) as usize..(end - self.held.start) as usize])
+        Ok(&self.buffer
+            [(wanted.start - self.held.start) as usize..(wanted.end - self.held.start) as usize])
+    }
+
+    #[inline]
+    fn holds(&self, range: &Range<u64>) -> bool {
+        self.held.start <= range.start && range.end <= self.held.end
+    }
+
+    /// Makes sure that the part of `wanted` within the file is held, and returns that part.
+    #[cold]
+    fn fetch(&mut self, wanted: Range<u64>) -> Result<Range<u64>> {
+        let file_end = self.source.len();
+        let wanted = wanted.start.min(file_end)..wanted.end.min(file_end);
+        if !self.holds(&wanted) {
+            let read =
+                wanted.start..wanted.end.max(wanted.start + self.read_ahead as u64).min(file_end);
+            self.held = 0..0;
+            self.source.read_range(read.clone(), &mut self.buffer)?;
+            self.held = read;
+        }
+        Ok(wanted)
     }
 
     /// The first bytes of `range`: at least one unless it is empty, and as many as come cheaply.

@@ -79,10 +79,13 @@ pub struct Header {
 }
 
 impl Header {
-    /// Reads the first 40 of `bytes`.
     #[inline]
-    pub fn parse(bytes: &[u8], order: Order) -> Self {
-        let field = |index: usize| order.uint(&bytes[index * 8..][..8]) as i64;
+    pub fn parse(bytes: &[u8; HEADER_SIZE as usize], order: Order) -> Self {
+        let fields = bytes.as_chunks().0;
+        let field = |index: usize| match order {
+            Order::Big => i64::from_be_bytes(fields[index]),
+            Order::Little => i64::from_le_bytes(fields[index]),
+        };
         Self {
             code: field(0),
             length: field(1),
