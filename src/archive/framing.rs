@@ -1,7 +1,5 @@
 //! Works out how a file's block headers are written, or why it is not a `.scan`.
 
-use std::fmt::Write;
-
 use super::headers::{Candidate, Headers};
 use super::inflate::{End, detect_wrapper, measure};
 use super::sniff::{self, SNIFF_SIZE};
@@ -16,6 +14,8 @@ use crate::options::Options;
 const SURE_LINKS: usize = 6;
 /// Otherwise this many headers are searched for and weighed.
 const WEIGHED_HEADERS: usize = 16;
+/// Forty bytes of junk can fake a link under the wrong rule, but not a `Length` that fits its payload.
+const LINKS_PER_FIT: usize = 8;
 /// How far to search a file that does not start with a block, unless options name the framing.
 const SEARCH_LIMIT: u64 = 64 << 20;
 
@@ -42,7 +42,7 @@ struct Evidence {
     headers: usize,
 }
 
-fn framings(options: &Options) -> Vec<Framing> {
+pub fn framings(options: &Options) -> Vec<Framing> {
     let orders =
         Order::ALL.iter().filter(|&&order| options.header_order.is_none_or(|only| only == order));
     let rules =
@@ -103,16 +103,20 @@ fn length_fits_payload(source: &Source, block: &Candidate) -> Result<bool> {
 
 /// The evidence among the first real headers before byte `limit`.
 fn search(source: &Source, framing: Framing, limit: u64) -> Result<Evidence> {
-    let (mut headers, mut evidence) = (Headers::new(source, framing), Evidence::default());
-    let (mut position, mut time) = (0, None);
+    let mut headers = Headers::new(source, framing);
+    let mut evidence = Evidence::default();
+    let mut position = 0;
+    let mut time = None;
+
     while evidence.headers < WEIGHED_HEADERS {
         let Some(block) = headers.search(position..limit, time)? else { break };
         evidence.headers += 1;
-        // Forty bytes of junk can fake a link under the wrong rule, but not a fit.
         evidence.links += usize::from(headers.leads_on(&block)?)
-            + 8 * usize::from(length_fits_payload(source, &block)?);
-        (position, time) = (block.start(), Some(block.header.time));
+            + LINKS_PER_FIT * usize::from(length_fits_payload(source, &block)?);
+        position = block.start();
+        time = Some(block.header.time);
     }
+
     let described =
         |first: &Candidate| first.is_sane(None) && first.header.content() != Content::Unknown;
     evidence.headers += usize::from(headers.at(0)?.as_ref().is_some_and(described));
@@ -141,12 +145,14 @@ fn weigh(source: &Source, chains: &[Chain], options: &Options) -> Result<Decided
     let candidates = framings(options);
     let mut weighed: Vec<_> =
         chains.iter().map(|chain| (chain.framing, chain.evidence())).collect();
+
     let mut window = Window::new(source);
     let start = window.bytes(0, SNIFF_SIZE)?;
     let most_links = weighed.iter().map(|(_, evidence)| evidence.links).max().unwrap_or(0);
     if let Some(other) = sniff::other_format(start).filter(|_| most_links == 0) {
         return Err(error!(NotScan, "not a .scan file: it looks like {other}"));
     }
+
     if most_links < SURE_LINKS {
         let limit = if candidates.len() == 1 { source.len() } else { SEARCH_LIMIT };
         // Searching in a byte order that the chain has ruled out would read on to the limit.
@@ -161,12 +167,14 @@ fn weigh(source: &Source, chains: &[Chain], options: &Options) -> Result<Decided
             *evidence = search(source, *framing, limit)?.max(*evidence);
         }
     }
+
     // `max_by_key` keeps the last of equals, and the default comes first.
     let best = weighed.iter().rev().max_by_key(|(_, evidence)| *evidence);
     let Some(&(best, evidence)) = best.filter(|(_, evidence)| *evidence > Evidence::default())
     else {
         return Err(error!(NotScan, "{}", refusal(source, start, &candidates)));
     };
+
     let clear = |differs: &dyn Fn(&Framing) -> bool| {
         weighed.iter().all(|(other, against)| !differs(other) || *against < evidence)
     };
@@ -183,7 +191,8 @@ fn weigh(source: &Source, chains: &[Chain], options: &Options) -> Result<Decided
 }
 
 fn refusal(source: &Source, start: &[u8], tried: &[Framing]) -> String {
-    let (size, looks) = (source.len(), sniff::describe(start));
+    let size = source.len();
+    let looks = sniff::describe(start);
     if size == 0 {
         return "not a .scan file: it is empty".into();
     }
@@ -201,53 +210,4 @@ fn refusal(source: &Source, start: &[u8], tried: &[Framing]) -> String {
         )
     };
     format!("not a .scan file: it looks like {looks}; {advice}")
-}
-
-/// For a bug report: the first bytes, and what each framing makes of the first headers.
-pub fn report(source: &Source) -> Result<String> {
-    let mut text = String::new();
-    let mut window = Window::new(source);
-    for (row, bytes) in window.bytes(0, 96)?.chunks(16).enumerate() {
-        let hex: Vec<String> = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
-        let _ = writeln!(text, "byte {:2}: {}", row * 16, hex.join(" "));
-    }
-    for framing in framings(&Options::default()) {
-        let _ = writeln!(
-            text,
-            "tried header_order={},length={}:",
-            framing.order.name(),
-            framing.length.name()
-        );
-        let (mut headers, mut position, mut time) = (Headers::new(source, framing), 0, None);
-        let mut verdict = "accepted: the first headers lead to one another";
-        for _ in 0..3 {
-            let Some(block) = headers.at(position)? else {
-                verdict = "rejected: too few bytes are left for a header";
-                break;
-            };
-            let header = block.header;
-            let _ = writeln!(
-                text,
-                "  byte {position}: Type {}, Length {}, Time {}, LastSDP {}, LastBlock {}",
-                header.code, header.length, header.time, header.last_params, header.last_block
-            );
-            time = time.or(Some(header.time));
-            verdict = match block.end {
-                _ if !header.is_possible() => {
-                    "rejected: Type is no block type, or the header is blank"
-                }
-                None => "rejected: Length is impossible",
-                Some(end) if end > source.len() => "rejected: Length runs past the end of the file",
-                _ if !header.has_sane_time(time) => "rejected: Time is no plausible date",
-                Some(end) if end == source.len() => "accepted: the blocks fill the file",
-                Some(end) => {
-                    position = end;
-                    continue;
-                }
-            };
-            break;
-        }
-        let _ = writeln!(text, "  {verdict}");
-    }
-    Ok(text)
 }

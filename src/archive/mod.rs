@@ -2,6 +2,7 @@
 
 pub mod batch;
 pub mod damage;
+mod diagnosis;
 pub mod framing;
 mod headers;
 pub mod index;
@@ -36,7 +37,8 @@ pub struct Archive {
 }
 
 fn condition_of_plain(source: &Source) -> Result<Condition> {
-    Ok(Condition { written_end: source.written_end()?, ..Condition::default() })
+    let written_end = source.written_end()?;
+    Ok(Condition { written_end, zeros_from: Some(written_end), ..Condition::default() })
 }
 
 /// Takes off an outer gzip, going by the leading bytes and never the file's name.
@@ -69,7 +71,7 @@ pub fn diagnose(source: Source, options: &Options) -> Result<String> {
         text += &format!("gzipped; inflated size: {} bytes\n", source.len());
         text.extend(outer_damage(condition, options).map(|sentence| sentence + "\n"));
     }
-    Ok(text + &framing::report(&source)?)
+    Ok(text + &diagnosis::report(&source)?)
 }
 
 impl Archive {

@@ -38,11 +38,14 @@ fn is_among(finding: &Finding, findings: &[Finding]) -> bool {
 
 impl Archive {
     /// Indexes what has been written since. After a failure all is as it was before.
-    pub fn refresh(&mut self) -> Result<Changes> {
+    ///
+    /// `prepare` is shown the new index, for the caller to get whatever else can fail.
+    pub fn refresh(&mut self, prepare: impl FnOnce(&Index) -> Result<()>) -> Result<Changes> {
         let stored_size = self.stored().len();
         let size = self.source.len();
 
-        let refreshed = self.look_again().and_then(|condition| self.index_again(condition));
+        let refreshed =
+            self.look_again().and_then(|condition| self.index_again(condition, prepare));
         if refreshed.is_err() {
             self.source.shorten(size);
             if let Some(spool) = &mut self.spool {
@@ -69,7 +72,11 @@ impl Archive {
         if holds { self.checkpoint } else { Checkpoint::default() }
     }
 
-    fn index_again(&mut self, condition: Condition) -> Result<Changes> {
+    fn index_again(
+        &mut self,
+        condition: Condition,
+        prepare: impl FnOnce(&Index) -> Result<()>,
+    ) -> Result<Changes> {
         let framing = match self.framing.is_final {
             true => self.framing,
             false => framing::detect(&self.source, condition.written_end, &self.options)?,
@@ -80,13 +87,14 @@ impl Archive {
         let earlier = self.index.split_off(start.index)?;
         let scanner =
             Scanner::new(&self.source, framing.value(), condition, &self.options, &mut self.index);
-        let scanned = match scanner.run(start) {
-            Ok(scanned) => scanned,
-            Err(failure) => {
-                self.index.put_back(start.index, earlier);
-                return Err(failure);
-            }
-        };
+        let scanned =
+            match scanner.run(start).and_then(|scanned| prepare(&self.index).map(|()| scanned)) {
+                Ok(scanned) => scanned,
+                Err(failure) => {
+                    self.index.put_back(start.index, earlier);
+                    return Err(failure);
+                }
+            };
         self.framing = framing;
         self.condition = condition;
         self.checkpoint = scanned.checkpoint;
@@ -98,14 +106,16 @@ impl Archive {
         })
     }
 
-    /// The first block from `first` on in which zeros that ended the file have been written over.
+    /// The first block from `first` on whose bytes were not all written, and may differ now.
     fn first_block_filled_in(&self, first: usize) -> Result<usize> {
-        let written_end = self.condition.written_end;
         for (index, block) in self.index.blocks.iter().enumerate().skip(first) {
-            let were_zeros = written_end.max(block.payload().start)..block.payload().end;
-            if self.spool.is_none()
-                && self.source.before_trailing_zeros(were_zeros.clone())? > were_zeros.start
-            {
+            let unwritten =
+                self.condition.written_end.max(block.payload().start)..block.payload().end;
+            let may_differ = match self.spool {
+                Some(_) => !unwritten.is_empty(),
+                None => self.source.before_trailing_zeros(unwritten.clone())? > unwritten.start,
+            };
+            if may_differ {
                 return Ok(index);
             }
         }

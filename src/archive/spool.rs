@@ -48,6 +48,8 @@ impl Trust {
 pub struct Condition {
     /// The bytes before this cannot change.
     pub written_end: u64,
+    /// Where the zeros at the end begin, if that is known.
+    pub zeros_from: Option<u64>,
     pub trust: Trust,
     /// What is wrong with the outer gzip.
     pub fault: Option<Fault>,
@@ -94,6 +96,7 @@ impl Spool {
         Ok(condition)
     }
 
+    /// Goes on with `stream`, of whose output the first `written_end` bytes cannot change.
     fn inflate(
         &mut self,
         mut stream: Stream,
@@ -107,43 +110,32 @@ impl Spool {
             stream.run(&self.gzipped, end, u64::MAX, |bytes| append(plain, bytes))
         };
 
-        let mut end_before_zeros = End::Cut;
+        // First what has surely been written, and then the zeros that may be part of it.
+        let mut needs_zeros = true;
         if stream.position <= input_end {
-            end_before_zeros = run(&mut stream, input_end)?;
+            needs_zeros = run(&mut stream, input_end)? == End::Cut;
             written_end = stream.produced;
         }
         let end = run(&mut stream, zeros.end)?;
+        let fails_in_zeros = needs_zeros && end != End::Verified;
+        let is_allocated_ahead = fails_in_zeros && zeros.end < stored_size;
 
-        let cut = Condition {
-            written_end,
-            trust: Trust::UnverifiedFrom(stream.verified),
-            fault: Some(Fault::GzipCut { stored_size }),
+        let (trust, fault) = if end == End::Verified {
+            let count = stored_size - stream.position;
+            (Trust::Whole, (stream.position < input_end).then_some(Fault::BytesAfterGzip { count }))
+        } else if is_allocated_ahead || (end == End::Cut && !self.ends_in_trailer(&stream)?) {
+            (Trust::UnverifiedFrom(stream.verified), Some(Fault::GzipCut { stored_size }))
+        } else {
+            (Trust::CorruptFrom(stream.verified), Some(Fault::GzipCorrupt))
         };
-        if end != End::Verified && end_before_zeros == End::Cut && zeros.end < stored_size {
-            // The zeros were never written, and what they inflated to is noise.
+
+        // A stream that unwritten zeros have gone into, or may have broken, cannot go on.
+        if is_allocated_ahead {
             plain.shorten(written_end);
-            return Ok(cut);
-        }
-
-        let condition = match end {
-            End::Verified => {
-                let count = stored_size - stream.position;
-                let fault =
-                    (stream.position < input_end).then_some(Fault::BytesAfterGzip { count });
-                Condition { written_end, trust: Trust::Whole, fault }
-            }
-            End::Cut if !self.ends_in_trailer(&stream)? => cut,
-            _ => Condition {
-                written_end,
-                trust: Trust::CorruptFrom(stream.verified),
-                fault: Some(Fault::GzipCorrupt),
-            },
-        };
-        // A stream that zeros have broken cannot tell later whether more zeros excuse that.
-        if end != End::Corrupt || end_before_zeros == End::Corrupt {
+        } else if !(fails_in_zeros && end == End::Corrupt) {
             self.paused = Some(Paused { stream, process: std::process::id(), zeros, written_end });
         }
-        Ok(condition)
+        Ok(Condition { written_end, zeros_from: None, trust, fault })
     }
 
     /// Corrupt data can run past the end as if cut. A cut file, though, does not end in its size.

@@ -130,8 +130,8 @@ pub unsafe extern "C" fn gscan_close(reader: *mut gscan_reader) {
 }
 
 /// Picks up what has been written to a growing file. The reader then gives what a new one would,
-/// so the times of the last few dozen blocks can move a little. If the file cannot be read, the
-/// reader stays as it was, and the call may be repeated.
+/// so the times of the last minutes can move a little. After any failure but GSCAN_E_DAMAGED the
+/// reader is as it was, and the call may be repeated.
 ///
 /// gscan_next_block() goes back to a block that has gained bytes or rays, as a half-written one
 /// does. GSCAN_DAMAGED means new damage, or a last block that is still half written.

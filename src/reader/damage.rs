@@ -63,8 +63,9 @@ impl Reader {
             }
             if let Some(segment) = self.undecodable_segment_of(block)
                 && last_undecodable.replace(segment) != Some(segment)
+                && let Some(finding) = self.undecodable(segment)
             {
-                self.list_undecodable(index)?;
+                lock(&self.damage).add_met(&finding)?;
             }
             if block.header.is_compressed() || block.header.content() == Content::Bite {
                 self.meet_fault_of(index, self.archive.examine(index)?.fault)?;
@@ -119,67 +120,53 @@ impl Reader {
         let Some(fault) = fault else { return Ok(None) };
         let block = &self.archive.index.blocks[index];
         let finding = self.archive.index.finding(fault, index, block.rays());
-        let is_listed_by_index =
-            matches!(block.state, State::Cut | State::Unfinished | State::SetAside);
-        if !is_listed_by_index {
+        if !is_listed_by_index(block) {
             lock(&self.damage).add_met(&finding)?;
         }
         Ok(Some(self.sentence_on(&finding)))
     }
 
+    /// The segment of a ray block whose layout is not described.
     fn undecodable_segment_of(&self, block: &Entry) -> Option<usize> {
         let segment = block.segment().filter(|_| block.header.content() == Content::Rays)?;
-        self.archive.index.segments[segment].layout.is_err().then_some(segment)
+        let cause = self.archive.index.segments[segment].layout.as_ref().err()?;
+        (cause.kind() == ErrorKind::Unsupported).then_some(segment)
     }
 
-    /// Lists the ray blocks of the segment of block `index` as one entry, unless the index has
-    /// listed the segment as beyond a limit.
-    fn list_undecodable(&self, index: usize) -> Result<()> {
-        let archive = &self.archive.index;
-        let segment = archive.blocks[index].segment;
-        let Err(cause) = archive.layout_of(&archive.blocks[index]) else { return Ok(()) };
-        if cause.kind() != ErrorKind::Unsupported {
-            return Ok(());
-        }
+    /// All the ray blocks of an undecodable segment, as one finding.
+    fn undecodable(&self, segment: usize) -> Option<Finding> {
+        let index = &self.archive.index;
+        let holds_its_rays =
+            |&at: &usize| self.undecodable_segment_of(&index.blocks[at]) == Some(segment);
+        let blocks = index.blocks_of_segment(segment);
+        let first = blocks.clone().find(holds_its_rays)?;
+        let last = blocks.rev().find(holds_its_rays)?;
 
-        let holds_its_rays = |&at: &usize| {
-            archive.blocks[at].segment == segment
-                && archive.blocks[at].header.content() == Content::Rays
-        };
-        let blocks = archive.blocks_of_segment(segment as usize);
-        let first = blocks.clone().find(holds_its_rays).unwrap_or(index);
-        let last = blocks.rev().find(holds_its_rays).unwrap_or(index);
-
-        let mut finding = archive.finding(Fault::Undecodable, first, archive.blocks[first].rays());
-        finding.bytes.end = archive.blocks[last].payload().end;
-        lock(&self.damage).add_met(&finding)
+        let mut finding = index.finding(Fault::Undecodable, first, index.blocks[first].rays());
+        finding.bytes.end = index.blocks[last].payload().end;
+        Some(finding)
     }
 
-    /// Rebuilds the list after indexing. What calls had met beyond the first `kept_blocks` blocks,
-    /// or in a segment that may have grown, is looked at again.
-    pub(super) fn renew_damage_list(&self, kept_blocks: usize) -> Result<()> {
-        lock(&self.damage).set_indexed(&self.archive.index.findings)?;
-        let met = lock(&self.damage).take_met();
-
-        for finding in met {
-            let Some(index) = finding.block.filter(|&index| index < self.block_count()) else {
-                continue;
+    /// Drops from the list what calls had met in blocks that have since changed.
+    pub(super) fn forget_damage_from(&self, first_changed: usize) {
+        let unchanged = &self.archive.index.blocks[..first_changed];
+        lock(&self.damage).retain_met(|finding| {
+            let Some(block) = finding.block.and_then(|index| unchanged.get(index)) else {
+                return false;
             };
-            let block = &self.archive.index.blocks[index];
-            if index < kept_blocks && finding.fault != Fault::Undecodable {
-                lock(&self.damage).add_met(&finding)?;
-            } else if let Some(segment) = block.segment().filter(|_| block.ray_count > 0) {
-                let first = self.archive.index.segments[segment].first_ray;
-                let end = block.rays().end.min(first + finding.rays.end);
-                let rays = (first + finding.rays.start).clamp(block.first_ray, end)..end;
-                self.log_rays(rays.clone())?;
-                self.list_losses_among(&rays)?;
-            } else if finding.fault != Fault::Undecodable {
-                self.meet_fault_of(index, self.archive.examine(index)?.fault)?;
-            } else if self.undecodable_segment_of(block).is_some() {
-                self.list_undecodable(index)?;
+            if finding.fault != Fault::Undecodable {
+                return block.ray_count > 0 || !is_listed_by_index(block);
             }
-        }
-        Ok(())
+
+            // Its segment may have grown.
+            let now =
+                self.undecodable_segment_of(block).and_then(|segment| self.undecodable(segment));
+            now.filter(|now| now.block == finding.block).map(|now| *finding = now).is_some()
+        });
     }
+}
+
+/// Whether indexing has already listed what is wrong with the payload of `block`.
+fn is_listed_by_index(block: &Entry) -> bool {
+    matches!(block.state, State::Cut | State::Unfinished | State::SetAside)
 }

@@ -30,6 +30,7 @@ use self::sweeps::Pointing;
 use self::sync::{cached, lock};
 use self::time::Timeline;
 use crate::archive::damage::list::DamageList;
+use crate::archive::index::Index;
 use crate::archive::source::Source;
 use crate::archive::{self, Archive};
 use crate::error::{Result, error, reserve};
@@ -59,6 +60,16 @@ pub struct Reader {
     /// One per segment.
     pointing: Vec<OnceLock<Pointing>>,
     velocity: OnceLock<velocity::Findings>,
+}
+
+/// Makes room in `pointing` for the segments of `index`, and then lists its damage.
+fn prepare_for(
+    index: &Index,
+    pointing: &mut Vec<OnceLock<Pointing>>,
+    damage: &Mutex<DamageList>,
+) -> Result<()> {
+    reserve(pointing, index.segments.len().saturating_sub(pointing.len()))?;
+    lock(damage).set_indexed(&index.findings)
 }
 
 /// What a bug report needs about a file that does not open: its size, its first headers, and
@@ -95,13 +106,14 @@ impl Reader {
             pointing: Vec::new(),
             velocity: OnceLock::new(),
         };
-        reader.adopt_index(0)?;
+        prepare_for(&reader.archive.index, &mut reader.pointing, &reader.damage)?;
+        reader.fill_up_pointing();
         let _ = reader.checked((), reader.damage_summary())?;
         Ok(reader)
     }
 
     /// Picks up what has been written since the file was opened or last refreshed. The reader then
-    /// gives what a new one would. If the file cannot be read, it stays as it was.
+    /// gives what a new one would. If that fails, it stays as it was.
     ///
     /// Returns the index of the first block that is new, or whose bytes or rays have changed. The
     /// warning is about new damage, or a last block that is still half written.
@@ -112,19 +124,19 @@ impl Reader {
 
     /// [`Self::refresh`] as it is without `strict=1`.
     pub(crate) fn refresh_leniently(&mut self) -> Result<Checked<usize>> {
-        let changes = self.archive.refresh()?;
+        let changes =
+            self.archive.refresh(|index| prepare_for(index, &mut self.pointing, &self.damage))?;
+
+        // Nothing fails from here on.
         self.keep_only(changes.kept_blocks);
-        self.adopt_index(changes.kept_blocks)?;
+        self.fill_up_pointing();
+        self.forget_damage_from(changes.first_changed);
         let warning = changes.news.map(|finding| self.sentence_on(&finding));
         Ok(Checked { value: changes.first_changed, warning })
     }
 
-    /// Brings the lists that follow the index up to date with it.
-    fn adopt_index(&mut self, kept_blocks: usize) -> Result<()> {
-        let new_segments = self.segment_count() - self.pointing.len();
-        reserve(&mut self.pointing, new_segments)?;
-        self.pointing.extend((0..new_segments).map(|_| OnceLock::new()));
-        self.renew_damage_list(kept_blocks)
+    fn fill_up_pointing(&mut self) {
+        self.pointing.resize_with(self.archive.index.segments.len(), OnceLock::new);
     }
 
     /// Forgets all that rests on more than the first `kept_blocks` blocks.

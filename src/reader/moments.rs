@@ -21,7 +21,8 @@ impl Segment<'_> {
 
     /// The moment called `name`, in any letter case, or by its export name such as `DBZH`.
     pub fn moment(&self, name: &str) -> Result<&'static Moment> {
-        let (moments, name) = (self.moments()?, name.trim());
+        let moments = self.moments()?;
+        let name = name.trim();
         let is_called = |moment: &&Moment| {
             [moment.name(), moment.quantity.export_name]
                 .iter()
@@ -36,7 +37,8 @@ impl Segment<'_> {
 
     /// How the counts of a moment become its values, under the options in force.
     pub fn scale(&self, name: &str) -> Result<Scale> {
-        let (moment, options) = (self.moment(name)?, self.reader.options());
+        let moment = self.moment(name)?;
+        let options = self.reader.options();
         let span = self.derived().full_scale(moment)?;
         let sign =
             if moment.name() == "V" && options.flip_velocity == Some(true) { -1.0 } else { 1.0 };
@@ -96,7 +98,8 @@ impl Segment<'_> {
         blank: C::Output,
         converter: impl Fn(&str) -> Result<C>,
     ) -> Result<Checked> {
-        let (reader, layout) = (self.reader, self.layout()?);
+        let reader = self.reader;
+        let layout = self.layout()?;
         let moments = names
             .iter()
             .map(|name| Ok((self.moment(name)?, converter(name)?)))

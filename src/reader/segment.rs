@@ -41,9 +41,12 @@ impl<'a> Segment<'a> {
     /// Checks a window of `rays`, and numbers it through the whole file.
     pub(super) fn window(&self, rays: &Range<u64>) -> Result<Range<u64>> {
         self.check_decodable()?;
-        let (first, count) = (self.file_rays().start, self.ray_count());
+        let first = self.file_rays().start;
+        let count = self.ray_count();
         if rays.start > rays.end || rays.end > count {
-            let (start, end, index) = (rays.start, rays.end, self.index);
+            let start = rays.start;
+            let end = rays.end;
+            let index = self.index;
             return Err(error!(
                 Range,
                 "rays {start} up to {end} are not all in segment {index}, which has {count}"

@@ -1,6 +1,7 @@
 /* Reads all there is in a file under a rising cap on the address space, until that is enough.
  * Every call must succeed or give GSCAN_E_MEMORY. Linux only.
- * Usage: memory FILE STEP, with the step in KiB. Prints how many caps were too low. */
+ * Usage: memory FILE STEP [START], with the step in KiB. With START it refreshes a reader that has
+ * seen that many bytes instead. Prints how many caps were too low. */
 #define _GNU_SOURCE
 #include "check.h"
 
@@ -52,6 +53,30 @@ static void read_everything(const char *path) {
     gscan_close(reader);
 }
 
+/* A refresh that fails leaves the reader as it was, and reports the new damage when repeated. */
+static void refresh_from_start(gscan_reader *reader, const struct rlimit *uncapped) {
+    int64_t blocks = gscan_block_count(reader), entries = gscan_damage_count(reader);
+    int32_t status = gscan_refresh(reader);
+    CHECK(setrlimit(RLIMIT_AS, uncapped) == 0);
+    if (!usable(status)) {
+        CHECK(gscan_block_count(reader) == blocks && gscan_damage_count(reader) == entries);
+        status = gscan_refresh(reader);
+    }
+    CHECK(status == GSCAN_DAMAGED && gscan_sweep_count(reader, gscan_segment_count(reader) - 1) == 1);
+}
+
+/* A reader that has seen only the first bytes of the file, which is then whole again. */
+static gscan_reader *open_start(const char *path, size_t size) {
+    gscan_reader *reader;
+    FILE *file = fopen(path, "r+b");
+    size_t whole = file ? fread(values, 1, sizeof values, file) : 0;
+    CHECK(whole > size && feof(file) && truncate(path, (off_t)size) == 0);
+    CHECK(gscan_open(path, "max_damage=1000000", &reader) >= 0);
+    rewind(file);
+    CHECK(fwrite(values, 1, whole, file) == whole && fclose(file) == 0);
+    return reader;
+}
+
 static rlim_t address_space_in_use(void) {
     unsigned long pages;
     FILE *file = fopen("/proc/self/statm", "r");
@@ -60,7 +85,8 @@ static rlim_t address_space_in_use(void) {
 }
 
 int main(int argc, char **argv) {
-    CHECK(argc == 3);
+    CHECK(argc == 3 || argc == 4);
+    gscan_reader *follower = argc == 4 ? open_start(argv[1], (size_t)atoi(argv[3])) : NULL;
     rlim_t step = (rlim_t)atoi(argv[2]) << 10;
     rlim_t in_use = address_space_in_use();
 
@@ -68,10 +94,13 @@ int main(int argc, char **argv) {
         int status;
         pid_t child = fork();
         if (child == 0) {
-            struct rlimit limit;
-            limit.rlim_cur = limit.rlim_max = in_use + (rlim_t)(caps + 1) * step;
+            struct rlimit uncapped, limit;
+            CHECK(getrlimit(RLIMIT_AS, &uncapped) == 0);
+            limit = uncapped;
+            limit.rlim_cur = in_use + (rlim_t)(caps + 1) * step;
             CHECK(setrlimit(RLIMIT_AS, &limit) == 0);
-            read_everything(argv[1]);
+            if (follower) refresh_from_start(follower, &uncapped);
+            else read_everything(argv[1]);
             _exit(was_too_low ? TOO_LOW : ENOUGH);
         }
         CHECK(waitpid(child, &status, 0) == child && WIFEXITED(status));

@@ -8,9 +8,15 @@ use crate::support::{Workshop, run};
 
 /// Raises the cap by `step` KiB at a time.
 fn sweep(file: &[u8], step: u32) {
+    sweep_from(None, file, step);
+}
+
+/// With `start`, it is a refresh from that many bytes on that is capped.
+fn sweep_from(start: Option<usize>, file: &[u8], step: u32) {
     let shop = Workshop::new();
     let mut command = Command::new(shop.build("tests/c/memory.c"));
-    let too_low = run(command.arg(shop.write("a.scan", file)).arg(step.to_string()));
+    command.arg(shop.write("a.scan", file)).arg(step.to_string());
+    let too_low = run(command.args(start.map(|start| start.to_string())));
     assert!(too_low.parse::<u32>().unwrap() >= 10, "only {too_low} caps were too low");
 }
 
@@ -59,4 +65,15 @@ fn much_damage() {
 fn a_gzipped_file() {
     let writer = Writer::simple(Dialect::wrapped(Wrapper::None), &Settings::new(7, 1000), 700, 70);
     sweep(&gzip(&writer.data), 401);
+}
+
+#[test]
+fn a_refresh_that_brings_many_segments_and_much_damage() {
+    let mut writer = small();
+    let start = writer.data.len();
+    for prf in 0..2000 {
+        writer.block(1, b"no parameters").block(1, b"nor these");
+        writer.params(&Settings { prf: 500 + prf, ..Settings::new(1, 4) }).pattern_rays(1, 1);
+    }
+    sweep_from(Some(start), &writer.data, 101);
 }

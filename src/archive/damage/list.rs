@@ -1,4 +1,4 @@
-//! The damage list. It only presents findings: no status is ever inferred from it.
+//! The damage list. It only presents findings: no read takes its status from it.
 
 use std::collections::HashSet;
 
@@ -13,8 +13,14 @@ pub struct DamageList {
     limit: usize,
     indexed: Vec<Finding>,
     met: Vec<Finding>,
-    /// The kind, block and first ray of each of `met`.
-    places: HashSet<(DamageKind, Option<usize>, u64)>,
+    /// That of each of `met`.
+    places: HashSet<Place>,
+}
+
+type Place = (DamageKind, Option<usize>, u64);
+
+fn place_of(finding: &Finding) -> Place {
+    (finding.fault.kind(), finding.block, finding.rays.start)
 }
 
 fn continues_run(run: &Finding, next: &Finding) -> bool {
@@ -48,7 +54,7 @@ impl DamageList {
 
     /// Adds what a call has met, unless it is there already.
     pub fn add_met(&mut self, finding: &Finding) -> Result<()> {
-        let place = (finding.fault.kind(), finding.block, finding.rays.start);
+        let place = place_of(finding);
         if self.met.len() > self.limit || self.places.contains(&place) {
             return Ok(());
         }
@@ -60,10 +66,15 @@ impl DamageList {
         Ok(())
     }
 
-    /// Takes what calls have met out of the list.
-    pub fn take_met(&mut self) -> Vec<Finding> {
-        self.places.clear();
-        std::mem::take(&mut self.met)
+    /// Keeps those of the entries met for which `still_holds`, which may move their end.
+    pub fn retain_met(&mut self, mut still_holds: impl FnMut(&mut Finding) -> bool) {
+        self.met.retain_mut(|finding| {
+            let is_kept = still_holds(finding);
+            if !is_kept {
+                self.places.remove(&place_of(finding));
+            }
+            is_kept
+        });
     }
 
     pub fn len(&self) -> usize {

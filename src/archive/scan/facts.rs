@@ -1,4 +1,4 @@
-//! Reads what the verdict on a block needs to know, and decides nothing.
+//! Reads what the verdict on a block needs to know.
 
 use super::Scanner;
 use super::verdict::{AtDeclaredEnd, Bounds, Ending, Inflated, NextHeader, Payload, Room};
@@ -93,7 +93,8 @@ impl Scanner<'_> {
     /// The first real header at or after `from`.
     fn search(&mut self, from: u64) -> Result<Option<Candidate>> {
         if from > self.cursor.searched_to {
-            let found = self.headers.search(from..self.source.len(), self.cursor.time)?;
+            let end = self.condition.zeros_from.unwrap_or(self.source.len());
+            let found = self.headers.search(from..end, self.cursor.time)?;
             self.cursor.searched_to = found.map_or(self.source.len(), |next| next.offset);
         }
         self.headers.at(self.cursor.searched_to)

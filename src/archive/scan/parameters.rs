@@ -46,8 +46,10 @@ impl InForce {
 
 /// The shape of the rays under `params`, or why they cannot be decoded.
 fn ray_layout(params: &Params, options: &Options, at: u64) -> Result<RayLayout> {
-    let (sdp, code) = (params.unsigned(field::ucSDP), params.unsigned(field::ucDF));
-    let (gates, most) = (params.unsigned(field::u64RangeBins), options.limits.gates);
+    let sdp = params.unsigned(field::ucSDP);
+    let code = params.unsigned(field::ucDF);
+    let gates = params.unsigned(field::u64RangeBins);
+    let most = options.limits.gates;
     let cannot = format!("the rays under the parameters at byte {at} cannot be decoded");
     if sdp != u64::from(SINGLE_POLARISATION) && !options.ignore_sdp {
         return Err(error!(

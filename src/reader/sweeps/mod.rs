@@ -15,7 +15,7 @@ use self::track::{Aim, JITTER, turn};
 use super::cached;
 use super::headers::Detail;
 use super::segment::Segment;
-use crate::error::{Error, Result, push, reserve};
+use crate::error::{Result, push, reserve};
 pub use crate::format::choices::ScanType;
 use crate::format::param_table::field;
 use crate::format::ray::Axis::{Azimuth, Elevation};
@@ -130,11 +130,7 @@ impl<'a> Segment<'a> {
     }
 
     pub(super) fn pointing(&self) -> Result<&'a Pointing> {
-        // Only a refresh that ran out of memory leaves a segment without its cell.
-        let cell = self.reader.pointing.get(self.index());
-        cached(cell.ok_or_else(|| Error::no_room_for(size_of::<Pointing>()))?, || {
-            self.find_pointing()
-        })
+        cached(&self.reader.pointing[self.index()], || self.find_pointing())
     }
 
     fn find_pointing(&self) -> Result<Pointing> {
