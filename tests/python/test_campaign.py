@@ -67,3 +67,17 @@ def test_files_that_do_not_follow_each_other_are_refused(tmp_path):
         gamicscan.open_mfdataset(tmp_path / "*.scan")
     with pytest.raises(TypeError, match="decode_times"):
         gamicscan.open_mfdataset([first], decode_times=False)
+
+
+def test_counts_on_different_scales_are_not_joined():
+    sources = [
+        Recording(START + start).add(ramp(12, 5), -3.0, prf=prf).data
+        for start, prf in [(0, 1250), (10, 500)]
+    ]
+    with pytest.raises(ValueError, match="VRADH on different scales"):
+        gamicscan.open_mfdataset(sources, mask_and_scale=False)
+
+    stored = gamicscan.open_mfdataset(sources, mask_and_scale={"DBZH": False})
+    assert stored.DBZH.dtype == np.int32
+    assert_near(xr.decode_cf(stored[["DBZH"]]).DBZH, np.tile(ramp(12, 5), (2, 1)), 0.002)
+    assert_near(stored.VRADH, -3, 0.001)

@@ -3,7 +3,7 @@
 import glob
 import io
 import os
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from contextlib import ExitStack
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _LARGEST_OVERLAP = np.timedelta64(3, "s")
 _STEP = np.timedelta64(1, "us")
 _TIME_KEYWORDS = "decode_cf", "decode_times", "use_cftime"
+_PACKING = "scale_factor", "add_offset", "_FillValue"
 
 
 def _sources(paths: str | os.PathLike[str] | Iterable[Source]) -> list[Source]:
@@ -48,6 +49,19 @@ def _check_neighbours(earlier: "xarray.Dataset", later: "xarray.Dataset") -> Non
     if overlap > _LARGEST_OVERLAP or after[0] == before[0]:
         seconds = overlap / np.timedelta64(1, "s")
         raise ValueError(f"{both} overlap by {seconds:.1f} s, so one does not follow the other")
+
+
+def _check_scales(parts: list["xarray.Dataset"]) -> None:
+    """Joined counts get the first file's scale, and that of V follows the Nyquist velocity."""
+    first_seen: dict[Hashable, xarray.Dataset] = {}
+    for part in parts:
+        for name, array in part.data_vars.items():
+            first = first_seen.setdefault(name, part)
+            if any(array.attrs.get(key) != first[name].attrs.get(key) for key in _PACKING):
+                raise ValueError(
+                    f"{_name(first)} and {_name(part)} store {name} on different scales, "
+                    "so it cannot be joined with mask_and_scale=False"
+                )
 
 
 def _increasing(times: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
@@ -87,6 +101,7 @@ def open_mfdataset(
             _check_alone(part)
         for earlier, later in pairwise(parts):
             _check_neighbours(earlier, later)
+        _check_scales(parts)
 
         # A scalar that differs between the files, such as latitude, gets a value for each ray.
         joined = xarray.concat(
