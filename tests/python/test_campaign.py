@@ -1,5 +1,7 @@
 """Several files as one dataset."""
 
+import io
+
 import gamicscan
 import numpy as np
 import pytest
@@ -67,6 +69,8 @@ def test_files_that_do_not_follow_each_other_are_refused(tmp_path):
         gamicscan.open_mfdataset(tmp_path / "*.scan")
     with pytest.raises(TypeError, match="decode_times"):
         gamicscan.open_mfdataset([first], decode_times=False)
+    with pytest.raises(ValueError, match="time cannot be dropped"):
+        gamicscan.open_mfdataset([first], drop_variables="time")
 
 
 def test_counts_on_different_scales_are_not_joined():
@@ -81,3 +85,34 @@ def test_counts_on_different_scales_are_not_joined():
     assert stored.DBZH.dtype == np.int32
     assert_near(xr.decode_cf(stored[["DBZH"]]).DBZH, np.tile(ramp(12, 5), (2, 1)), 0.002)
     assert_near(stored.VRADH, -3, 0.001)
+
+
+def test_the_attributes_speak_of_every_file(tmp_path):
+    Recording().add(ramp(12, 5)).save(tmp_path / "a.scan")
+    turning = {"azimuth": np.arange(120) * 3.0, "elevation": 1.0}
+    later = Recording(START + 100).add(ramp(120, 5), **turning)
+    (tmp_path / "b.scan").write_bytes(later.data[:-20])
+    with pytest.warns(gamicscan.DamageWarning):
+        campaign = gamicscan.open_mfdataset(tmp_path / "*.scan")
+
+    of_a, of_b = campaign.history.split("\nb.scan: ")
+    assert of_a.startswith("a.scan: ") and "cut short" not in of_a and "cut short" in of_b
+    assert (campaign.scan_type, campaign.Conventions) == ("ppi,vertical", "CF-1.8")
+
+
+def test_one_file_in_memory_needs_no_list():
+    content = Recording().add(ramp(12, 5)).data
+    for source in content, bytes(content), io.BytesIO(content):
+        assert_near(gamicscan.open_mfdataset(source).DBZH, ramp(12, 5), 0.002)
+
+
+@pytest.mark.parametrize("gates", [5, 400])
+def test_xarrays_own_call_joins_files_that_do_not_overlap_and_warns_of_nothing(tmp_path, gates):
+    z = ramp(20_010, gates)
+    Recording().add(z, per_block=600).save(tmp_path / "a.scan")
+    Recording(START + 4000).add(z[:6]).save(tmp_path / "b.scan")
+    campaign = xr.open_mfdataset(
+        str(tmp_path / "*.scan"), engine="gamicscan", chunks={"time": 20_000}, options="threads=1"
+    )
+    assert campaign.chunks["time"] == (20_000, 10, 6)
+    assert_near(campaign.DBZH[-16:], np.concatenate([z[-10:], z[:6]]), 0.002)

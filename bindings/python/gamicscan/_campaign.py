@@ -23,12 +23,16 @@ _TIME_KEYWORDS = "decode_cf", "decode_times", "use_cftime"
 _PACKING = "scale_factor", "add_offset", "_FillValue"
 
 
-def _sources(paths: str | os.PathLike[str] | Iterable[Source]) -> list[Source]:
-    if not isinstance(paths, str | os.PathLike):
-        # Asked for chunks, xarray takes bytes for a path.
-        return [io.BytesIO(each) if isinstance(each, bytes) else each for each in paths]
-    pattern = os.path.expanduser(paths)
-    return [pattern] if os.path.isfile(pattern) else [*sorted(glob.glob(pattern))]
+def _sources(paths: Source | Iterable[Source]) -> list[Source]:
+    if isinstance(paths, str | os.PathLike):
+        pattern = os.path.expanduser(paths)
+        return [pattern] if os.path.isfile(pattern) else [*sorted(glob.glob(pattern))]
+
+    # Bytes and files can be iterated over too, but not into files.
+    is_one = isinstance(paths, bytes | bytearray | memoryview) or hasattr(paths, "read")
+    sources: Iterable[Any] = paths if isinstance(paths, Iterable) and not is_one else [paths]
+    # Asked for chunks, xarray takes bytes for a path.
+    return [io.BytesIO(each) if isinstance(each, bytes) else each for each in sources]
 
 
 def _name(dataset: "xarray.Dataset") -> str:
@@ -36,6 +40,8 @@ def _name(dataset: "xarray.Dataset") -> str:
 
 
 def _check_alone(dataset: "xarray.Dataset") -> None:
+    if "time" not in dataset.coords:
+        raise ValueError("files are joined by their times, so time cannot be dropped")
     if (np.diff(dataset["time"].values) < -_LARGEST_OVERLAP).any():
         raise ValueError(f"time goes back within {_name(dataset)}; open that file by itself")
 
@@ -64,6 +70,18 @@ def _check_scales(parts: list["xarray.Dataset"]) -> None:
                 )
 
 
+def _attributes(parts: list["xarray.Dataset"]) -> dict[str, str]:
+    """What all the files say. xarray would keep the first one's, and lose the others' damage."""
+
+    def listed(values: Iterable[str]) -> str:
+        return ",".join(dict.fromkeys(values))
+
+    attributes = {key: listed(part.attrs[key] for part in parts) for key in parts[0].attrs}
+    scan_types = {each for part in parts for each in part.attrs["scan_type"].split(",")}
+    histories = (f"{os.path.basename(_name(part))}: {part.attrs['history']}" for part in parts)
+    return attributes | {"scan_type": listed(sorted(scan_types)), "history": "\n".join(histories)}
+
+
 def _increasing(times: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
     """Move each time that is no later than the one before it to just after that."""
     ramp: Any = np.arange(len(times)) * _STEP
@@ -72,7 +90,7 @@ def _increasing(times: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
 
 
 def open_mfdataset(
-    paths: str | os.PathLike[str] | Iterable[Source], *, chunks: Any = None, **keywords: Any
+    paths: Source | Iterable[Source], *, chunks: Any = None, **keywords: Any
 ) -> "xarray.Dataset":
     """Open files, or those that match a pattern, as one dataset in order of time. It needs dask.
 
@@ -88,7 +106,7 @@ def open_mfdataset(
         raise TypeError(f"files are joined by their decoded times, so {refused[0]} cannot be given")
     sources = _sources(paths)
     if not sources:
-        raise FileNotFoundError(f"no file matches {paths}")
+        raise FileNotFoundError(f"no file matches {paths!s}")
     keywords |= {"engine": ScanBackend, "chunks": {} if chunks is None else chunks}
 
     with ExitStack() as opened:
@@ -109,5 +127,6 @@ def open_mfdataset(
         )
         time = joined["time"].variable
         joined = joined.assign_coords(time=time.copy(data=_increasing(time.values)))
+        joined.attrs = _attributes(parts)
         joined.set_close(opened.pop_all().close)
     return joined
