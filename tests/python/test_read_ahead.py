@@ -74,6 +74,15 @@ def test_a_mean_of_everything_with_dask_takes_two_passes(path, reads, chunks):
     assert passes(reads) == 2
 
 
+@pytest.mark.filterwarnings("ignore:The specified chunks separate")
+def test_two_moments_with_dask_do_not_pile_up_the_others(path, reads):
+    dataset = xr.open_dataset(path, chunks={"time": 250})
+    difference = (dataset.DBTH - dataset.DBZH).mean().compute(scheduler="synchronous")
+    assert_near(difference, 1, 0.002)
+    # Of the twelve chunks, the first three show that V is not wanted.
+    assert sum("V" in names for names, _ in reads) == 3
+
+
 def test_a_walk_through_the_moments_takes_two_passes(path, reads):
     check(xr.open_dataset(path))
     assert passes(reads) == 2

@@ -3,13 +3,16 @@
 Inflating is most of the cost of a read, and gives every moment. So the moments that are known to be
 wanted are decoded with the first of them. Where that is not known, a request for a second moment of
 the same selection is taken as the start of a walk through them all. Either way they wait to be
-claimed for as long as requests keep coming.
+claimed for as long as requests keep coming. A moment that is passed over chunk after chunk is no
+longer read ahead.
 """
 
+import math
 import os
 import threading
 import time
 import weakref
+from collections import Counter
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
@@ -25,6 +28,8 @@ MOST_BYTES_AHEAD = 1 << 30
 IDLE_SECONDS = 3.0
 # More chunks than fit within the limit on memory.
 _MOST_VISITS = 1024
+# Threads take chunks slightly out of order, so being passed over once proves nothing.
+_MOST_TIMES_PASSED_OVER = 2
 
 ReadTogether = Callable[[list[str]], list[NDArray[Any]]]
 # None where the read failed.
@@ -38,6 +43,8 @@ class _Visit:
     bytes_per_moment: int
     asked: set[str] = field(default_factory=set)
     ahead: dict[str, _Promise] = field(default_factory=dict)
+    began_at: float = field(default_factory=time.perf_counter)
+    promised_at: float = math.inf
 
 
 @dataclass
@@ -55,6 +62,12 @@ class _Walk:
         if key not in self.visits and len(self.visits) == _MOST_VISITS:
             del self.visits[next(iter(self.visits))]
         return self.visits.setdefault(key, _Visit(bytes_per_moment))
+
+    def passed_over(self, visit: _Visit) -> set[str]:
+        """The moments that were left unclaimed in other selections on the way to `visit`."""
+        earlier = (each for each in self.visits.values() if each.promised_at < visit.began_at)
+        counts = Counter(name for each in earlier for name in each.ahead)
+        return {name for name, count in counts.items() if count > _MOST_TIMES_PASSED_OVER}
 
 
 class _Process:
@@ -125,7 +138,8 @@ class ReadAhead:
             walk = _process.walks.setdefault(self, _Walk())
             visit = walk.visit(key, size)
             promised = visit.ahead.pop(name, None)
-            promises = {} if promised else self._promise(visit, self._expected(name, wanted, visit))
+            expected = [] if promised else self._expected(name, wanted, walk, visit)
+            promises = self._promise(visit, expected) if expected else {}
             visit.asked.add(name)
             walk.in_progress += 1
 
@@ -139,18 +153,22 @@ class ReadAhead:
                 walk.in_progress -= 1
                 walk.last_end = time.monotonic()
 
-    def _expected(self, name: str, wanted: set[str], visit: _Visit) -> list[str]:
+    def _expected(self, name: str, wanted: set[str], walk: _Walk, visit: _Visit) -> list[str]:
         """The moments that will probably be asked for after `name`."""
         rest = [each for each in self._arrays if each not in {name, *visit.asked, *visit.ahead}]
         if name in wanted:
             return [each for each in rest if each in wanted]
-        return rest if visit.asked - {name} else []
+        if not visit.asked - {name}:
+            return []
+        passed_over = walk.passed_over(visit)
+        return [each for each in rest if each not in passed_over]
 
     def _promise(self, visit: _Visit, names: list[str]) -> dict[str, _Promise]:
         room = (MOST_BYTES_AHEAD - _process.bytes_ahead()) // max(1, visit.bytes_per_moment)
         promises: dict[str, _Promise] = {name: Future() for name in names[:room]}
         if promises:
             _process.set_timer()
+            visit.promised_at = time.perf_counter()
         visit.ahead |= promises
         return promises
 
