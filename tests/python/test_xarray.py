@@ -264,3 +264,15 @@ def test_thousands_of_segments_make_one_array():
     radar = gamicscan.read_pyart(recording.data)
     assert radar.nsweeps == 1
     assert_near(radar.fields["DBZH"]["data"], z, 0.002)
+
+
+@pytest.mark.filterwarnings("error", "ignore::gamicscan.NoteWarning")
+def test_a_mode_that_changes_hinders_neither_dask_nor_netcdf(tmp_path):
+    z, aim = ramp(240, 8), {"azimuth": np.arange(240) * 3.0, "elevation": np.repeat([1, 90], 120)}
+    dataset = xr.open_dataset(Recording().add(z, **aim).save(tmp_path / "a.scan"), chunks="auto")
+    dataset.to_netcdf(tmp_path / "a.nc", format="NETCDF3_CLASSIC")
+    modes = xr.load_dataset(tmp_path / "a.nc").sweep_mode
+    assert list(modes.values[60::120]) == ["azimuth_surveillance", "vertical_pointing"]
+
+    coarse = dataset.drop_vars(["sweep_mode", "prt_mode"]).coarsen(time=6).mean()
+    assert_near(coarse.DBZH, z.reshape(40, 6, 8).mean(axis=1), 0.002)

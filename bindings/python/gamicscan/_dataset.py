@@ -98,10 +98,13 @@ def _per_ray(group: Group, variable: Variable) -> NDArray[Any]:
 def _described(group: Group, variable: Variable) -> xr.Variable:
     """A variable along time. One that CfRadial states less often is a scalar while it holds."""
     values = _per_ray(group, variable)
+    is_text = variable.type == "text"
     is_constant = (values == values[0]).all() or (values != values).all()
     if variable.dimensions != "time" and is_constant:
         return _variable(group, variable.name, (), np.array(values[0], values.dtype))
-    return _variable(group, variable.name, "time", values)
+
+    # dask cannot size chunks of objects.
+    return _variable(group, variable.name, "time", values.astype(str) if is_text else values)
 
 
 def _stored(
