@@ -73,6 +73,12 @@ def test_under_its_own_names_pyart_writes_uf(name, tmp_path):
         gamicscan.read_pyart(scan(name), field_names="odim")
 
 
+def test_moments_are_chosen_by_any_of_their_names():
+    radar = gamicscan.read_pyart(scan("ppi"), moments="velocity,DBZH,W", field_names="pyart")
+    assert list(radar.fields) == ["velocity", "reflectivity", "spectrum_width"]
+    assert_near(radar.fields["velocity"]["data"], Truth("ppi").moments["V"])
+
+
 def test_lost_rays_are_left_out_of_a_file_of_one_group():
     content = scan("damaged").read_bytes()
     second_group = gamicscan.open(content).blocks[9]

@@ -22,6 +22,13 @@ _FIELD_NAMES = {"cfradial": "name", "pyart": "pyart_name"}
 _FILL_VALUE = -9999
 
 
+def _moment_names(moments: str | Sequence[str]) -> list[str]:
+    """The library knows its own names and CfRadial's, but not Py-ART's."""
+    ours = {each.pyart_name: each.moment for each in with_role("moment")}
+    names = moments.split(",") if isinstance(moments, str) else moments
+    return [ours.get(name.strip(), name) for name in names]
+
+
 def _read_moments(group: Group, moments: Sequence[str]) -> NDArray[np.float32]:
     shape = len(moments), len(group.rays), group.segments[0].gate_count
     values = np.empty(shape, np.float32)
@@ -165,9 +172,7 @@ def read_pyart(
 
     with Reader(source, spell_options(options, more_options) + ",fill=nan") as reader:
         chosen = _choose(reader, group, since, until)
-        if moments is None:
-            moments = chosen.segments[0].moments
-        names = moments.split(",") if isinstance(moments, str) else list(moments)
+        names = _moment_names(chosen.segments[0].moments if moments is None else moments)
         values = _read_moments(chosen, names)
 
         (readable,) = name_groups([chosen.readable()]).values()
