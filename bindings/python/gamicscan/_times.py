@@ -46,7 +46,10 @@ _SPELLING = re.compile(
         (?: [Tx_-] | \s+ | (?=\d{4}) )
         (?P<hour>\d\d)
         (?: :? (?P<minute>\d\d) (?: :? (?P<second>\d\d) (?: [.,] (?P<fraction>\d+) )? )? )?
-        (?: \s* (?P<sign>[+-]) (?P<zone_hours>[01]\d|2[0-3]) (?: :? (?P<zone_minutes>[0-5]\d) )? )?
+        (?:
+            \s* (?P<sign>[+-]) (?P<zone_hours>[01]\d|2[0-3])
+            (?: :? (?P<zone_minutes>[0-5]\d) (?: :? (?P<zone_seconds>[0-5]\d) )? )?
+        )?
     )?
     (?(sign) | \s* Z? \s* (?:UTC)? )
     """,
@@ -68,7 +71,7 @@ def _parse(text: str) -> datetime:
     def number(name: str) -> int:
         return int(found[name] or 0)
 
-    offset = timedelta(hours=number("zone_hours"), minutes=number("zone_minutes"))
+    offset = timedelta(**{unit: number(f"zone_{unit}") for unit in ("hours", "minutes", "seconds")})
     zone = timezone(-offset if found["sign"] == "-" else offset)
     year, month, day = number("year"), number("month"), number("day")
     hour, minute, second = number("hour"), number("minute"), number("second")
