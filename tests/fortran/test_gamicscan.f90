@@ -179,6 +179,13 @@ contains
         call expect(other%segment_count() == 6, 'a stale copy closes no other file')
         call other%close()
 
+        first = opened('pattern.scan')
+        copy = first
+        first%handle = c_null_ptr
+        call first%close()
+        call expect(copy%segment_count() == 2, 'a file handed to a copy stays open')
+        call copy%close()
+
         status = gscan_open(trim(fixtures) // '/pattern.scan' // c_null_char, c_null_char, first%handle)
         call expect(first%segment_count() == 2, 'a handle from the C layer')
         call first%close()
