@@ -340,3 +340,10 @@ fn slow_rays_keep_their_stamps_after_time_has_gone_back() {
     let times = field(&open(&writer.data, ""), "time");
     assert!(times.iter().zip(&writer.rays).all(|(time, ray)| (time - ray.time).abs() < 1e-3));
 }
+
+#[test]
+fn short_bursts_without_stamps_are_not_spread_over_their_gaps() {
+    let mut writer = begin(|_| 0);
+    (0..3).for_each(|_| writer.pattern_rays(6, 6).now += 100.0);
+    checked_times(&writer, "", 1.0, "three bursts");
+}

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::excerpt::{Excerpt, Mark};
 use super::fit::Run;
 use super::line::{Anchor, Line, Rate};
-use super::rate::{self, Stamps, Step};
+use super::rate::{self, REFUTING_STEPS, Stamps, Step};
 use crate::error::{Result, collect, filled};
 use crate::format::choices::TimeMarks;
 
@@ -23,6 +23,8 @@ const PACE_MARKS: usize = 4;
 /// Rays that would be this many times slower than that, and by this many seconds, have a gap.
 const GAP_FACTOR: f64 = 2.5;
 const GAP_SECONDS: f64 = 2.0;
+/// A pace this many times the dwell time is not believed on the word of a step or two.
+const GAPS_ONLY_FACTOR: f64 = 10.0;
 /// Seconds from ray to ray where neither the marks nor the parameters give any.
 const LAST_RESORT_PACE: f64 = 0.001;
 
@@ -322,6 +324,10 @@ impl Placer<'_> {
         let Some(measured) = rate::measure(steps) else { return dwell.unwrap_or(LAST_RESORT_PACE) };
         let agrees =
             |dwell: &f64| (dwell * measured.total.ticks - measured.total.seconds).abs() < 1.0;
-        dwell.filter(agrees).unwrap_or(measured.rate.seconds(1.0))
+        let pace = measured.rate.seconds(1.0);
+        // A step or two may be nothing but gaps.
+        let is_only_gaps =
+            |dwell: &f64| measured.steps < REFUTING_STEPS && pace > GAPS_ONLY_FACTOR * dwell;
+        dwell.filter(|dwell| agrees(dwell) || is_only_gaps(dwell)).unwrap_or(pace)
     }
 }
