@@ -120,4 +120,23 @@ FUNCTION(int32_t, gscan_damage_at, const gscan_reader *, int64_t, gscan_damage *
 FUNCTION(int32_t, gscan_damage_text, const gscan_reader *, int64_t, char *, int64_t, int64_t *)
 FUNCTION(const char *, gscan_damage_kind_name, int64_t)
 
+/* Since 1.1.0. */
+CONSTANT(GSCAN_CONVENTION_CF, 1)
+CONSTANT(GSCAN_CONVENTION_CFRADIAL, 2)
+CONSTANT(GSCAN_GROUP_ARRAY, 1)
+CONSTANT(GSCAN_GROUP_VOLUME, 2)
+CONSTANT(GSCAN_GROUP_FILE, 3)
+FUNCTION(int32_t, gscan_get_value_notes, const gscan_reader *, char *, int64_t, int64_t *)
+FUNCTION(const char *, gscan_variable_name, int64_t)
+FUNCTION(int32_t, gscan_variable_text, const char *, const char *, char *, int64_t, int64_t *)
+FUNCTION(int32_t, gscan_attribute_at, const gscan_reader *, int64_t, int32_t, const char *, int64_t, char *, int64_t, int64_t *, int32_t *)
+FUNCTION(int32_t, gscan_read_variable, const gscan_reader *, const char *, int64_t, int64_t, double *, int64_t)
+FUNCTION(int32_t, gscan_segment_groups, const gscan_reader *, int32_t, const char *, int64_t *, int64_t)
+FUNCTION(int32_t, gscan_segments_join, const gscan_reader *, int64_t, int64_t, int32_t, const char *, int32_t *)
+FUNCTION(int32_t, gscan_sweep_text, const gscan_reader *, int64_t, int64_t, const char *, char *, int64_t, int64_t *)
+FUNCTION(int32_t, gscan_sweeps_join, const gscan_reader *, int64_t, int64_t, int64_t, int64_t, int32_t *)
+FUNCTION(int64_t, gscan_ticket_issue, void)
+FUNCTION(int32_t, gscan_ticket_is_valid, int64_t)
+FUNCTION(int32_t, gscan_ticket_redeem, int64_t)
+
 int main(void) { return gscan_version_number() < 10000; }
