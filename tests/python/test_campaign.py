@@ -116,3 +116,12 @@ def test_xarrays_own_call_joins_files_that_do_not_overlap_and_warns_of_nothing(t
     )
     assert campaign.chunks["time"] == (20_000, 10, 6)
     assert_near(campaign.DBZH[-16:], np.concatenate([z[-10:], z[:6]]), 0.002)
+
+
+def test_a_mode_that_differs_between_files_can_be_chunked_and_saved(tmp_path):
+    staring = Recording().add(ramp(12, 5))
+    turning = Recording(START + 100).add(ramp(120, 5), azimuth=np.arange(120) * 3.0, elevation=1.0)
+    campaign = gamicscan.open_mfdataset([staring.data, turning.data]).chunk("auto")
+    campaign.to_netcdf(tmp_path / "a.nc", engine="scipy")
+    modes = xr.load_dataset(tmp_path / "a.nc").sweep_mode.values
+    assert list(modes) == ["vertical_pointing"] * 12 + ["azimuth_surveillance"] * 120

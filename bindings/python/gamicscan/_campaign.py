@@ -82,6 +82,15 @@ def _attributes(parts: list["xarray.Dataset"]) -> dict[str, str]:
     return attributes | {"scan_type": listed(sorted(scan_types)), "history": "\n".join(histories)}
 
 
+def _texts_along_time(joined: "xarray.Dataset") -> dict[Hashable, "xarray.Variable"]:
+    """Those that differ between the files, at a fixed width: dask cannot size chunks of objects."""
+    return {
+        name: each.variable.compute().astype(str)
+        for name, each in joined.coords.items()
+        if each.dtype == object and each.dims
+    }
+
+
 def _increasing(times: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
     """Move each time that is no later than the one before it to just after that."""
     ramp: Any = np.arange(len(times)) * _STEP
@@ -127,6 +136,7 @@ def open_mfdataset(
         )
         time = joined["time"].variable
         joined = joined.assign_coords(time=time.copy(data=_increasing(time.values)))
+        joined = joined.assign_coords(_texts_along_time(joined))
         joined.attrs = _attributes(parts)
         joined.set_close(opened.pop_all().close)
     return joined
