@@ -113,6 +113,16 @@ def test_simulated_rain(follow_guide, tmp_path, melting_height, top, rain_speed,
     assert_near(names["dbz"], 10 * np.log10(np.where(linear > 0, linear, np.nan)), 0.01)
 
 
+def test_separate_storms_are_unfolded_each_by_its_own_top(follow_guide, tmp_path):
+    clear_air = storm(0, -1000, 0)
+    parts = storm(4000, 5500, 7), clear_air, storm(9000, 3000, 5.5), clear_air, storm(1000, 5500, 7)
+    z, true_v, measured_v = (np.vstack(each) for each in zip(*parts, strict=True))
+    is_speckle = np.isnan(z) & (np.random.default_rng(1).random(z.shape) < 0.0005)
+    recording = Recording(rate=1).add(np.where(is_speckle, -10, z), measured_v, prf=500)
+    names = follow_guide(path=recording.save(tmp_path / "storms.scan"), start=None, end=None)
+    check_unfolding(names, true_v, 0.999)
+
+
 @pytest.mark.parametrize("path", PROFILES, ids=lambda path: path and path.stem)
 def test_measured_profiles(follow_guide, path):
     options = {"flip_velocity": int("reversed" in path.stem)}
