@@ -43,13 +43,13 @@ fn several_members_and_zeros_behind_them_are_sound() {
     }
 }
 
-/// A long file of usual blocks, with one written by `wrap` near its end. That one's gates vary
-/// `sparseness` times less often.
-fn one_odd_block(wrap: Wrap, per_block: usize, sparseness: usize) -> Writer {
+/// A long file of usual blocks, with one written by `wrap` near its end. That one has `rays` rays,
+/// whose gates vary `sparseness` times less often.
+fn one_odd_block(wrap: Wrap, per_block: usize, rays: usize, sparseness: usize) -> Writer {
     let mut rng = Rng::with_seed(1);
     let mut writer = Writer::new(Dialect::default());
-    let mut add_block = |writer: &mut Writer, sparseness: usize| {
-        for _ in 0..per_block {
+    let mut add_block = |writer: &mut Writer, rays: usize, sparseness: usize| {
+        for _ in 0..rays {
             writer.ray([0.0, 90.0], [0.0; 2], |_, gate| {
                 if gate % sparseness == 0 { rng.i32(1..256) } else { 0 }
             });
@@ -58,20 +58,20 @@ fn one_odd_block(wrap: Wrap, per_block: usize, sparseness: usize) -> Writer {
     };
     writer.params(&Settings::new(1, 20));
     while writer.data.len() < 400_000 {
-        add_block(&mut writer, 1);
+        add_block(&mut writer, per_block, 1);
     }
     writer.wrap = Some(wrap);
-    add_block(&mut writer, sparseness);
+    add_block(&mut writer, rays, sparseness);
     writer.wrap = None;
-    add_block(&mut writer, 1);
+    add_block(&mut writer, per_block, 1);
     writer
 }
 
 #[test]
 fn one_such_block_is_found_among_many_usual_ones() {
     for (case, wrap) in SOUND.into_iter().enumerate() {
-        for per_block in [12, 256] {
-            let writer = one_odd_block(wrap, per_block, 1);
+        for (per_block, sparseness) in [(12, 1), (256, 1), (256, 20)] {
+            let writer = one_odd_block(wrap, per_block, per_block, sparseness);
             assert_whole(&open(&writer.data, ""), &writer, &format!("case {case}, {per_block}"));
         }
     }
@@ -79,7 +79,7 @@ fn one_such_block_is_found_among_many_usual_ones() {
 
 #[test]
 fn one_that_looks_usual_names_the_option_that_reads_it() {
-    let writer = one_odd_block(members::<{ 128 * RAY }>, 256, 20);
+    let writer = one_odd_block(members::<{ 128 * RAY }>, 128, 256, 20);
     let reader = open(&writer.data, "");
     assert!(reader.verify().unwrap().warning.unwrap().contains("measure_blocks=1"));
     assert_eq!(damage_kinds(&reader), [DamageKind::Size]);

@@ -17,6 +17,8 @@ use crate::format::ray::is_zero;
 const ALWAYS_LOOKED_AT: u64 = 256 << 10;
 /// Later ones get it if they seem to compress this many times worse than the block before.
 const SUSPICIOUS_RISE: f64 = 1.25;
+/// So do those that state less than this many equal blocks before them.
+const EQUAL_BLOCKS: u64 = 4;
 /// The flags of a gzip header, its fourth byte, are below this.
 const GZIP_FLAGS_END: u8 = 0x20;
 const SEARCH_CHUNK: u64 = 64 << 10;
@@ -29,6 +31,23 @@ pub struct Habits {
     pub leaves_unfinished: bool,
     /// Stored bytes per stated byte in the last ray block.
     last_ratio: f64,
+    /// The size that it stated, and how many blocks in a row have stated that.
+    last_size: u64,
+    equal_blocks: u64,
+}
+
+impl Habits {
+    /// Takes note of a block's two sizes, and returns whether it states suspiciously little.
+    fn is_surprised_by(&mut self, stored: u64, stated: u64) -> bool {
+        let ratio = stored as f64 / stated as f64;
+        let compresses_worse = ratio > SUSPICIOUS_RISE * self.last_ratio;
+        let is_short = stated < self.last_size && self.equal_blocks >= EQUAL_BLOCKS;
+
+        self.equal_blocks = if stated == self.last_size { self.equal_blocks + 1 } else { 1 };
+        self.last_size = stated;
+        self.last_ratio = ratio;
+        compresses_worse || is_short
+    }
 }
 
 fn holds_gzip_header(bytes: &[u8]) -> bool {
@@ -67,9 +86,8 @@ impl Scanner<'_> {
             return Ok(None);
         };
 
-        let ratio = stored as f64 / size as f64;
-        let last_ratio = std::mem::replace(&mut self.cursor.habits.last_ratio, ratio);
-        let needs_look = block.offset < ALWAYS_LOOKED_AT || ratio > SUSPICIOUS_RISE * last_ratio;
+        let needs_look =
+            self.cursor.habits.is_surprised_by(stored, size) || block.offset < ALWAYS_LOOKED_AT;
         if wrapper != Wrapper::Gzip || !needs_look {
             return Ok(Some(size));
         }
