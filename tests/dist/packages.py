@@ -63,7 +63,7 @@ class Package:
         self.environment = os.environ | {
             "PKG_CONFIG_PATH": str(self.prefix / "lib/pkgconfig"),
             "LD_LIBRARY_PATH": str(self.prefix / "lib"),
-            "WINEPATH": str(self.prefix / "bin"),
+            "WINEPATH": f"{self.prefix / 'bin'};{os.environ.get('WINEPATH', '')}",
         }
 
     def pkg_config(self, *query):

@@ -11,7 +11,6 @@ MINGW = [
     "-DCMAKE_SYSTEM_NAME=Windows",
     "-DCMAKE_C_COMPILER=x86_64-w64-mingw32-gcc",
     "-DCMAKE_Fortran_COMPILER=x86_64-w64-mingw32-gfortran",
-    "-DCMAKE_EXE_LINKER_FLAGS=-static",
     "-DCMAKE_CROSSCOMPILING_EMULATOR=wine",
 ]
 
@@ -109,7 +108,7 @@ def test_mingw_and_gfortran_build_beside_a_rust_for_msvc(target, files, tmp_path
     assert (f"rustup target add {target}" in printed) != has_mingw_target
     run("cmake", "--build", build)
 
-    # Nothing but the build tells these programs where the DLL is.
+    # Nothing but the build tells these programs where our DLL is.
     shutil.copytree(files, build / "tests/fixtures")
     printed = run(
         "ctest", "--output-on-failure", "-R", "harness|fortran", "-FA", "scan_files", cwd=build
