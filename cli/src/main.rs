@@ -8,6 +8,7 @@ mod plot;
 mod selection;
 mod staged;
 mod when;
+mod wildcards;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -66,8 +67,11 @@ fn parse_options(given: &[String]) -> gamicscan::Result<Options> {
 }
 
 fn main() -> ExitCode {
-    // The shells of Windows leave `*.scan` for the program to expand.
-    let cli = Cli::parse_from(wild::args_os());
+    let mut cli = Cli::parse();
+    if cfg!(windows) {
+        wildcards::expand(&mut cli.command);
+    }
+
     let options = match parse_options(&cli.options) {
         Ok(options) => options,
         Err(failure) => {

@@ -159,3 +159,13 @@ def test_the_command_expands_wildcards_on_windows(package, reference):
     assert package.gscan("info", "--json", "iq*.scan") == expected
     assert package.gscan("check", "iq*.scan").count("intact") == 2
     assert "none*.scan" in package.gscan("check", "none*.scan", expect=1)
+
+
+@pytest.mark.targets(WINDOWS)
+def test_brackets_are_no_wildcards_and_an_output_is_never_expanded(package):
+    shutil.copy("iq8.scan", "a[1].scan")
+    Path("a1.scan").write_bytes(b"another file")
+    Path("o1.nc").write_bytes(b"another file")
+    package.gscan("convert", "a[1].scan", "-o", "o[1].nc", "--force")
+    assert Path("o[1].nc").read_bytes().startswith(b"CDF")
+    assert Path("o1.nc").read_bytes() == b"another file"
