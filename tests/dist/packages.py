@@ -49,7 +49,7 @@ class Package:
         self.wheel = DIST / f"gamicscan-{VERSION}-py3-none-{WHEEL_PLATFORMS[target]}.whl"
 
         run("cmake", "-E", "tar", "xf", self.archive, cwd=folder)
-        self.prefix = (folder / name).rename(folder / "anywhere über")
+        self.prefix = (folder / name).rename(folder / "anywhere (über)")
         self.data = self.prefix / "share/gamicscan"
         self.programs = folder
 

@@ -23,8 +23,18 @@ def test_the_sources_and_the_sample_are_the_projects(package):
 
 
 def test_nothing_names_the_folder_that_it_was_built_in(package):
+    for file in package.prefix.rglob("*"):
+        assert file.is_dir() or bytes(ROOT / "target") not in file.read_bytes(), file
     for file in [*package.prefix.glob("lib/cmake/*/*"), *package.prefix.glob("lib/pkgconfig/*")]:
         assert str(ROOT) not in file.read_text(), file
+
+
+def test_the_manual_links_only_to_what_is_shipped(package):
+    pages = list((package.prefix / "share/doc/gamicscan/docs").glob("*.md"))
+    assert len(pages) == len(list(ROOT.glob("docs/*.md")))
+    for page in [*pages, pages[0].parent.parent / "README.md"]:
+        for link in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text()):
+            assert (page.parent / link).exists(), (page, link)
 
 
 def test_every_crate_in_the_binaries_has_its_licence(package):
