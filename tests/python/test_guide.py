@@ -66,7 +66,7 @@ def check_unfolding(names, truth, least_share):
 
 def test_the_page_as_it_stands(follow_guide):
     names = follow_guide(options={"latitude": 35.5, "longitude": -86.25, "altitude": 300})
-    assert matplotlib.image.imread("storm.png").shape[:2] == (1050, 1500)
+    assert matplotlib.image.imread("storm_minutes.png").shape[:2] == (1050, 1500)
     saved = xr.load_dataset("storm_minutes.nc")
     assert (saved.latitude, saved.longitude, names["heights"][1]) == (35.5, -86.25, 350)
     assert saved.sizes == {"time": 26, "range": 200}
@@ -135,7 +135,7 @@ def test_the_commands_and_the_route_through_cfradial(follow_guide):
     for block in code_blocks("guide.md", "sh"):
         gscan(*shlex.split(block.replace("\\\n", ""))[1:])
     need("octave-cli")
-    with netCDF4.Dataset("storm.nc") as file:
+    with netCDF4.Dataset("window.nc") as file:
         wanted = "DBZH", "range", "altitude", "time"
         stored = {name: np.ma.filled(file[name][...], np.nan).T for name in wanted}
     scipy.io.savemat("storm.mat", stored, oned_as="column")
