@@ -22,7 +22,7 @@ set(RSL_EXTRA_LIBRARIES "" CACHE STRING "Libraries that RSL needs and does not n
 
 set(CMAKE_C_STANDARD 99)
 if(GSCAN_STRICT_WARNINGS)
-    add_compile_options(-Wall -Wextra -pedantic -Werror "$<$<COMPILE_LANGUAGE:Fortran>:-std=f2018;-fcheck=all -frecursive>")
+    add_compile_options(-Wall -Wextra -pedantic -Werror "$<$<COMPILE_LANGUAGE:Fortran>:-std=f2018;-fcheck=all;-frecursive>")
 endif()
 
 # In the order of compilation.
