@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use super::Reader;
 use super::ray_log::RayLog;
 use super::sync::lock;
-use super::workers::{on_threads, worker_count};
+use super::workers::{Workload, on_threads, worker_count};
 use crate::archive::batch::{Batch, Loader, Span};
 use crate::error::{Result, collect};
 use crate::format::moment::RayLayout;
@@ -78,11 +78,8 @@ impl Reader {
         decode: impl Fn(&[u8], RayLayout, &mut [&mut [T]]) + Sync,
     ) -> Result<()> {
         self.ensure_unshrunk()?;
-        let index = &self.archive.index;
-        let blocks = index.blocks_of(&rays);
-        let Some(first) = index.blocks[blocks.clone()].first() else { return Ok(()) };
-        let whole_rays = index.rays_before(blocks.end) - first.first_ray;
-        let bytes = whole_rays * index.layout_of(first)?.ray_size() as u64;
+        let blocks = self.archive.index.blocks_of(&rays);
+        let load = self.workload(blocks.clone())?;
 
         let deliver = |batch: &Batch, rays: Range<u64>, mut planes: Vec<&mut [T]>| {
             decode(batch.bytes(&rays), batch.span.layout, &mut planes);
@@ -93,11 +90,11 @@ impl Reader {
                 planes.iter_mut().for_each(|plane| plane[lost.clone()].fill(blank));
             }
         };
-        let mut remaining = Remaining { blocks: blocks.clone(), rays, planes, per_ray };
-        let workers = worker_count(bytes, blocks.len(), self.options().threads);
+        let mut remaining = Remaining { blocks, rays, planes, per_ray };
+        let workers = worker_count(&load, self.options().threads);
 
-        if workers == 1 && (bytes <= LARGEST_CACHED_READ || blocks.len() == 1) {
-            while let Some(batch) = self.cached_batch(remaining.blocks.clone(), bytes)? {
+        if workers == 1 && (load.bytes <= LARGEST_CACHED_READ || load.blocks == 1) {
+            while let Some(batch) = self.cached_batch(remaining.blocks.clone(), load.bytes)? {
                 let (rays, planes) = remaining.take(&batch.span)?;
                 deliver(&batch, rays, planes);
             }
@@ -122,6 +119,17 @@ impl Reader {
             }
             Ok(())
         })
+    }
+
+    fn workload(&self, blocks: Range<usize>) -> Result<Workload> {
+        let index = &self.archive.index;
+        let mut load = Workload { blocks: blocks.len(), bytes: 0, largest_block: 0 };
+        for block in index.blocks[blocks].iter().filter(|block| block.ray_count > 0) {
+            let size = u64::from(block.ray_count) * index.layout_of(block)?.ray_size() as u64;
+            load.bytes += size;
+            load.largest_block = load.largest_block.max(size);
+        }
+        Ok(load)
     }
 
     /// Inflates and checks the blocks of `rays`, and decodes nothing.

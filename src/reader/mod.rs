@@ -1,5 +1,6 @@
 //! The safe API: segments, keys, windows of moments and ray times.
 
+mod address_space;
 pub mod blocks;
 mod damage;
 mod gather;

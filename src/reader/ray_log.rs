@@ -12,6 +12,9 @@ pub const PAGE_RAYS: u64 = 512;
 const WHOLE_HEADERS: u64 = 782 * PAGE_RAYS;
 /// Beyond this many rays, a program that only streams moments leaves nothing behind.
 const KEPT_UNASKED: u64 = 4096 * PAGE_RAYS;
+/// The most that such a program's log can take.
+pub const MOST_UNASKED_BYTES: u64 = WHOLE_HEADERS * record_size(0) as u64
+    + (KEPT_UNASKED - WHOLE_HEADERS) * record_size(WHOLE_HEADERS) as u64;
 
 /// What is kept of a later ray: its stamp and then its angles, as stored.
 const BRIEF_SIZE: usize = STAMP_SIZE + (ANGLES.end - ANGLES.start);
@@ -30,7 +33,7 @@ pub struct RayLog {
     losses: Vec<Loss>,
 }
 
-fn record_size(ray: u64) -> usize {
+const fn record_size(ray: u64) -> usize {
     1 + if ray < WHOLE_HEADERS { RAY_HEADER_SIZE } else { BRIEF_SIZE }
 }
 

@@ -1,16 +1,17 @@
 /* What the library does to the process that hosts it. Linux only.
  * Usage: host CASE FILE [WORD] */
 #define _GNU_SOURCE
-#include "check.h"
+#include "address_space.h"
 
 #include <dirent.h>
 #include <dlfcn.h>
 #include <malloc.h>
 #include <pthread.h>
 #include <sched.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+enum { CHILD_PASSED = 100 };
 
 static int threads_started;
 
@@ -126,9 +127,40 @@ static void out_of_memory(const char *path) {
     gscan_close(reader);
 }
 
+/* Reads in a child whose address space may grow by `room`. Returns how many threads that started. */
+static int threads_with_room(const char *path, rlim_t room) {
+    int status;
+    pid_t child = fork();
+    if (child == 0) {
+        rlim_t cap = address_space_in_use() + room;
+        struct rlimit limit = {cap, cap};
+        CHECK(setrlimit(RLIMIT_AS, &limit) == 0);
+        _exit(CHILD_PASSED + threads_for(path, "threads=3", 800));
+    }
+    CHECK(waitpid(child, &status, 0) == child && WIFEXITED(status) && WEXITSTATUS(status) >= CHILD_PASSED);
+    return WEXITSTATUS(status) - CHILD_PASSED;
+}
+
+/* The heap has room for the whole read, but a new thread cannot use it: it needs address space. */
+static void threads_under_a_cap(const char *path) {
+    const rlim_t page = 4096, mebibyte = 1 << 20;
+    CHECK(mallopt(M_MMAP_MAX, 0) && mallopt(M_TRIM_THRESHOLD, -1));
+    void *volatile freed = malloc(512 * mebibyte);
+    CHECK(freed);
+    free(freed);
+
+    /* Page by page past the size of a thread's stack. */
+    for (rlim_t room = mebibyte - 16 * page; room < mebibyte + 32 * page; room += page) {
+        threads_with_room(path, room);
+    }
+    for (rlim_t room = 0; room < 512 * mebibyte; room += 5 * mebibyte) threads_with_room(path, room);
+    CHECK(threads_with_room(path, 512 * mebibyte) == 2);
+}
+
 int main(int argc, char **argv) {
     CHECK(argc >= 3);
     if (!strcmp(argv[1], "threads")) threads(argv[2]);
+    else if (!strcmp(argv[1], "capped-threads")) threads_under_a_cap(argv[2]);
     else if (!strcmp(argv[1], "fork")) forking(argv[2]);
     else if (!strcmp(argv[1], "opens")) many_opens(argv[2]);
     else if (!strcmp(argv[1], "gzip")) large_gzip(argv[2]);

@@ -3,9 +3,8 @@
  * Usage: memory FILE STEP [START], with the step in KiB. With START it refreshes a reader that has
  * seen that many bytes instead. Prints how many caps were too low. */
 #define _GNU_SOURCE
-#include "check.h"
+#include "address_space.h"
 
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -75,13 +74,6 @@ static gscan_reader *open_start(const char *path, size_t size) {
     rewind(file);
     CHECK(fwrite(values, 1, whole, file) == whole && fclose(file) == 0);
     return reader;
-}
-
-static rlim_t address_space_in_use(void) {
-    unsigned long pages;
-    FILE *file = fopen("/proc/self/statm", "r");
-    CHECK(file && fscanf(file, "%lu", &pages) == 1 && fclose(file) == 0);
-    return pages * (rlim_t)sysconf(_SC_PAGESIZE);
 }
 
 int main(int argc, char **argv) {

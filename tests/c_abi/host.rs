@@ -26,6 +26,11 @@ fn threads_follow_the_option_the_affinity_and_the_size_of_the_read() {
 }
 
 #[test]
+fn a_read_that_has_no_room_for_threads_does_without() {
+    host("capped-threads", &patterned(Wrapper::Gzip, 800).data, "");
+}
+
+#[test]
 fn a_forked_child_reads_on() {
     host("fork", &patterned(Wrapper::Gzip, 2000).data, "");
 }

@@ -40,7 +40,7 @@ fn many_segments() {
 }
 
 #[test]
-fn many_rays_in_small_blocks_on_several_threads() {
+fn many_rays_in_small_blocks() {
     sweep(&small().aimed_rays(60_000, 3, [1.0, 0.0], |ray| [ray as f64, 1.0]).data, 211);
 }
 
