@@ -5,7 +5,7 @@
 
 use super::damage::finding::{Fault, Finding};
 use super::framing::{self, DecidedFraming};
-use super::index::{Entry, Index};
+use super::index::{Entry, Index, Progress};
 use super::scan::{Checkpoint, Scanner};
 use super::spool::Condition;
 use super::{Archive, condition_of_plain};
@@ -39,8 +39,12 @@ fn is_among(finding: &Finding, findings: &[Finding]) -> bool {
 impl Archive {
     /// Indexes what has been written since. After a failure all is as it was before.
     ///
-    /// `prepare` is shown the new index, for the caller to get whatever else can fail.
-    pub fn refresh(&mut self, prepare: impl FnOnce(&Index) -> Result<()>) -> Result<Changes> {
+    /// `prepare` is shown the new index and how much of it was kept, for the caller to get
+    /// whatever else can fail.
+    pub fn refresh(
+        &mut self,
+        prepare: impl FnOnce(&Index, Progress) -> Result<()>,
+    ) -> Result<Changes> {
         let stored_size = self.stored().len();
         let size = self.source.len();
 
@@ -75,7 +79,7 @@ impl Archive {
     fn index_again(
         &mut self,
         condition: Condition,
-        prepare: impl FnOnce(&Index) -> Result<()>,
+        prepare: impl FnOnce(&Index, Progress) -> Result<()>,
     ) -> Result<Changes> {
         let framing = match self.framing.is_final {
             true => self.framing,
@@ -87,8 +91,9 @@ impl Archive {
         let earlier = self.index.split_off(start.index)?;
         let scanner =
             Scanner::new(&self.source, framing.value(), condition, &self.options, &mut self.index);
+        let scanned = scanner.run(start);
         let scanned =
-            match scanner.run(start).and_then(|scanned| prepare(&self.index).map(|()| scanned)) {
+            match scanned.and_then(|scanned| prepare(&self.index, start.index).map(|()| scanned)) {
                 Ok(scanned) => scanned,
                 Err(failure) => {
                     self.index.put_back(start.index, earlier);

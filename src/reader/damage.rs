@@ -75,7 +75,7 @@ impl Reader {
     }
 
     fn listed(&self, index: usize) -> Option<Damage> {
-        let finding = lock(&self.damage).get(index)?;
+        let finding = lock(&self.damage).get(index, &self.archive.index.findings)?;
         Some(finding.described(&self.archive.index, self.options()))
     }
 

@@ -31,7 +31,7 @@ use self::sweeps::Pointing;
 use self::sync::{cached, lock};
 use self::time::Timeline;
 use crate::archive::damage::list::DamageList;
-use crate::archive::index::Index;
+use crate::archive::index::{Index, Progress};
 use crate::archive::source::Source;
 use crate::archive::{self, Archive};
 use crate::error::{Result, error, reserve};
@@ -66,11 +66,12 @@ pub struct Reader {
 /// Makes room in `pointing` for the segments of `index`, and then lists its damage.
 fn prepare_for(
     index: &Index,
+    kept: Progress,
     pointing: &mut Vec<OnceLock<Pointing>>,
     damage: &Mutex<DamageList>,
 ) -> Result<()> {
     reserve(pointing, index.segments.len().saturating_sub(pointing.len()))?;
-    lock(damage).set_indexed(&index.findings)
+    lock(damage).set_indexed(&index.findings, kept.findings)
 }
 
 /// What a bug report needs about a file that does not open: its size, its first headers, and
@@ -107,7 +108,12 @@ impl Reader {
             pointing: Vec::new(),
             velocity: OnceLock::new(),
         };
-        prepare_for(&reader.archive.index, &mut reader.pointing, &reader.damage)?;
+        prepare_for(
+            &reader.archive.index,
+            Progress::default(),
+            &mut reader.pointing,
+            &reader.damage,
+        )?;
         reader.fill_up_pointing();
         let _ = reader.checked((), reader.damage_summary())?;
         Ok(reader)
@@ -125,8 +131,9 @@ impl Reader {
 
     /// [`Self::refresh`] as it is without `strict=1`.
     pub(crate) fn refresh_leniently(&mut self) -> Result<Checked<usize>> {
-        let changes =
-            self.archive.refresh(|index| prepare_for(index, &mut self.pointing, &self.damage))?;
+        let changes = self
+            .archive
+            .refresh(|index, kept| prepare_for(index, kept, &mut self.pointing, &self.damage))?;
 
         // Nothing fails from here on.
         self.keep_only(changes.kept_blocks);

@@ -1,17 +1,19 @@
 //! The damage list. It only presents findings: no read takes its status from it.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use super::entry::DamageKind;
 use super::finding::{Fault, Finding};
-use crate::error::{Error, Result, ensure_room_for, push};
+use crate::error::{Error, Result, ensure_room_for, push, reserve};
 
 /// What indexing found, with runs merged, and then what calls have met, in the order met.
 ///
 /// Each part keeps one entry beyond the limit, to show that the list is full.
 pub struct DamageList {
     limit: usize,
-    indexed: Vec<Finding>,
+    /// The runs among the index's findings.
+    indexed: Vec<Range<usize>>,
     met: Vec<Finding>,
     /// That of each of `met`.
     places: HashSet<Place>,
@@ -23,11 +25,19 @@ fn place_of(finding: &Finding) -> Place {
     (finding.fault.kind(), finding.block, finding.rays.start)
 }
 
-fn continues_run(run: &Finding, next: &Finding) -> bool {
-    run.fault.comes_in_runs()
-        && run.fault == next.fault
-        && run.segment == next.segment
-        && run.rays.end >= next.rays.start
+fn continues_run(last: &Finding, next: &Finding) -> bool {
+    last.fault.comes_in_runs()
+        && last.fault == next.fault
+        && last.segment == next.segment
+        && last.rays.end >= next.rays.start
+}
+
+fn merged(run: &[Finding]) -> Finding {
+    let mut entry = run[0].clone();
+    let last = &run[run.len() - 1];
+    entry.bytes.end = last.bytes.end;
+    entry.rays.end = last.rays.end;
+    entry
 }
 
 impl DamageList {
@@ -35,20 +45,30 @@ impl DamageList {
         Self { limit: limit as usize, indexed: Vec::new(), met: Vec::new(), places: HashSet::new() }
     }
 
-    /// Replaces the first part of the list by `findings`, which are in file order.
-    pub fn set_indexed(&mut self, findings: &[Finding]) -> Result<()> {
-        let mut entries: Vec<Finding> = Vec::new();
-        for finding in findings {
-            if let Some(run) = entries.last_mut().filter(|run| continues_run(run, finding)) {
-                run.bytes.end = finding.bytes.end;
-                run.rays.end = finding.rays.end;
-            } else if entries.len() <= self.limit {
-                push(&mut entries, finding.clone())?;
+    /// Lists the index's `findings`, of which the first `kept` are as they were at the last call.
+    /// After a failure the list is unchanged.
+    pub fn set_indexed(&mut self, findings: &[Finding], kept: usize) -> Result<()> {
+        let kept_runs = self.indexed.partition_point(|run| run.start < kept);
+        let most_runs = (kept_runs + findings.len() - kept).min(self.limit + 1);
+        let more = most_runs.saturating_sub(self.indexed.len());
+        reserve(&mut self.indexed, more)?;
+
+        self.indexed.truncate(kept_runs);
+        if let Some(last) = self.indexed.last_mut() {
+            last.end = last.end.min(kept);
+        }
+
+        let listed = self.indexed.last().map_or(0, |run| run.end);
+        for next in listed..findings.len() {
+            let continues = |_: &&mut _| continues_run(&findings[next - 1], &findings[next]);
+            if let Some(run) = self.indexed.last_mut().filter(continues) {
+                run.end += 1;
+            } else if self.indexed.len() <= self.limit {
+                self.indexed.push(next..next + 1);
             } else {
                 break;
             }
         }
-        self.indexed = entries;
         Ok(())
     }
 
@@ -81,15 +101,16 @@ impl DamageList {
         (self.indexed.len() + self.met.len()).min(self.limit + 1)
     }
 
-    pub fn get(&self, index: usize) -> Option<Finding> {
+    /// `findings` are those last given to [`Self::set_indexed`].
+    pub fn get(&self, index: usize, findings: &[Finding]) -> Option<Finding> {
         let entry = match index.checked_sub(self.indexed.len()) {
-            None => &self.indexed[index],
-            Some(later) => self.met.get(later)?,
+            None => merged(&findings[self.indexed[index].clone()]),
+            Some(later) => self.met.get(later)?.clone(),
         };
         match index.cmp(&self.limit) {
-            std::cmp::Ordering::Less => Some(entry.clone()),
+            std::cmp::Ordering::Less => Some(entry),
             std::cmp::Ordering::Equal => {
-                Some(Finding::outside_blocks(Fault::ListFull, entry.bytes.clone()))
+                Some(Finding::outside_blocks(Fault::ListFull, entry.bytes))
             }
             std::cmp::Ordering::Greater => None,
         }
