@@ -5,6 +5,7 @@ mod console;
 mod convert;
 mod inspect;
 mod plot;
+mod room;
 mod selection;
 mod staged;
 mod when;

@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 use gamicscan::{Content, Moment, Reader, ScanType, Segment};
 
 use crate::args::Filter;
-use crate::{Outcome, console, when};
+use crate::{Outcome, console, room, when};
 
 /// Windows of this many values keep memory bounded and are still worth several threads.
 const WINDOW_VALUES: usize = 8 << 20;
@@ -58,7 +58,11 @@ impl Part<'_> {
             runs.flat_map(|run| run.chunks((WINDOW_VALUES / (names.len() * gates)).max(1)))
         {
             let plane = window.len() * gates;
-            buffer.resize(buffer.len().max(plane * names.len()), T::default());
+            if buffer.len() < plane * names.len() {
+                // Freed first, so that the two are never held together.
+                *buffer = Vec::new();
+                *buffer = room::filled(T::default(), plane * names.len())?;
+            }
             // The reader keeps the damage list, which is reported at the end.
             let _ = read(&names, window[0].index..window[0].index + window.len() as u64, buffer)?;
             let mut rows = Vec::new();
@@ -212,7 +216,7 @@ pub fn select<'a>(
         };
         for (index, sweep) in segment.sweeps()?.iter().enumerate() {
             let chosen = sweep.rays.start.max(window.start)..sweep.rays.end.min(window.end);
-            let rays: Vec<Ray> = chosen.map(ray).filter(|ray| times.contains(&ray.time)).collect();
+            let rays = room::collect(chosen.map(ray).filter(|ray| times.contains(&ray.time)))?;
             if !rays.is_empty() {
                 parts.push(Part {
                     segment,

@@ -13,7 +13,7 @@ import termios
 import unicodedata
 
 import pytest
-from support import PREFIX, ROOT, gscan, need, run, scan
+from support import PREFIX, ROOT, SAMPLE, gscan, need, run, scan
 from variants import UNSET, variant
 
 GSCAN = PREFIX / "bin/gscan"
@@ -183,6 +183,36 @@ def test_a_write_that_fails_leaves_the_old_file(command, name, tmp_path):
     )
     assert "cannot write" in done.stderr
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [(name, "old")]
+
+
+@pytest.mark.parametrize(
+    ("command", "source", "name"),
+    [
+        ("convert", SAMPLE, "a.nc"),
+        ("convert", SAMPLE, "a.uf"),
+        ("plot", SAMPLE, "a.png"),
+        ("plot", scan("ppi"), "a.png"),
+    ],
+)
+def test_running_out_of_memory_is_an_error_and_leaves_nothing(command, source, name, tmp_path):
+    def capped(cap, *arguments):
+        return subprocess.run(
+            [GSCAN, *arguments],
+            capture_output=True,
+            text=True,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (cap, cap)),
+        )
+
+    caps = iter(range(1 << 20, 200 << 20, 1 << 20))
+    # Below this the program cannot even start.
+    next(cap for cap in caps if capped(cap, "--version").returncode == 0)
+
+    failures = 0
+    while (done := capped(next(caps), command, source, "-o", tmp_path / name)).returncode:
+        assert done.returncode == 1 and "cannot allocate" in done.stderr, done.stderr
+        assert not list(tmp_path.iterdir())
+        failures += 1
+    assert failures >= 3 and (tmp_path / name).exists()
 
 
 @pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM])

@@ -10,6 +10,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::grid::Grid;
+use crate::room;
 
 pub type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
 
@@ -43,10 +44,14 @@ struct Palette {
     shades: Vec<[u8; 3]>,
 }
 
-/// The least and greatest of `means`, but for one in a thousand at either end.
-fn usual_span(means: &[Vec<f32>]) -> Option<(f64, f64)> {
-    let mut values: Vec<f32> =
-        means.iter().flatten().copied().filter(|mean| mean.is_finite()).collect();
+fn finite(means: &[Vec<f32>]) -> Result<Vec<f32>> {
+    let mut values = room::with_capacity(means.iter().map(Vec::len).sum())?;
+    values.extend(means.iter().flatten().filter(|mean| mean.is_finite()));
+    Ok(values)
+}
+
+/// The least and greatest of `values`, but for one in a thousand at either end.
+fn usual_span(mut values: Vec<f32>) -> Option<(f64, f64)> {
     let last = values.len().checked_sub(1)?;
     let outliers = values.len() / 1000;
     let mut ranked = |rank| f64::from(*values.select_nth_unstable_by(rank, f32::total_cmp).1);
@@ -55,8 +60,8 @@ fn usual_span(means: &[Vec<f32>]) -> Option<(f64, f64)> {
 
 impl Palette {
     /// Limits are round numbers around all but the rarest values; velocity's are centred on zero.
-    fn new(quantity: &Quantity, means: &[Vec<f32>]) -> Self {
-        let (low, high) = usual_span(means).unwrap_or((0.0, 1.0));
+    fn new(quantity: &Quantity, values: Vec<f32>) -> Self {
+        let (low, high) = usual_span(values).unwrap_or((0.0, 1.0));
         let name = quantity.name;
         let reach = low.abs().max(high.abs());
         let (low, high) = match name {
@@ -118,12 +123,12 @@ pub fn paint(
     grid: &Grid,
     cell_at: impl Fn(usize, usize) -> Option<(usize, usize)>,
 ) -> Result<()> {
-    let means = grid.means();
-    let palette = Palette::new(grid.quantity, &means);
+    let means = grid.means()?;
+    let palette = Palette::new(grid.quantity, finite(&means)?);
     let data = area.margin(TOP, BOTTOM, LEFT, RIGHT);
     let (width, height) = data.dim_in_pixel();
 
-    let mut pixels = vec![[u8::MAX; 3]; (width * height) as usize];
+    let mut pixels = room::filled([u8::MAX; 3], (width * height) as usize)?;
     for (y, line) in pixels.chunks_mut(width as usize).rev().enumerate() {
         for (x, pixel) in line.iter_mut().enumerate() {
             let mean = cell_at(x, y).map_or(f32::NAN, |(column, row)| means[column][row]);
@@ -190,13 +195,16 @@ pub fn render(
         .map_err(|_| anyhow!("the built-in font is unreadable"))?;
     let width = (data_size.0 as u32 + LEFT + RIGHT) * layout.1 as u32;
     let height = (data_size.1 as u32 + TOP + BOTTOM) * layout.0 as u32 + TITLE_HEIGHT;
-    let mut pixels = vec![u8::MAX; 3 * (width * height) as usize];
+    let mut pixels = room::filled(u8::MAX, 3 * (width * height) as usize)?;
     {
         let root = BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area();
         root.draw_text(title, &(FONT, 21).into(), (LEFT as i32, 14))?;
         draw(&root.margin(TITLE_HEIGHT, 0, 0, 0).split_evenly(layout))?;
         root.present()?;
     }
+
+    // The encoder holds the whole compressed image, in a list that grows by doubling.
+    room::ensure_room_for::<u8>(2 * pixels.len())?;
     let mut out = BufWriter::new(file);
     let mut encoder = png::Encoder::new(&mut out, width, height);
     encoder.set_color(png::ColorType::Rgb);

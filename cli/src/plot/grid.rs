@@ -4,7 +4,10 @@ use std::convert::identity;
 use std::f32::consts::{LN_2, LOG2_10};
 use std::ops::Range;
 
+use anyhow::Result;
 use gamicscan::Quantity;
+
+use crate::room;
 
 /// `cells` equal cells across `span`.
 #[derive(Clone)]
@@ -92,8 +95,8 @@ pub struct Grid {
 }
 
 impl Grid {
-    pub fn new(quantity: &'static Quantity, columns: usize, rows: usize) -> Self {
-        Self { quantity, rows, cells: vec![(0.0, 0); columns * rows] }
+    pub fn new(quantity: &'static Quantity, columns: usize, rows: usize) -> Result<Self> {
+        Ok(Self { quantity, rows, cells: room::filled((0.0, 0), columns * rows)? })
     }
 
     /// Adds rays that cover `column`; `rows` gives the rows of each gate.
@@ -107,14 +110,15 @@ impl Grid {
     }
 
     /// Each column's means from the first row on, and NaN where there is no data.
-    pub fn means(&self) -> Vec<Vec<f32>> {
+    pub fn means(&self) -> Result<Vec<Vec<f32>>> {
+        room::ensure_room_for::<f32>(self.cells.len())?;
         let is_power = is_power(self.quantity);
         let mean = |&(sum, count): &(f32, u32)| match count {
             0 => f32::NAN,
             _ if is_power => 10.0 * (sum / count as f32).log10(),
             _ => sum / count as f32,
         };
-        self.cells.chunks(self.rows).map(|column| column.iter().map(mean).collect()).collect()
+        Ok(self.cells.chunks(self.rows).map(|column| column.iter().map(mean).collect()).collect())
     }
 }
 
@@ -129,9 +133,9 @@ mod tests {
         let quantity = reader.segment(0).unwrap().moment(moment).unwrap().quantity;
         let mut stack = Stack::new(quantity, 3);
         stack.add(&values);
-        let mut grid = Grid::new(quantity, 1, 1);
+        let mut grid = Grid::new(quantity, 1, 1).unwrap();
         grid.add(0, &[0..1, 0..1, 0..1], &stack);
-        grid.means()[0][0]
+        grid.means().unwrap()[0][0]
     }
 
     #[test]

@@ -14,7 +14,7 @@ use self::grid::{Axis, Grid, Stack};
 use crate::args::Plot;
 use crate::selection::{self, Part, Ray};
 use crate::staged::has_extension;
-use crate::{Outcome, console, staged};
+use crate::{Outcome, console, room, staged};
 
 /// The radar and site, for a title.
 fn place(part: &Part) -> Result<String> {
@@ -47,12 +47,9 @@ fn range_axis(parts: &[&Part], cells: usize) -> Result<Axis> {
 
 /// The extent of each ray along the axis where `positions` lie. Neighbours meet halfway, unless
 /// they are so far apart that there is a gap. A lone ray is `alone` wide.
-fn ray_extents(positions: &[f64], alone: f64) -> Vec<Range<f64>> {
-    let mut steps: Vec<f64> = positions
-        .windows(2)
-        .map(|pair| (pair[1] - pair[0]).abs())
-        .filter(|&step| step > 0.0)
-        .collect();
+fn ray_extents(positions: &[f64], alone: f64) -> Result<Vec<Range<f64>>> {
+    let steps = positions.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    let mut steps = room::collect(steps.filter(|&step| step > 0.0))?;
     let usual = match steps.len() {
         0 => alone,
         count => *steps.select_nth_unstable_by((count - 1) / 2, f64::total_cmp).1,
@@ -66,7 +63,7 @@ fn ray_extents(positions: &[f64], alone: f64) -> Vec<Range<f64>> {
         });
         position + back / 2.0..position + forth / 2.0
     };
-    positions.iter().enumerate().map(extent).collect()
+    room::collect(positions.iter().enumerate().map(extent))
 }
 
 /// The columns that a ray covers: two runs where it straddles the end of a circular axis.
@@ -77,7 +74,7 @@ fn average(
     parts: &[&Part],
     columns: usize,
     rows: &Axis,
-    columns_of: impl Fn(&Part) -> Vec<Columns>,
+    columns_of: impl Fn(&Part) -> Result<Vec<Columns>>,
 ) -> Result<Vec<Grid>> {
     let mut grids = Vec::<Grid>::new();
     let mut buffer = Vec::new();
@@ -87,16 +84,16 @@ fn average(
             gate_extents(part)?.into_iter().map(|extent| rows.cells_of(extent)).collect();
         let mut stacks = Vec::new();
         for quantity in part.moments.iter().map(|moment| moment.quantity) {
-            let grid =
-                grids.iter().position(|grid| grid.quantity == quantity).unwrap_or_else(|| {
-                    grids.push(Grid::new(quantity, columns, rows.cells));
-                    grids.len() - 1
-                });
+            let known = grids.iter().position(|grid| grid.quantity == quantity);
+            let grid = known.unwrap_or(grids.len());
+            if known.is_none() {
+                grids.push(Grid::new(quantity, columns, rows.cells)?);
+            }
             stacks.push((grid, Stack::new(quantity, gate_rows.len())));
         }
 
         // A long recording has many rays in a column, and adding gate to gate is the cheap step.
-        let ray_columns = columns_of(part);
+        let ray_columns = columns_of(part)?;
         let mut done = 0;
         let mut stacked = 0;
         let add = |_: &Ray, values: &[&[f32]]| {

@@ -10,7 +10,7 @@ use super::canvas::{self, LABEL_FONT};
 use super::grid::Axis;
 use super::{Columns, average, place, range_axis, ray_extents};
 use crate::selection::Part;
-use crate::when;
+use crate::{room, when};
 
 const PLAN_SIZE: (usize, usize) = (520, 520);
 const SECTION_SIZE: (usize, usize) = (1000, 320);
@@ -33,7 +33,7 @@ fn range_and_elevation(ground: f64, height: f64) -> (f64, f64) {
 }
 
 /// The angle columns of each ray: two runs where it straddles 0 degrees.
-fn columns(part: &Part) -> Vec<Columns> {
+fn columns(part: &Part) -> Result<Vec<Columns>> {
     let angles = part
         .rays
         .iter()
@@ -47,7 +47,7 @@ fn columns(part: &Part) -> Vec<Columns> {
         [turns, turns + 1.0]
             .map(|turns| ANGLES.cells_of(extent.start - 360.0 * turns..extent.end - 360.0 * turns))
     };
-    ray_extents(&unwound.collect::<Vec<_>>(), 1.0).into_iter().map(wrapped).collect()
+    room::collect(ray_extents(&room::collect(unwound)?, 1.0)?.into_iter().map(wrapped))
 }
 
 /// The ground distances and heights that an RHI covers, up to the top of any weather.

@@ -10,8 +10,8 @@ use plotters::prelude::*;
 use super::canvas::{self, LABEL_FONT};
 use super::grid::Axis;
 use super::{average, place, range_axis, ray_extents};
-use crate::selection::{Part, span};
-use crate::when;
+use crate::selection::{Part, span, span_of_all};
+use crate::{room, when};
 
 const SIZE: (usize, usize) = (1200, 250);
 const MINUTE: i64 = 60_000;
@@ -42,17 +42,21 @@ fn ticks(span: &Range<i64>) -> (Vec<i64>, &'static str) {
     )
 }
 
+fn time_extents(part: &Part) -> Result<Vec<Range<f64>>> {
+    ray_extents(&room::collect(part.rays.iter().map(|ray| ray.time))?, 1.0)
+}
+
 pub fn draw(parts: &[&Part], file: &File) -> Result<()> {
-    let extents =
-        |part: &Part| ray_extents(&part.rays.iter().map(|ray| ray.time).collect::<Vec<_>>(), 1.0);
-    let edges = span(
-        parts.iter().flat_map(|part| extents(part)).flat_map(|extent| [extent.start, extent.end]),
-    )
-    .context("no rays")?;
+    let mut spans = Vec::new();
+    for part in parts {
+        let ends = time_extents(part)?.into_iter().flat_map(|extent| [extent.start, extent.end]);
+        spans.push(span(ends));
+    }
+    let edges = span_of_all(&spans).context("no rays")?;
     let times = Axis { span: *edges.start()..edges.end().max(edges.start() + 0.01), cells: SIZE.0 };
     let heights = range_axis(parts, SIZE.1)?;
     let grids = average(parts, times.cells, &heights, |part| {
-        extents(part).into_iter().map(|extent| [times.cells_of(extent), 0..0]).collect()
+        room::collect(time_extents(part)?.into_iter().map(|extent| [times.cells_of(extent), 0..0]))
     })?;
 
     let rays =
