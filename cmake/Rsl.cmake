@@ -31,6 +31,13 @@ function(find_rsl obstacle)
             return()
         endif()
     endforeach()
+
+    set(CMAKE_REQUIRED_LIBRARIES "${RSL_LIBRARY}" ${RSL_EXTRA_LIBRARIES} m)
+    unset(rsl_links CACHE)
+    check_symbol_exists(RSL_radar_to_uf "${header}" rsl_links)
+    if(NOT rsl_links)
+        set(${obstacle} "${RSL_LIBRARY} does not link (-DRSL_EXTRA_LIBRARIES lists what else it needs)" PARENT_SCOPE)
+    endif()
 endfunction()
 
 find_rsl(rsl_obstacle)

@@ -132,6 +132,10 @@ def test_the_crates_package_their_licences(crate):
         ('#define RSL_VERSION_STR "v1.44"', "is of RSL 1.44, and 1.45 or later is needed"),
         ("#define USE_TWO_BYTE_PRECISION", "lacks SN_INDEX"),
         ('#define RSL_VERSION_STR "v1.50"\n#define SN_INDEX 46', "lacks USE_TWO_BYTE_PRECISION"),
+        (
+            "#define SN_INDEX 46\n#define USE_TWO_BYTE_PRECISION\nvoid RSL_radar_to_uf(void);",
+            "does not link",
+        ),
     ],
 )
 def test_an_unsuitable_rsl_is_skipped_with_the_reason(header, reason, tmp_path):
