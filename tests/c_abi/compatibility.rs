@@ -46,13 +46,17 @@ fn the_check_fails_on_each_kind_of_break_and_allows_additions() {
 }
 
 #[test]
-fn the_released_keys_ray_fields_and_options_are_kept() {
+fn the_released_names_are_kept() {
     for line in fs::read_to_string("tests/c_abi/released_names.txt").unwrap().lines() {
         let (kind, names) = line.split_once(": ").unwrap();
         let exists = |name: &str| match kind {
             "key" => gamicscan::Key::named(name).is_ok(),
             "ray_field" => gamicscan::ray_fields().iter().any(|field| field.name == name),
-            _ => gamicscan::OPTIONS.iter().any(|option| option.name == name),
+            "option" => gamicscan::OPTIONS.iter().any(|option| option.name == name),
+            "choice" => name.parse::<gamicscan::Options>().is_ok(),
+            "dialect" => gamicscan::reading_names().any(|known| known == name),
+            "variable" => gamicscan::export::variables().iter().any(|known| known.name == name),
+            _ => panic!("{kind} is no kind of name"),
         };
         assert_eq!(names.split(' ').find(|name| !exists(name)), None, "a released {kind} is gone");
     }
