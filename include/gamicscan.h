@@ -19,7 +19,8 @@
  *            reader must be the only call on that reader. No thread outlives the call that started
  *            it, so a child process may go on using a reader that was idle during fork().
  * Manners    The library never prints, exits, aborts or installs a signal handler.
- * Stability  Within libgamicscan.so.1, functions, constants, keys and options are only ever added.
+ * Stability  Within libgamicscan.so.1, functions, constants, keys, ray fields and options are only
+ *            ever added.
  */
 
 #ifndef GAMICSCAN_H
@@ -701,7 +702,8 @@ int32_t gscan_get_notes(const struct gscan_reader *reader,
 
 /**
  * Like gscan_get_notes(), for those notes by which values, times or the position may be wrong or
- * only estimated. A program should show them unasked. An ordinary file has none.
+ * only estimated. A program should show them unasked. An ordinary file has none: what is merely
+ * assumed, such as which ray a block's Time marks, is not among them.
  */
 int32_t gscan_get_value_notes(const struct gscan_reader *reader,
                               char *text,

@@ -181,7 +181,7 @@ options! {
         limits.segments = |text| integer(text, 1..=1 << 30);
     "max_damage" "a count" "Most entries in the damage list. Default 1000"
         limits.damage = |text| integer(text, 1..=1 << 30);
-    "threads" "a count" "Most threads at work in one call. Default 0: one per usable processor"
+    "threads" "a count" "Most threads at work in one call. Default 0: one per usable processor, up to 32"
         threads = |text| integer(text, 0..=1 << 16).map(|count| count as usize);
     "portable" "0, 1" "1 decodes without the instruction sets chosen at run time. Default 0"
         portable = flag;

@@ -72,7 +72,8 @@ pub unsafe extern "C" fn gscan_get_notes(
 }
 
 /// Like gscan_get_notes(), for those notes by which values, times or the position may be wrong or
-/// only estimated. A program should show them unasked. An ordinary file has none.
+/// only estimated. A program should show them unasked. An ordinary file has none: what is merely
+/// assumed, such as which ray a block's Time marks, is not among them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_get_value_notes(
     reader: *const gscan_reader,

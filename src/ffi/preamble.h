@@ -19,5 +19,6 @@
  *            reader must be the only call on that reader. No thread outlives the call that started
  *            it, so a child process may go on using a reader that was idle during fork().
  * Manners    The library never prints, exits, aborts or installs a signal handler.
- * Stability  Within libgamicscan.so.1, functions, constants, keys and options are only ever added.
+ * Stability  Within libgamicscan.so.1, functions, constants, keys, ray fields and options are only
+ *            ever added.
  */
