@@ -4,6 +4,7 @@ mod args;
 mod console;
 mod convert;
 mod inspect;
+mod interrupt;
 mod plot;
 mod room;
 mod selection;

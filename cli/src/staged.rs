@@ -8,6 +8,8 @@ use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use anyhow::{Context, Result, bail, ensure};
 use tempfile::NamedTempFile;
 
+use crate::interrupt;
+
 const INTERRUPTED: i32 = 130;
 
 /// The temporary file that an interrupt must remove.
@@ -20,7 +22,7 @@ fn clean_up_on_interrupt() {
     static INSTALLED: Once = Once::new();
     INSTALLED.call_once(|| {
         // Without the handler an interrupt only leaves the temporary file behind.
-        let _ = ctrlc::try_set_handler(|| {
+        let _ = interrupt::set_handler(|| {
             let path = under_way();
             let _ = path.as_ref().map(std::fs::remove_file);
             std::process::exit(INTERRUPTED);

@@ -215,24 +215,45 @@ def test_running_out_of_memory_is_an_error_and_leaves_nothing(command, source, n
     assert failures >= 3 and (tmp_path / name).exists()
 
 
-@pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_leaves_nothing(interrupt, tmp_path):
+def start_converting(folder, ignored):
+    """A process that has written its first file into `folder`/out, and has many to go."""
+
+    def set_signals():
+        for each in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
+            signal.signal(each, signal.SIG_IGN if each in ignored else signal.SIG_DFL)
+
     # Joined copies of one file: each becomes an output of its own, so a write is soon under way.
-    (tmp_path / "long.scan").write_bytes(scan("zenith").read_bytes() * 300)
-    out = tmp_path / "out"
-    out.mkdir()
+    (folder / "long.scan").write_bytes(scan("zenith").read_bytes() * 300)
+    (folder / "out").mkdir()
     child = subprocess.Popen(
-        [GSCAN, "convert", tmp_path / "long.scan", "-o", out],
+        [GSCAN, "convert", folder / "long.scan", "-o", folder / "out"],
         stdout=subprocess.DEVNULL,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=set_signals,
     )
-    while not list(out.glob("*.nc")):
+    while not list(folder.glob("out/*.nc")):
         assert child.poll() is None
+    return child
+
+
+@pytest.mark.parametrize(
+    ("interrupt", "ignored"),
+    [(signal.SIGINT, []), (signal.SIGTERM, []), (signal.SIGTERM, [signal.SIGHUP, signal.SIGINT])],
+)
+def test_an_interrupt_leaves_nothing(interrupt, ignored, tmp_path):
+    child = start_converting(tmp_path, ignored)
     child.send_signal(interrupt)
     assert child.wait() == 130
+    out = tmp_path / "out"
     assert {(file.suffix, file.stat().st_size) for file in out.iterdir()} == {
         (".nc", (out / "long_001.nc").stat().st_size)
     }
+
+
+def test_a_conversion_under_nohup_outlives_its_terminal(tmp_path):
+    child = start_converting(tmp_path, ignored=[signal.SIGHUP])
+    child.send_signal(signal.SIGHUP)
+    assert child.wait() == 0
+    assert len(list(tmp_path.glob("out/*.nc"))) == 300
 
 
 def test_a_closed_pipe_is_no_failure_and_a_full_device_is():
