@@ -3,32 +3,11 @@
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 use tempfile::NamedTempFile;
 
 use crate::interrupt;
-
-const INTERRUPTED: i32 = 130;
-
-/// The temporary file that an interrupt must remove.
-fn under_way() -> MutexGuard<'static, Option<PathBuf>> {
-    static PATH: Mutex<Option<PathBuf>> = Mutex::new(None);
-    PATH.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn clean_up_on_interrupt() {
-    static INSTALLED: Once = Once::new();
-    INSTALLED.call_once(|| {
-        // Without the handler an interrupt only leaves the temporary file behind.
-        let _ = interrupt::set_handler(|| {
-            let path = under_way();
-            let _ = path.as_ref().map(std::fs::remove_file);
-            std::process::exit(INTERRUPTED);
-        });
-    });
-}
 
 pub fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
@@ -70,20 +49,19 @@ fn claim_and_replace(file: NamedTempFile, path: &Path) -> io::Result<()> {
 
 /// Has `fill` write a temporary file beside `path`, and renames that.
 pub fn write(path: &Path, force: bool, fill: impl FnOnce(&File) -> Result<()>) -> Result<()> {
-    clean_up_on_interrupt();
     let staged = || {
         let mut builder = tempfile::Builder::new();
         builder.prefix(".gscan-").suffix(".partial");
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut registered = under_way();
+        let delay = interrupt::Delay::new();
         let file = builder.tempfile_in(path.parent().unwrap_or(".".as_ref()))?;
-        *registered = Some(file.path().into());
-        drop(registered);
+        delay.set_temporary(file.path());
+        drop(delay);
         fill(file.as_file())?;
 
         // An interrupt must wait, or it could leave behind the claim on the name.
-        let _registered = under_way();
+        let _delay = interrupt::Delay::new();
         if force {
             file.persist(path).map_err(|failure| failure.error)?;
         } else {
