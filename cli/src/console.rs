@@ -9,6 +9,11 @@ use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
 
+use crate::room;
+
+/// More than a thread needs for its stack and, with glibc, its own heap.
+const ROOM_FOR_A_THREAD: usize = 256 << 20;
+
 /// Whether a terminal would obey `character` instead of showing it.
 fn is_control(character: char) -> bool {
     let reorders_text = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
@@ -66,7 +71,8 @@ pub fn progress(what: &'static str, steps: Option<usize>) -> ProgressBar {
         .with_style(style.progress_chars("=> "))
         .with_message(what)
         .with_finish(ProgressFinish::AndClear);
-    if !bar.is_hidden() {
+    // Ticking takes a thread, and failing to start that is a panic.
+    if !bar.is_hidden() && room::ensure_room_for::<u8>(ROOM_FOR_A_THREAD).is_ok() {
         bar.enable_steady_tick(Duration::from_millis(100));
     }
     bar
