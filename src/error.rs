@@ -51,7 +51,7 @@ enum Message {
     #[error("{0}")]
     Text(String),
     /// Holds no text, because there may be no memory left for any.
-    #[error("cannot allocate {0} bytes")]
+    #[error("out of memory: cannot allocate {0} bytes")]
     NoRoomFor(usize),
 }
 

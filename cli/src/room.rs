@@ -9,7 +9,7 @@ const HEADROOM: usize = 4 << 20;
 pub fn ensure_room_for<T>(count: usize) -> Result<()> {
     let bytes = count.saturating_mul(size_of::<T>()).saturating_add(HEADROOM);
     let mut trial = Vec::<u8>::new();
-    ensure!(trial.try_reserve_exact(bytes).is_ok(), "cannot allocate {bytes} bytes");
+    ensure!(trial.try_reserve_exact(bytes).is_ok(), "out of memory: cannot allocate {bytes} bytes");
     // The compiler may drop an allocation that is never used.
     std::hint::black_box(&trial);
     Ok(())

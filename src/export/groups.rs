@@ -123,7 +123,9 @@ pub fn segment_groups(
         ensure_room_for(0)?;
         let likeness = Likeness::of(&segment, grouping, wanted.as_deref())?;
         let next = numbers.len();
-        numbers.try_reserve(1).map_err(|_| error!(Memory, "cannot allocate {next} groups"))?;
+        numbers
+            .try_reserve(1)
+            .map_err(|_| error!(Memory, "out of memory: cannot allocate {next} groups"))?;
         groups.push(Some(*numbers.entry(likeness).or_insert(next)));
     }
     Ok(groups)

@@ -17,6 +17,26 @@ from support import PREFIX, ROOT, SAMPLE, gscan, need, run, scan
 from variants import UNSET, variant
 
 GSCAN = PREFIX / "bin/gscan"
+MIB = 1 << 20
+
+
+def set_cap(size):
+    resource.setrlimit(resource.RLIMIT_AS, (size, size))
+
+
+def run_for_messages(command, on_terminal, **options):
+    """Runs `command` with its stderr on a pipe or a terminal, and keeps what it wrote there."""
+    ours, theirs = pty.openpty() if on_terminal else os.pipe()
+    if on_terminal:
+        termios.tcsetwinsize(theirs, (24, 80))
+    environment = os.environ | {"TERM": "xterm"}
+    with open(ours, "rb", buffering=0) as messages, open(theirs, "wb") as stderr:
+        done = subprocess.run(
+            command, stdout=subprocess.DEVNULL, stderr=stderr, env=environment, **options
+        )
+        os.set_blocking(ours, False)
+        done.stderr = (messages.read() or b"").decode()
+    return done
 
 
 def test_info():
@@ -194,28 +214,26 @@ def test_a_write_that_fails_leaves_the_old_file(command, name, tmp_path):
         ("plot", scan("ppi"), "a.png"),
     ],
 )
-def test_running_out_of_memory_is_an_error_and_leaves_nothing(command, source, name, tmp_path):
+@pytest.mark.parametrize("on_terminal", [False, True])
+def test_running_out_of_memory_is_an_error_and_leaves_nothing(
+    command, source, name, on_terminal, tmp_path
+):
     def capped(cap, *arguments):
-        return subprocess.run(
-            [GSCAN, *arguments],
-            capture_output=True,
-            text=True,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (cap, cap)),
-        )
+        return run_for_messages([GSCAN, *arguments], on_terminal, preexec_fn=lambda: set_cap(cap))
 
-    caps = iter(range(1 << 20, 200 << 20, 1 << 20))
+    caps = iter(range(MIB, 200 * MIB, MIB))
     # Below this the program cannot even start.
     next(cap for cap in caps if capped(cap, "--version").returncode == 0)
 
     failures = 0
     while (done := capped(next(caps), command, source, "-o", tmp_path / name)).returncode:
-        assert done.returncode == 1 and "cannot allocate" in done.stderr, done.stderr
+        assert done.returncode == 1 and "out of memory" in done.stderr, done.stderr
         assert not list(tmp_path.iterdir())
         failures += 1
     assert failures >= 3 and (tmp_path / name).exists()
 
 
-def start_converting(folder, ignored):
+def start_converting(folder, ignored, options=()):
     """A process that has written its first file into `folder`/out, and has many to go."""
 
     def set_signals():
@@ -226,7 +244,7 @@ def start_converting(folder, ignored):
     (folder / "long.scan").write_bytes(scan("zenith").read_bytes() * 300)
     (folder / "out").mkdir()
     child = subprocess.Popen(
-        [GSCAN, "convert", folder / "long.scan", "-o", folder / "out"],
+        [GSCAN, "convert", folder / "long.scan", "-o", folder / "out", *options],
         stdout=subprocess.DEVNULL,
         preexec_fn=set_signals,
     )
@@ -247,6 +265,14 @@ def test_an_interrupt_leaves_nothing(interrupt, ignored, tmp_path):
     assert {(file.suffix, file.stat().st_size) for file in out.iterdir()} == {
         (".nc", (out / "long_001.nc").stat().st_size)
     }
+
+
+def test_an_interrupt_needs_no_thread(tmp_path):
+    """Under a cap on memory one may not start, and the signal would then be lost."""
+    child = start_converting(tmp_path, ignored=[], options=["--options", "threads=1"])
+    threads = os.listdir(f"/proc/{child.pid}/task")
+    child.terminate()
+    assert (len(threads), child.wait()) == (1, 130)
 
 
 def test_a_conversion_under_nohup_outlives_its_terminal(tmp_path):
@@ -275,15 +301,5 @@ def test_a_closed_pipe_is_no_failure_and_a_full_device_is():
 
 def test_progress_shows_only_on_a_terminal(tmp_path):
     assert gscan("convert", scan("zenith"), "-o", tmp_path / "a.nc").stderr == ""
-    ours, theirs = pty.openpty()
-    termios.tcsetwinsize(theirs, (24, 80))
     command = [GSCAN, "convert", scan("zenith"), "-o", tmp_path / "b.nc"]
-    subprocess.run(
-        command,
-        stdout=subprocess.DEVNULL,
-        stderr=theirs,
-        env=os.environ | {"TERM": "xterm"},
-        check=True,
-    )
-    os.set_blocking(ours, False)
-    assert b"Converting [" in os.read(ours, 1 << 16)
+    assert "Converting [" in run_for_messages(command, on_terminal=True, check=True).stderr
