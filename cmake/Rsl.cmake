@@ -6,6 +6,14 @@ include(CheckSymbolExists)
 set(oldest_rsl 1.45)
 
 function(find_rsl obstacle)
+    # CMake would keep what it found first, though the user has since pointed to another RSL.
+    set(roots "${RSL_ROOT};$ENV{RSL_ROOT}")
+    if(DEFINED rsl_searched_roots AND NOT rsl_searched_roots STREQUAL roots)
+        unset(RSL_INCLUDE_DIR CACHE)
+        unset(RSL_LIBRARY CACHE)
+    endif()
+    set(rsl_searched_roots "${roots}" CACHE INTERNAL "")
+
     find_path(RSL_INCLUDE_DIR rsl.h HINTS ${RSL_ROOT} ENV RSL_ROOT PATHS /usr/local/trmm PATH_SUFFIXES include)
     find_library(RSL_LIBRARY rsl HINTS ${RSL_ROOT} ENV RSL_ROOT PATHS /usr/local/trmm PATH_SUFFIXES lib)
     if(NOT RSL_INCLUDE_DIR OR NOT RSL_LIBRARY)

@@ -154,6 +154,18 @@ def test_an_unsuitable_rsl_is_skipped_with_the_reason(header, reason, tmp_path):
     assert "RSL" not in run(*configure, "-DGSCAN_RSL=OFF")
 
 
+def test_a_new_rsl_root_replaces_the_rsl_found_before(tmp_path):
+    need("cmake")
+    configure = ["cmake", "-S", ROOT, "-B", tmp_path / "build", "-DGSCAN_FORTRAN=OFF"]
+    configure += [f"-DGSCAN_PREBUILT_DIR={ROOT}/target/release"]
+    for version in "1.41", "1.42":
+        root = tmp_path / version
+        root.mkdir()
+        (root / "rsl.h").write_text(f'#define RSL_VERSION_STR "v{version}"\n')
+        (root / "librsl.a").touch()
+        assert f"is of RSL {version}" in run(*configure, f"-DRSL_ROOT={root}")
+
+
 @pytest.mark.parametrize("source", [["--path", ROOT / "cli"], ["--git", ROOT.as_uri(), "gscan"]])
 def test_cargo_installs_a_command_that_needs_no_library(source, tmp_path):
     run("cargo", "install", "--locked", "--root", tmp_path, *source, env=CARGO_ENVIRONMENT)
