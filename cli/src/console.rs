@@ -71,7 +71,8 @@ pub fn progress(what: &'static str, steps: Option<usize>) -> ProgressBar {
         .with_style(style.progress_chars("=> "))
         .with_message(what)
         .with_finish(ProgressFinish::AndClear);
-    // Ticking takes a thread, and failing to start that is a panic.
+    bar.tick();
+    // Further ticks take a thread, and failing to start that is a panic.
     if !bar.is_hidden() && room::ensure_room_for::<u8>(ROOM_FOR_A_THREAD).is_ok() {
         bar.enable_steady_tick(Duration::from_millis(100));
     }
