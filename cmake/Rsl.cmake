@@ -5,17 +5,27 @@ include(CheckSymbolExists)
 # The first with a volume for SNR.
 set(oldest_rsl 1.45)
 
-function(find_rsl obstacle)
-    # CMake would keep what it found first, though the user has since pointed to another RSL.
-    set(roots "${RSL_ROOT};$ENV{RSL_ROOT}")
-    if(DEFINED rsl_searched_roots AND NOT rsl_searched_roots STREQUAL roots)
-        unset(RSL_INCLUDE_DIR CACHE)
-        unset(RSL_LIBRARY CACHE)
+# CMake would keep what it found first, though the user has since named another root. A root that
+# has only left the environment changes nothing, and a path that the user has just given stands.
+function(locate_rsl)
+    set(roots ${RSL_ROOT} $ENV{RSL_ROOT})
+    if(roots AND NOT "${roots}" STREQUAL "${rsl_last_roots}")
+        set(rsl_last_roots "${roots}" CACHE INTERNAL "")
+        foreach(path RSL_INCLUDE_DIR RSL_LIBRARY)
+            if("${${path}}" STREQUAL "${last_${path}}")
+                unset(${path} CACHE)
+            endif()
+        endforeach()
     endif()
-    set(rsl_searched_roots "${roots}" CACHE INTERNAL "")
 
     find_path(RSL_INCLUDE_DIR rsl.h HINTS ${RSL_ROOT} ENV RSL_ROOT PATHS /usr/local/trmm PATH_SUFFIXES include)
     find_library(RSL_LIBRARY rsl HINTS ${RSL_ROOT} ENV RSL_ROOT PATHS /usr/local/trmm PATH_SUFFIXES lib)
+    set(last_RSL_INCLUDE_DIR "${RSL_INCLUDE_DIR}" CACHE INTERNAL "")
+    set(last_RSL_LIBRARY "${RSL_LIBRARY}" CACHE INTERNAL "")
+endfunction()
+
+function(find_rsl obstacle)
+    locate_rsl()
     if(NOT RSL_INCLUDE_DIR OR NOT RSL_LIBRARY)
         set(${obstacle} "RSL was not found (-DRSL_ROOT=PREFIX says where it is)" PARENT_SCOPE)
         return()

@@ -154,16 +154,25 @@ def test_an_unsuitable_rsl_is_skipped_with_the_reason(header, reason, tmp_path):
     assert "RSL" not in run(*configure, "-DGSCAN_RSL=OFF")
 
 
-def test_a_new_rsl_root_replaces_the_rsl_found_before(tmp_path):
+def test_the_rsl_named_last_is_the_one_used(tmp_path):
     need("cmake")
-    configure = ["cmake", "-S", ROOT, "-B", tmp_path / "build", "-DGSCAN_FORTRAN=OFF"]
-    configure += [f"-DGSCAN_PREBUILT_DIR={ROOT}/target/release"]
-    for version in "1.41", "1.42":
-        root = tmp_path / version
-        root.mkdir()
-        (root / "rsl.h").write_text(f'#define RSL_VERSION_STR "v{version}"\n')
-        (root / "librsl.a").touch()
-        assert f"is of RSL {version}" in run(*configure, f"-DRSL_ROOT={root}")
+    for version in "1.41", "1.42", "1.43":
+        (tmp_path / version).mkdir()
+        (tmp_path / version / "rsl.h").write_text(f'#define RSL_VERSION_STR "v{version}"\n')
+        (tmp_path / version / "librsl.a").touch()
+
+    def configure(*options, **variables):
+        command = ["cmake", "-S", ROOT, "-B", tmp_path / "build", "-DGSCAN_FORTRAN=OFF"]
+        command += [f"-DGSCAN_PREBUILT_DIR={ROOT}/target/release", *options]
+        rootless = {key: value for key, value in os.environ.items() if key != "RSL_ROOT"}
+        return run(*command, env=rootless | variables)
+
+    assert "is of RSL 1.41" in configure(RSL_ROOT=f"{tmp_path}/1.41")
+    assert "is of RSL 1.41" in configure()
+    assert "is of RSL 1.42" in configure(f"-DRSL_ROOT={tmp_path}/1.42")
+    assert "is of RSL 1.43" in configure(
+        f"-DRSL_ROOT={tmp_path}/1.41", f"-DRSL_INCLUDE_DIR={tmp_path}/1.43"
+    )
 
 
 @pytest.mark.parametrize("source", [["--path", ROOT / "cli"], ["--git", ROOT.as_uri(), "gscan"]])
