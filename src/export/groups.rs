@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::instrument::prt_mode;
 use super::variables::{Role, Variable, variables};
-use crate::error::{Result, ensure_room_for, error, reserve};
+use crate::error::{Error, Result, ensure_room_for, error, reserve};
 use crate::{Moment, Reader, Segment};
 
 /// What segments must share to be joined. Each asks for all that the one before it does.
@@ -125,7 +125,7 @@ pub fn segment_groups(
         let next = numbers.len();
         numbers
             .try_reserve(1)
-            .map_err(|_| error!(Memory, "out of memory: cannot allocate {next} groups"))?;
+            .map_err(|_| Error::no_room_for((next + 1) * size_of::<Likeness>()))?;
         groups.push(Some(*numbers.entry(likeness).or_insert(next)));
     }
     Ok(groups)
