@@ -227,7 +227,8 @@ def test_running_out_of_memory_is_an_error_and_leaves_nothing(
 
     failures = 0
     while (done := capped(next(caps), command, source, "-o", tmp_path / name)).returncode:
-        assert done.returncode == 1 and "out of memory" in done.stderr, done.stderr
+        assert done.returncode == 1, done.stderr
+        assert "out of memory: cannot allocate" in done.stderr
         assert not list(tmp_path.iterdir())
         failures += 1
     assert failures >= 3 and (tmp_path / name).exists()
