@@ -29,14 +29,18 @@ fn seconds(work: impl FnOnce()) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// Runs the contestants of `round` in turn, once to warm up and then `ROUNDS` times, and returns
+fn medians<const N: usize>(round: impl FnMut() -> [f64; N]) -> [f64; N] {
+    medians_of(ROUNDS, round)
+}
+
+/// Runs the contestants of `round` in turn, once to warm up and then `count` times, and returns
 /// each one's median.
-fn medians<const N: usize>(mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
-    let rounds: Vec<[f64; N]> = (0..=ROUNDS).map(|_| round()).skip(1).collect();
+fn medians_of<const N: usize>(count: usize, mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
+    let rounds: Vec<[f64; N]> = (0..=count).map(|_| round()).skip(1).collect();
     std::array::from_fn(|contestant| {
         let mut times: Vec<f64> = rounds.iter().map(|round| round[contestant]).collect();
         times.sort_by(f64::total_cmp);
-        times[ROUNDS / 2]
+        times[count / 2]
     })
 }
 
