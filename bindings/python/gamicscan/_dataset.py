@@ -17,8 +17,9 @@ from ._segment import NO_COUNT
 from ._shared import Shared
 from ._times import to_datetimes
 
-# numpy's temporaries for a chunk of this size are reused, and not asked of the system each time.
-_MOST_VALUES_PER_CHUNK = 1 << 20
+# Smaller chunks cost more in calls and in blocks cut by their edges. For much larger ones, numpy's
+# temporaries are asked of the system each time instead of being reused.
+_MOST_VALUES_PER_CHUNK = 2 << 20
 # xarray warns of chunks that are no multiple of the preferred one, so that is a round number.
 _RAYS_PER_CHUNK = 10_000, 5_000, 2_500, 1_000, 500, 100, 10
 
