@@ -118,6 +118,20 @@ def test_xarrays_own_call_joins_files_that_do_not_overlap_and_warns_of_nothing(t
     assert_near(campaign.DBZH[-16:], np.concatenate([z[-10:], z[:6]]), 0.002)
 
 
+def test_every_variable_is_chunked_alike_so_that_map_blocks_works(tmp_path):
+    z = ramp(10_010, 5)
+    path = Recording().add(z, per_block=600).save(tmp_path / "a.scan")
+    dataset = xr.open_dataset(path, chunks={})
+    assert dataset.chunks["time"] == (10_000, 10)
+    assert_near(dataset.DBZH.map_blocks(lambda block: block + 1), z + 1, 0.002)
+
+    # A position that differs between the files becomes one more variable along time.
+    elsewhere = Recording(START + 4000).add(z[:6], position=(35, -86, 200))
+    campaign = gamicscan.open_mfdataset([path, elsewhere.data])
+    assert campaign.latitude.dims == ("time",)
+    assert campaign.chunks["time"] == (10_000, 10, 6)
+
+
 def test_a_mode_that_differs_between_files_can_be_chunked_and_saved(tmp_path):
     staring = Recording().add(ramp(12, 5))
     turning = Recording(START + 100).add(ramp(120, 5), azimuth=np.arange(120) * 3.0, elevation=1.0)

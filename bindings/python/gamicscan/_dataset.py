@@ -1,6 +1,6 @@
 """A group of segments as an xarray.Dataset."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,9 +53,12 @@ def _packing(group: Group, moment: str) -> dict[str, Any] | None:
     return {"scale_factor": gain, "add_offset": offset, "_FillValue": missing}
 
 
-def _preferred_chunks(gate_count: int) -> dict[str, int]:
+def _prefer_chunks(dataset: xr.Dataset, gate_count: int) -> None:
+    """The same for every variable: `chunks` and `map_blocks` refuse a dataset where they differ."""
     fitting = (rays for rays in _RAYS_PER_CHUNK if rays * gate_count <= _MOST_VALUES_PER_CHUNK)
-    return {"time": next(fitting, 1), "range": gate_count}
+    sizes: dict[Hashable, int] = {"time": next(fitting, 1), "range": gate_count}
+    for variable in dataset.variables.values():
+        variable.encoding["preferred_chunks"] = {each: sizes[each] for each in variable.dims}
 
 
 def _moments(
@@ -70,7 +73,6 @@ def _moments(
         packing = None if decoding.scales(name) else _packing(group, moment)
         lazy = indexing.LazilyIndexedArray(MomentArray(source, moment, as_counts=bool(packing)))
         found[name] = _variable(group, name, ("time", "range"), lazy, **packing or {})
-        found[name].encoding["preferred_chunks"] = _preferred_chunks(first.gate_count)
     return found
 
 
@@ -156,5 +158,6 @@ def make_dataset(
         dataset.variables[name].encoding["_FillValue"] = None
     if not decoding.decode_coords:
         dataset = _demote_coordinates(dataset)
+    _prefer_chunks(dataset, source.shape[1])
     dataset.set_close(source.close)
     return dataset
