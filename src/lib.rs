@@ -24,6 +24,9 @@ mod error;
 pub mod export;
 pub mod ffi;
 mod format;
+// Shared with the `gscan` command, and no part of the promised API.
+#[doc(hidden)]
+pub mod memory;
 mod options;
 mod reader;
 

@@ -6,10 +6,9 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use gamicscan::memory;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
-
-use crate::room;
 
 /// More than a thread needs for its stack and, with glibc, its own heap.
 const ROOM_FOR_A_THREAD: usize = 256 << 20;
@@ -73,7 +72,7 @@ pub fn progress(what: &'static str, steps: Option<usize>) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear);
     bar.tick();
     // Further ticks take a thread, and failing to start that is a panic.
-    if !bar.is_hidden() && room::ensure_room_for::<u8>(ROOM_FOR_A_THREAD).is_ok() {
+    if !bar.is_hidden() && memory::can_grow_by(ROOM_FOR_A_THREAD) {
         bar.enable_steady_tick(Duration::from_millis(100));
     }
     bar

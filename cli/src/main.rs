@@ -6,7 +6,6 @@ mod convert;
 mod inspect;
 mod interrupt;
 mod plot;
-mod room;
 mod selection;
 mod staged;
 mod when;

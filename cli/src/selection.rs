@@ -3,10 +3,11 @@
 use std::ops::{Range, RangeInclusive};
 
 use anyhow::{Result, bail, ensure};
+use gamicscan::memory;
 use gamicscan::{Content, Moment, Reader, ScanType, Segment};
 
 use crate::args::Filter;
-use crate::{Outcome, console, room, when};
+use crate::{Outcome, console, when};
 
 /// Windows of this many values keep memory bounded and are still worth several threads.
 const WINDOW_VALUES: usize = 8 << 20;
@@ -61,7 +62,7 @@ impl Part<'_> {
             if buffer.len() < plane * names.len() {
                 // Freed first, so that the two are never held together.
                 *buffer = Vec::new();
-                *buffer = room::filled(T::default(), plane * names.len())?;
+                *buffer = memory::filled(T::default(), plane * names.len())?;
             }
             // The reader keeps the damage list, which is reported at the end.
             let _ = read(&names, window[0].index..window[0].index + window.len() as u64, buffer)?;
@@ -216,7 +217,7 @@ pub fn select<'a>(
         };
         for (index, sweep) in segment.sweeps()?.iter().enumerate() {
             let chosen = sweep.rays.start.max(window.start)..sweep.rays.end.min(window.end);
-            let rays = room::collect(chosen.map(ray).filter(|ray| times.contains(&ray.time)))?;
+            let rays = memory::collect(chosen.map(ray).filter(|ray| times.contains(&ray.time)))?;
             if !rays.is_empty() {
                 parts.push(Part {
                     segment,

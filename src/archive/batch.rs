@@ -6,10 +6,11 @@ use super::Archive;
 use super::damage::finding::Fault;
 use super::index::{Entry, State};
 use super::inflate::{End, Inflater, stream_into};
-use crate::error::{Result, push, resize};
+use crate::error::Result;
 use crate::format::choices::Wrapper;
 use crate::format::moment::RayLayout;
 use crate::format::ray::zeroed_rays;
+use crate::memory::{push, resize};
 
 /// Small enough that a batch is still in the processor's cache when it is decoded.
 const BATCH_BYTES: u64 = 256 << 10;

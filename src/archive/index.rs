@@ -5,11 +5,12 @@
 use std::ops::Range;
 
 use super::damage::finding::{Fault, Finding};
-use crate::error::{Result, reserve};
+use crate::error::Result;
 use crate::format::choices::{Decided, Order, ParamsLayout, Wrapper};
 use crate::format::header::{HEADER_SIZE, Header};
 use crate::format::moment::RayLayout;
 use crate::format::params::Params;
+use crate::memory::reserve;
 
 /// How far a block's payload can be believed, going by the index alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

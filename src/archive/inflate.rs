@@ -5,9 +5,10 @@ use std::ops::Range;
 use flate2::{Decompress, FlushDecompress, Status};
 
 use super::source::{Source, Window};
-use crate::error::{Result, ensure_room_for, filled};
+use crate::error::Result;
 use crate::format::choices::{Order, Wrapper};
 use crate::format::header::Content;
+use crate::memory::{ensure_room_for, filled};
 use crate::options::Options;
 
 pub const GZIP_MAGIC: [u8; 3] = [0x1F, 0x8B, 8];

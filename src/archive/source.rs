@@ -7,8 +7,9 @@ use std::io;
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 
-use crate::error::{Error, Result, error, resize};
+use crate::error::{Error, Result, error};
 use crate::format::ray::is_zero;
+use crate::memory::resize;
 
 /// Runs of zeros are read in pieces of at least and at most this size.
 const ZEROS_AT_ONCE: RangeInclusive<u64> = 512..=256 << 10;

@@ -6,9 +6,10 @@ use std::ops::Range;
 use super::damage::finding::Fault;
 use super::inflate::{End, SIZE_FIELD, Stream};
 use super::source::Source;
-use crate::error::{Error, Result, reserve};
+use crate::error::{Error, Result};
 use crate::format::choices::{Order, Wrapper};
 use crate::format::ray::is_zero;
+use crate::memory::reserve;
 
 /// Anything larger goes to a temporary file that has no name, so none can be left behind.
 const KEPT_IN_MEMORY: usize = 8 << 20;

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::instrument::prt_mode;
 use super::variables::{Role, Variable, variables};
-use crate::error::{Error, Result, ensure_room_for, error, reserve};
+use crate::error::{Error, Result, error};
+use crate::memory::{ensure_room_for, reserve};
 use crate::{Moment, Reader, Segment};
 
 /// What segments must share to be joined. Each asks for all that the one before it does.

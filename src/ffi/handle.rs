@@ -7,7 +7,8 @@ use libc::c_char;
 use super::arguments::{bytes_from, index_from, is_null, output, text_from};
 use super::guard::{guard, status_of};
 use super::status::GSCAN_OK;
-use crate::error::{Result, reserve};
+use crate::error::Result;
+use crate::memory::reserve;
 use crate::{Options, Reader, Segment};
 
 /// An open file. Made by gscan_open() or gscan_open_memory(), and freed by gscan_close().

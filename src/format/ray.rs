@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::choices::{Choice, Order};
-use crate::error::{Result, push};
+use crate::error::Result;
+use crate::memory::push;
 
 pub const RAY_HEADER_SIZE: usize = 56;
 

@@ -1,7 +1,8 @@
 //! Text of unstated encoding to UTF-8.
 
 use super::choices::{Choice, Decided, Encoding, Order};
-use crate::error::{Result, text_with_room};
+use crate::error::Result;
+use crate::memory::text_with_room;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 

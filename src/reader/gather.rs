@@ -9,8 +9,9 @@ use super::ray_log::RayLog;
 use super::sync::lock;
 use super::workers::{Workload, on_threads, worker_count};
 use crate::archive::batch::{Batch, Loader, Span};
-use crate::error::{Result, collect};
+use crate::error::Result;
 use crate::format::moment::RayLayout;
+use crate::memory::collect;
 
 /// Reads up to this size are kept, so that reading moment by moment inflates each block once.
 const LARGEST_CACHED_READ: u64 = 8 << 20;

@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::Reader;
 use super::ray_log::{PAGE_RAYS, RayLog};
 use super::sync::lock;
-use crate::error::{Result, collect, filled};
+use crate::error::Result;
 use crate::format::ray::RayHeader;
+use crate::memory::{collect, filled};
 
 /// Headers that the log does not keep whole are fetched this many at a time.
 const HEADERS_AT_ONCE: u64 = 1 << 15;

@@ -1,6 +1,5 @@
 //! The safe API: segments, keys, windows of moments and ray times.
 
-mod address_space;
 pub mod blocks;
 mod damage;
 mod gather;
@@ -34,8 +33,9 @@ use crate::archive::damage::list::DamageList;
 use crate::archive::index::{Index, Progress};
 use crate::archive::source::Source;
 use crate::archive::{self, Archive};
-use crate::error::{Result, error, reserve};
+use crate::error::{Result, error};
 use crate::format::evidence::{RayOrderEvidence, SampleOrderEvidence};
+use crate::memory::reserve;
 use crate::options::Options;
 
 /// A usable result, with a warning if part of the file behind it was not usable.

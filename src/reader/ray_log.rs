@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use crate::archive::batch::{Batch, Loss};
-use crate::error::{Result, filled, reserve, resize};
+use crate::error::Result;
 use crate::format::choices::Order;
 use crate::format::ray::{ANGLES, RAY_HEADER_SIZE, RayHeader, STAMP};
+use crate::memory::{filled, reserve, resize};
 
 pub const PAGE_RAYS: u64 = 512;
 /// The headers of this many rays are kept whole (23 MB), and of later ones the stamp and angles.

@@ -5,10 +5,11 @@ use std::ops::Range;
 use super::Checked;
 use super::headers::Detail;
 use super::segment::{Segment, room_for};
-use crate::error::{Result, error, filled};
+use crate::error::{Result, error};
 use crate::format::ray::{ANGLES, RayHeader, STAMP};
 use crate::format::ray_field::RayField;
 use crate::format::slot::Slot;
+use crate::memory::filled;
 
 fn detail_for(field: RayField) -> Detail {
     match field {

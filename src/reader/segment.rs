@@ -5,9 +5,10 @@ use std::ops::Range;
 use super::Reader;
 use crate::archive::index::SegmentEntry;
 use crate::archive::inflate::load;
-use crate::error::{Result, error, filled};
+use crate::error::{Result, error};
 use crate::format::derived::Derived;
 use crate::format::moment::RayLayout;
+use crate::memory::filled;
 
 /// The rays recorded under one parameter set. Rays and gates count from 0.
 #[derive(Clone, Copy)]

@@ -2,9 +2,9 @@
 
 use std::thread;
 
-use super::address_space::can_grow_by;
 use super::ray_log::MOST_UNASKED_BYTES;
 use crate::error::Result;
+use crate::memory::can_grow_by;
 
 /// The name of worker threads.
 pub const WORKER_NAME: &str = "gamicscan";

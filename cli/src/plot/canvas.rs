@@ -6,11 +6,11 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, anyhow};
 use gamicscan::Quantity;
+use gamicscan::memory;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::grid::Grid;
-use crate::room;
 
 pub type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
 
@@ -45,7 +45,7 @@ struct Palette {
 }
 
 fn finite(means: &[Vec<f32>]) -> Result<Vec<f32>> {
-    let mut values = room::with_capacity(means.iter().map(Vec::len).sum())?;
+    let mut values = memory::with_capacity(means.iter().map(Vec::len).sum())?;
     values.extend(means.iter().flatten().filter(|mean| mean.is_finite()));
     Ok(values)
 }
@@ -128,7 +128,7 @@ pub fn paint(
     let data = area.margin(TOP, BOTTOM, LEFT, RIGHT);
     let (width, height) = data.dim_in_pixel();
 
-    let mut pixels = room::filled([u8::MAX; 3], (width * height) as usize)?;
+    let mut pixels = memory::filled([u8::MAX; 3], (width * height) as usize)?;
     for (y, line) in pixels.chunks_mut(width as usize).rev().enumerate() {
         for (x, pixel) in line.iter_mut().enumerate() {
             let mean = cell_at(x, y).map_or(f32::NAN, |(column, row)| means[column][row]);
@@ -195,7 +195,7 @@ pub fn render(
         .map_err(|_| anyhow!("the built-in font is unreadable"))?;
     let width = (data_size.0 as u32 + LEFT + RIGHT) * layout.1 as u32;
     let height = (data_size.1 as u32 + TOP + BOTTOM) * layout.0 as u32 + TITLE_HEIGHT;
-    let mut pixels = room::filled(u8::MAX, 3 * (width * height) as usize)?;
+    let mut pixels = memory::filled(u8::MAX, 3 * (width * height) as usize)?;
     {
         let root = BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area();
         root.draw_text(title, &(FONT, 21).into(), (LEFT as i32, 14))?;
@@ -204,7 +204,7 @@ pub fn render(
     }
 
     // The encoder holds the whole compressed image, in a list that grows by doubling.
-    room::ensure_room_for::<u8>(2 * pixels.len())?;
+    memory::ensure_room_for(2 * pixels.len())?;
     let mut out = BufWriter::new(file);
     let mut encoder = png::Encoder::new(&mut out, width, height);
     encoder.set_color(png::ColorType::Rgb);

@@ -6,8 +6,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 use gamicscan::Quantity;
-
-use crate::room;
+use gamicscan::memory;
 
 /// `cells` equal cells across `span`.
 #[derive(Clone)]
@@ -96,7 +95,7 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(quantity: &'static Quantity, columns: usize, rows: usize) -> Result<Self> {
-        Ok(Self { quantity, rows, cells: room::filled((0.0, 0), columns * rows)? })
+        Ok(Self { quantity, rows, cells: memory::filled((0.0, 0), columns * rows)? })
     }
 
     /// Adds rays that cover `column`; `rows` gives the rows of each gate.
@@ -111,7 +110,7 @@ impl Grid {
 
     /// Each column's means from the first row on, and NaN where there is no data.
     pub fn means(&self) -> Result<Vec<Vec<f32>>> {
-        room::ensure_room_for::<f32>(self.cells.len())?;
+        memory::ensure_room_for(size_of::<f32>() * self.cells.len())?;
         let is_power = is_power(self.quantity);
         let mean = |&(sum, count): &(f32, u32)| match count {
             0 => f32::NAN,

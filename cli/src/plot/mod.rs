@@ -8,13 +8,14 @@ mod time_height;
 use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
+use gamicscan::memory;
 use gamicscan::{Reader, ScanType};
 
 use self::grid::{Axis, Grid, Stack};
 use crate::args::Plot;
 use crate::selection::{self, Part, Ray};
 use crate::staged::has_extension;
-use crate::{Outcome, console, room, staged};
+use crate::{Outcome, console, staged};
 
 /// The radar and site, for a title.
 fn place(part: &Part) -> Result<String> {
@@ -49,7 +50,7 @@ fn range_axis(parts: &[&Part], cells: usize) -> Result<Axis> {
 /// they are so far apart that there is a gap. A lone ray is `alone` wide.
 fn ray_extents(positions: &[f64], alone: f64) -> Result<Vec<Range<f64>>> {
     let steps = positions.windows(2).map(|pair| (pair[1] - pair[0]).abs());
-    let mut steps = room::collect(steps.filter(|&step| step > 0.0))?;
+    let mut steps = memory::collect(steps.filter(|&step| step > 0.0))?;
     let usual = match steps.len() {
         0 => alone,
         count => *steps.select_nth_unstable_by((count - 1) / 2, f64::total_cmp).1,
@@ -63,7 +64,7 @@ fn ray_extents(positions: &[f64], alone: f64) -> Result<Vec<Range<f64>>> {
         });
         position + back / 2.0..position + forth / 2.0
     };
-    room::collect(positions.iter().enumerate().map(extent))
+    Ok(memory::collect(positions.iter().enumerate().map(extent))?)
 }
 
 /// The columns that a ray covers: two runs where it straddles the end of a circular axis.

@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use anyhow::Result;
 use gamicscan::ScanType;
+use gamicscan::memory;
 
 use super::canvas::{self, LABEL_FONT};
 use super::grid::Axis;
 use super::{Columns, average, place, range_axis, ray_extents};
 use crate::selection::Part;
-use crate::{room, when};
+use crate::when;
 
 const PLAN_SIZE: (usize, usize) = (520, 520);
 const SECTION_SIZE: (usize, usize) = (1000, 320);
@@ -47,7 +48,7 @@ fn columns(part: &Part) -> Result<Vec<Columns>> {
         [turns, turns + 1.0]
             .map(|turns| ANGLES.cells_of(extent.start - 360.0 * turns..extent.end - 360.0 * turns))
     };
-    room::collect(ray_extents(&room::collect(unwound)?, 1.0)?.into_iter().map(wrapped))
+    Ok(memory::collect(ray_extents(&memory::collect(unwound)?, 1.0)?.into_iter().map(wrapped))?)
 }
 
 /// The ground distances and heights that an RHI covers, up to the top of any weather.

@@ -5,13 +5,14 @@ use std::ops::Range;
 
 use anyhow::{Context, Result};
 use gamicscan::ScanType;
+use gamicscan::memory;
 use plotters::prelude::*;
 
 use super::canvas::{self, LABEL_FONT};
 use super::grid::Axis;
 use super::{average, place, range_axis, ray_extents};
 use crate::selection::{Part, span, span_of_all};
-use crate::{room, when};
+use crate::when;
 
 const SIZE: (usize, usize) = (1200, 250);
 const MINUTE: i64 = 60_000;
@@ -43,7 +44,7 @@ fn ticks(span: &Range<i64>) -> (Vec<i64>, &'static str) {
 }
 
 fn time_extents(part: &Part) -> Result<Vec<Range<f64>>> {
-    ray_extents(&room::collect(part.rays.iter().map(|ray| ray.time))?, 1.0)
+    ray_extents(&memory::collect(part.rays.iter().map(|ray| ray.time))?, 1.0)
 }
 
 pub fn draw(parts: &[&Part], file: &File) -> Result<()> {
@@ -56,7 +57,9 @@ pub fn draw(parts: &[&Part], file: &File) -> Result<()> {
     let times = Axis { span: *edges.start()..edges.end().max(edges.start() + 0.01), cells: SIZE.0 };
     let heights = range_axis(parts, SIZE.1)?;
     let grids = average(parts, times.cells, &heights, |part| {
-        room::collect(time_extents(part)?.into_iter().map(|extent| [times.cells_of(extent), 0..0]))
+        Ok(memory::collect(
+            time_extents(part)?.into_iter().map(|extent| [times.cells_of(extent), 0..0]),
+        )?)
     })?;
 
     let rays =

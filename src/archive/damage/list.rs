@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::entry::DamageKind;
 use super::finding::{Fault, Finding};
-use crate::error::{Error, Result, ensure_room_for, push, reserve};
+use crate::error::{Error, Result};
+use crate::memory::{ensure_room_for, push, reserve};
 
 /// What indexing found, with runs merged, and then what calls have met, in the order met.
 ///

@@ -6,9 +6,10 @@ use super::Scanner;
 use super::links::Continuity;
 use crate::archive::damage::finding::{Fault, Finding, GapContent, GapParameters};
 use crate::archive::headers::Candidate;
-use crate::error::{Result, push};
+use crate::error::Result;
 use crate::format::header::{Content, HEADER_SIZE};
 use crate::format::ray::is_zero;
+use crate::memory::push;
 
 /// A gap that begins with this many zeros is called zeros.
 const TELLING_ZEROS: u64 = 4096;

@@ -20,8 +20,9 @@ use super::headers::{Candidate, Headers};
 use super::index::{Entry, Index, NO_SEGMENT, Progress, State};
 use super::source::Source;
 use super::spool::Condition;
-use crate::error::{Result, push};
+use crate::error::Result;
 use crate::format::header::{Content, Framing, PLAUSIBLE_TIMES};
+use crate::memory::push;
 use crate::options::Options;
 
 /// What the walk carries from block to block.

@@ -9,11 +9,12 @@ use crate::archive::damage::entry::DamageKind;
 use crate::archive::damage::finding::{Doubt, Fault};
 use crate::archive::index::{NO_SEGMENT, SegmentEntry, State, StoredRecord};
 use crate::archive::inflate::{End, detect_wrapper, load, measure};
-use crate::error::{ErrorKind, Result, ensure_room_for, error, push};
+use crate::error::{ErrorKind, Result, error};
 use crate::format::choices::{Decided, Order};
 use crate::format::moment::{DATA_FORMATS, RayLayout};
 use crate::format::param_table::field;
 use crate::format::params::{self, ALIGNED_SIZE, PACKED_SIZE, Params, SINGLE_POLARISATION};
+use crate::memory::{ensure_room_for, push};
 use crate::options::{GATE_CEILING, Options};
 
 /// Bytes that no header calls parameters are examined up to this size, stored and inflated.

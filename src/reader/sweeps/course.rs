@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::holds::{self, Hold};
 use super::track::{Aim, JITTER, NEAR_ZENITH, Track, median_angle, turn};
-use crate::error::{Result, push};
+use crate::error::Result;
 use crate::format::choices::ScanType;
+use crate::memory::push;
 
 /// An antenna is at rest if no more than one ray in this many points elsewhere.
 const FEW: usize = 10;

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::pass::{End, Pass, first_pass};
 use super::track::{FEWEST_RAYS, NEAR_ZENITH, NEW_FIXED_ANGLE, Track, turn};
-use crate::error::{Result, push};
+use crate::error::Result;
 use crate::format::choices::ScanType;
+use crate::memory::push;
 
 /// An antenna that stands for fewer rays than this only pauses.
 const FEWEST_STARING_RAYS: usize = 30;

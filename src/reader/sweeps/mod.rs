@@ -15,12 +15,13 @@ use self::track::{Aim, JITTER, turn};
 use super::cached;
 use super::headers::Detail;
 use super::segment::Segment;
-use crate::error::{Result, push, reserve};
+use crate::error::Result;
 pub use crate::format::choices::ScanType;
 use crate::format::param_table::field;
 use crate::format::ray::Axis::{Azimuth, Elevation};
 use crate::format::ray::RayHeader;
 use crate::format::ray_field::{GivenAngles, RayField};
+use crate::memory::{push, reserve};
 
 /// The `u64ScanMode` of an antenna that moves in elevation.
 const RHI_MODE: u64 = 1;

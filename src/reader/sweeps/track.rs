@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::error::{Result, reserve};
+use crate::error::Result;
+use crate::memory::reserve;
 
 /// Degrees from the zenith that still count as vertical.
 pub const NEAR_ZENITH: f32 = 2.0;

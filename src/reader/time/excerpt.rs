@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use crate::error::{Result, collect, push};
+use crate::error::Result;
 use crate::format::choices::{Clock, TimeMarks};
+use crate::memory::{collect, push};
 
 /// A step this many times the usual one is a gap in the rays or a jump of the clock.
 const JUMP: f64 = 4.0;

@@ -9,8 +9,9 @@ use std::ops::Range;
 use super::excerpt::{Excerpt, Stamp};
 use super::line::{Anchor, Line, Rate};
 use super::rate::{self, Measured, REFUTING_STEPS, SHORTEST_MEASURE, Stamps, Step};
-use crate::error::{Result, collect, push};
+use crate::error::Result;
 use crate::format::choices::TimeMarks;
+use crate::memory::{collect, push};
 
 /// The leads of one run lie within this many seconds: one for `Time`, and some for the writer.
 const BAND: f64 = 1.4;

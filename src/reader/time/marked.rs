@@ -6,8 +6,9 @@
 use super::excerpt::{Block, Excerpt};
 use super::line::{Line, Rate};
 use super::rate::{self, Step};
-use crate::error::{Result, collect};
+use crate::error::Result;
 use crate::format::choices::{Basis, Decided, TimeMarks};
+use crate::memory::collect;
 
 /// In whole seconds a step is out by less than one.
 const STEP_ERROR: f64 = 0.999;

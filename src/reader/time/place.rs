@@ -6,8 +6,9 @@ use super::excerpt::{Excerpt, Mark};
 use super::fit::Run;
 use super::line::{Anchor, Line, Rate};
 use super::rate::{self, REFUTING_STEPS, Stamps, Step};
-use crate::error::{Result, collect, filled};
+use crate::error::Result;
 use crate::format::choices::TimeMarks;
+use crate::memory::{collect, filled};
 
 /// A line explains a mark that is this few seconds from the middle of its second.
 const MARK_ERROR: f64 = 1.5;

@@ -3,7 +3,8 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::line::MICROSECONDS;
-use crate::error::{Result, push, resize};
+use crate::error::Result;
+use crate::memory::{push, resize};
 
 /// The time of lost rays before the first readable one.
 const BEFORE_ALL: i64 = i64::MIN;

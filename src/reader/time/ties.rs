@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::excerpt::{Excerpt, median};
 use super::line::Rate;
-use crate::error::{Result, collect, push};
+use crate::error::Result;
+use crate::memory::{collect, push};
 
 /// Rays this many times further apart than their neighbours have a gap behind them.
 const SLOWER: f64 = 1.5;

@@ -15,11 +15,12 @@ use self::tally::Tally;
 use super::segment::Segment;
 use super::sweeps::{NEAR_ZENITH, ScanType};
 use super::{Reader, cached};
-use crate::error::{Result, filled, reserve};
+use crate::error::Result;
 use crate::format::choices::Order;
 use crate::format::decode::{AsValue, Decoder};
 use crate::format::moment::Scale;
 use crate::format::ray::{Axis, RayHeader};
+use crate::memory::{filled, reserve};
 
 const SAMPLED_RAYS: u64 = 256;
 /// About this many bytes are inflated for them: 2% of five hours of the XPR's largest format.

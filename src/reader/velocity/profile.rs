@@ -3,7 +3,8 @@
 //! V is followed from gate to gate through each layer of echo, which unfolds it up to a multiple of
 //! the Nyquist interval. A direction counts only if no multiple makes the opposite one possible.
 
-use crate::error::{Result, push, reserve};
+use crate::error::Result;
+use crate::memory::{push, reserve};
 
 /// A step between gates above this share of the Nyquist velocity is rough. Two in three are, in noise.
 const ROUGH_STEP: f32 = 0.35;
