@@ -19,20 +19,24 @@
 //! [`Reader::readings`] reports how each open point of the format was decided.
 #![warn(missing_docs)]
 
+mod analysis;
 mod archive;
 mod error;
 pub mod export;
 pub mod ffi;
 mod format;
+mod intake;
 // Shared with the `gscan` command, and no part of the promised API.
 #[doc(hidden)]
 pub mod memory;
 mod options;
 mod reader;
+mod sync;
 
+pub use analysis::sweeps::Sweep;
 pub use archive::damage::entry::{Damage, DamageKind};
 pub use error::{Error, ErrorKind, Result};
-pub use format::choices::Basis;
+pub use format::choices::{Basis, ScanType};
 pub use format::header::Content;
 pub use format::moment::{Moment, Quantity, Sample, Scale};
 pub use format::ray_field::{RayFieldInfo, ray_fields};
@@ -42,5 +46,4 @@ pub use reader::keys::{Key, KeyType, keys};
 pub use reader::moments::NO_COUNT;
 pub use reader::readings::{Reading, reading_names};
 pub use reader::segment::Segment;
-pub use reader::sweeps::{ScanType, Sweep};
 pub use reader::{Checked, Reader, diagnose};

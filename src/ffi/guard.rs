@@ -7,7 +7,7 @@ use std::sync::Once;
 use super::message::set_message;
 use super::status::{GSCAN_DAMAGED, GSCAN_OK, code_of};
 use crate::error::{Result, error};
-use crate::reader::workers::WORKER_NAME;
+use crate::intake::workers::WORKER_NAME;
 
 thread_local! {
     static INSIDE: Cell<bool> = const { Cell::new(false) };

@@ -42,13 +42,13 @@ impl Block {
 impl Reader {
     /// The number of blocks.
     pub fn block_count(&self) -> usize {
-        self.archive.index.blocks.len()
+        self.index().blocks.len()
     }
 
     pub(super) fn entry(&self, index: usize) -> Result<&Entry> {
         let missing =
             || error!(Range, "there is no block {index}: the file has {}", self.block_count());
-        self.archive.index.blocks.get(index).ok_or_else(missing)
+        self.index().blocks.get(index).ok_or_else(missing)
     }
 
     fn describe(&self, index: usize, entry: &Entry) -> Block {
@@ -62,7 +62,7 @@ impl Reader {
             last_params: header.last_params,
             last_block: header.last_block,
             segment: entry.segment(),
-            rays: self.archive.index.within_segment(entry, entry.rays()),
+            rays: self.index().within_segment(entry, entry.rays()),
         }
     }
 
@@ -73,19 +73,14 @@ impl Reader {
 
     /// Every block, in file order.
     pub fn blocks(&self) -> impl ExactSizeIterator<Item = Block> {
-        self.archive
-            .index
-            .blocks
-            .iter()
-            .enumerate()
-            .map(|(index, entry)| self.describe(index, entry))
+        self.index().blocks.iter().enumerate().map(|(index, entry)| self.describe(index, entry))
     }
 
     /// A block's inflated payload. One that fails its checksum has none.
     pub fn block_bytes(&self, index: usize) -> Result<Checked<Vec<u8>>> {
         self.entry(index)?;
-        self.ensure_unshrunk()?;
-        let (bytes, fault) = self.archive.payload(index)?;
+        self.intake.ensure_unshrunk()?;
+        let (bytes, fault) = self.intake.archive.payload(index)?;
         self.checked(bytes, self.meet_fault_of(index, fault)?)
     }
 

@@ -5,13 +5,13 @@
 
 use std::ops::Range;
 
-use super::sync::lock;
 use super::{Checked, Reader};
 use crate::archive::damage::entry::Damage;
 use crate::archive::damage::finding::{Fault, Finding};
 use crate::archive::index::{Entry, State};
 use crate::error::{ErrorKind, Result, error};
 use crate::format::header::Content;
+use crate::sync::lock;
 
 impl Reader {
     /// The damage found so far: that of the file's structure, and then what calls have met.
@@ -52,12 +52,12 @@ impl Reader {
     pub fn verify_blocks(&self, blocks: Range<usize>) -> Result<()> {
         let Some(last) = blocks.clone().next_back() else { return Ok(()) };
         let rays = self.entry(blocks.start)?.first_ray..self.entry(last)?.rays().end;
-        self.read_through(rays.clone())?;
+        self.intake.read_through(rays.clone())?;
         self.list_losses_among(&rays)?;
 
         let mut last_undecodable = None;
         for index in blocks {
-            let block = &self.archive.index.blocks[index];
+            let block = &self.index().blocks[index];
             if block.ray_count > 0 || block.state != State::Whole {
                 continue;
             }
@@ -68,19 +68,19 @@ impl Reader {
                 lock(&self.damage).add_met(&finding)?;
             }
             if block.header.is_compressed() || block.header.content() == Content::Bite {
-                self.meet_fault_of(index, self.archive.examine(index)?.fault)?;
+                self.meet_fault_of(index, self.intake.archive.examine(index)?.fault)?;
             }
         }
         Ok(())
     }
 
     fn listed(&self, index: usize) -> Option<Damage> {
-        let finding = lock(&self.damage).get(index, &self.archive.index.findings)?;
-        Some(finding.described(&self.archive.index, self.options()))
+        let finding = lock(&self.damage).get(index, &self.index().findings)?;
+        Some(finding.described(self.index(), self.options()))
     }
 
     pub(super) fn sentence_on(&self, finding: &Finding) -> String {
-        finding.sentence(&self.archive.index, self.options())
+        finding.sentence(self.index(), self.options())
     }
 
     /// Lists the damage among `rays`, which have been read, and returns a sentence on the first.
@@ -89,7 +89,7 @@ impl Reader {
             return Ok(Some(self.sentence_on(&first)));
         }
 
-        let index = &self.archive.index;
+        let index = self.index();
         let is_unverified =
             |&at: &usize| index.blocks[at].ray_count > 0 && index.blocks[at].state != State::Whole;
         Ok(index.blocks_of(rays).find(is_unverified).map(|at| {
@@ -103,8 +103,8 @@ impl Reader {
     /// Returns the first of them.
     fn list_losses_among(&self, rays: &Range<u64>) -> Result<Option<Finding>> {
         let mut first = None;
-        for loss in lock(&self.ray_log).losses_among(rays) {
-            let finding = self.archive.index.finding(loss.fault, loss.block, loss.rays.clone());
+        for loss in self.intake.log().losses_among(rays) {
+            let finding = self.index().finding(loss.fault, loss.block, loss.rays.clone());
             lock(&self.damage).add_met(&finding)?;
             first.get_or_insert(finding);
         }
@@ -118,8 +118,8 @@ impl Reader {
         fault: Option<Fault>,
     ) -> Result<Option<String>> {
         let Some(fault) = fault else { return Ok(None) };
-        let block = &self.archive.index.blocks[index];
-        let finding = self.archive.index.finding(fault, index, block.rays());
+        let block = &self.index().blocks[index];
+        let finding = self.index().finding(fault, index, block.rays());
         if !is_listed_by_index(block) {
             lock(&self.damage).add_met(&finding)?;
         }
@@ -129,13 +129,13 @@ impl Reader {
     /// The segment of a ray block whose layout is not described.
     fn undecodable_segment_of(&self, block: &Entry) -> Option<usize> {
         let segment = block.segment().filter(|_| block.header.content() == Content::Rays)?;
-        let cause = self.archive.index.segments[segment].layout.as_ref().err()?;
+        let cause = self.index().segments[segment].layout.as_ref().err()?;
         (cause.kind() == ErrorKind::Unsupported).then_some(segment)
     }
 
     /// All the ray blocks of an undecodable segment, as one finding.
     fn undecodable(&self, segment: usize) -> Option<Finding> {
-        let index = &self.archive.index;
+        let index = self.index();
         let holds_its_rays =
             |&at: &usize| self.undecodable_segment_of(&index.blocks[at]) == Some(segment);
         let blocks = index.blocks_of_segment(segment);
@@ -149,7 +149,7 @@ impl Reader {
 
     /// Drops from the list what calls had met in blocks that have since changed.
     pub(super) fn forget_damage_from(&self, first_changed: usize) {
-        let unchanged = &self.archive.index.blocks[..first_changed];
+        let unchanged = &self.index().blocks[..first_changed];
         lock(&self.damage).retain_met(|finding| {
             let Some(block) = finding.block.and_then(|index| unchanged.get(index)) else {
                 return false;

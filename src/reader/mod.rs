@@ -2,41 +2,32 @@
 
 pub mod blocks;
 mod damage;
-mod gather;
-mod headers;
 pub mod keys;
 pub mod moments;
 mod notes;
-mod probe;
-mod ray_log;
 mod rays;
 pub mod readings;
 pub mod segment;
-pub mod sweeps;
-mod sync;
-mod time;
+mod sweeps;
 mod times;
 mod velocity;
-pub mod workers;
 
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
-use self::gather::BatchCache;
-use self::probe::Probe;
-use self::ray_log::RayLog;
 use self::segment::Segment;
-use self::sweeps::Pointing;
-use self::sync::{cached, lock};
-use self::time::Timeline;
+use crate::analysis::sweeps::Pointing;
+use crate::analysis::time::Timeline;
+use crate::analysis::velocity::Findings;
 use crate::archive::damage::list::DamageList;
 use crate::archive::index::{Index, Progress};
 use crate::archive::source::Source;
 use crate::archive::{self, Archive};
 use crate::error::{Result, error};
-use crate::format::evidence::{RayOrderEvidence, SampleOrderEvidence};
+use crate::intake::Intake;
 use crate::memory::reserve;
 use crate::options::Options;
+use crate::sync::lock;
 
 /// A usable result, with a warning if part of the file behind it was not usable.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,24 +41,20 @@ pub struct Checked<T = ()> {
 
 /// An open `.scan` file. Any number of threads may read through one at once.
 pub struct Reader {
-    archive: Archive,
+    intake: Intake,
     damage: Mutex<DamageList>,
     // The rest is worked out on first need, and depends on nothing but the file and the options.
-    cache: Mutex<BatchCache>,
-    ray_log: Mutex<RayLog>,
-    ray_order: Mutex<Probe<RayOrderEvidence>>,
-    sample_order: Mutex<Probe<SampleOrderEvidence>>,
     timeline: Mutex<Timeline>,
     /// One per segment.
-    pointing: Vec<OnceLock<Pointing>>,
-    velocity: OnceLock<velocity::Findings>,
+    pointing: Vec<OnceLock<Checked<Pointing>>>,
+    velocity: OnceLock<Findings>,
 }
 
 /// Makes room in `pointing` for the segments of `index`, and then lists its damage.
 fn prepare_for(
     index: &Index,
     kept: Progress,
-    pointing: &mut Vec<OnceLock<Pointing>>,
+    pointing: &mut Vec<OnceLock<Checked<Pointing>>>,
     damage: &Mutex<DamageList>,
 ) -> Result<()> {
     reserve(pointing, index.segments.len().saturating_sub(pointing.len()))?;
@@ -98,18 +85,14 @@ impl Reader {
 
     fn new(source: Source, options: &Options) -> Result<Self> {
         let mut reader = Self {
-            archive: Archive::open(source, options.clone())?,
+            intake: Intake::new(Archive::open(source, options.clone())?),
             damage: Mutex::new(DamageList::new(options.limits.damage)),
-            cache: Mutex::default(),
-            ray_log: Mutex::default(),
-            ray_order: Mutex::default(),
-            sample_order: Mutex::default(),
             timeline: Mutex::default(),
             pointing: Vec::new(),
             velocity: OnceLock::new(),
         };
         prepare_for(
-            &reader.archive.index,
+            &reader.intake.archive.index,
             Progress::default(),
             &mut reader.pointing,
             &reader.damage,
@@ -132,6 +115,7 @@ impl Reader {
     /// [`Self::refresh`] as it is without `strict=1`.
     pub(crate) fn refresh_leniently(&mut self) -> Result<Checked<usize>> {
         let changes = self
+            .intake
             .archive
             .refresh(|index, kept| prepare_for(index, kept, &mut self.pointing, &self.damage))?;
 
@@ -144,35 +128,30 @@ impl Reader {
     }
 
     fn fill_up_pointing(&mut self) {
-        self.pointing.resize_with(self.archive.index.segments.len(), OnceLock::new);
+        self.pointing.resize_with(self.index().segments.len(), OnceLock::new);
     }
 
     /// Forgets all that rests on more than the first `kept_blocks` blocks.
     fn keep_only(&mut self, kept_blocks: usize) {
-        let index = &self.archive.index;
-        self.cache = Mutex::default();
+        self.intake.keep_only(kept_blocks);
         self.velocity.take();
-        lock(&self.ray_log).forget_from(index.rays_before(kept_blocks));
-        lock(&self.ray_order).keep_only(kept_blocks);
-        lock(&self.sample_order).keep_only(kept_blocks);
         lock(&self.timeline).keep_only(kept_blocks);
 
         // The last segment of those blocks can still gain rays.
         let open_segment =
-            index.blocks[..kept_blocks].iter().rev().find_map(|block| block.segment());
-        let are_angles_final =
-            self.options().ray_order.is_some() || lock(&self.ray_order).is_final();
+            self.index().blocks[..kept_blocks].iter().rev().find_map(|block| block.segment());
+        let are_angles_final = self.intake.is_ray_order_final();
         self.pointing.truncate(open_segment.filter(|_| are_angles_final).unwrap_or(0));
     }
 
     /// The size of the file in bytes, when opened or last refreshed.
     pub fn file_size(&self) -> u64 {
-        self.archive.stored().len()
+        self.intake.archive.stored().len()
     }
 
     /// The number of segments.
     pub fn segment_count(&self) -> usize {
-        self.archive.index.segments.len()
+        self.index().segments.len()
     }
 
     /// The segment at `index`.
@@ -196,8 +175,12 @@ impl Reader {
         (0..self.segment_count()).map(|index| Segment::new(self, index))
     }
 
+    fn index(&self) -> &Index {
+        &self.intake.archive.index
+    }
+
     fn options(&self) -> &Options {
-        &self.archive.options
+        &self.intake.archive.options
     }
 
     /// The one place where `strict=1` turns damage into failure.
@@ -208,10 +191,5 @@ impl Reader {
             }
             warning => Ok(Checked { value, warning }),
         }
-    }
-
-    /// Fails if the file has shrunk, even when what is asked for is still cached.
-    fn ensure_unshrunk(&self) -> Result<()> {
-        self.archive.stored().current_len().map(drop)
     }
 }

@@ -113,12 +113,15 @@ impl Segment<'_> {
         if window.is_empty() {
             return reader.checked((), None);
         }
-        let order =
-            if layout.has_16_bit_samples() { reader.sample_order()?.value } else { Order::Big };
+        let order = if layout.has_16_bit_samples() {
+            reader.intake.sample_order()?.value
+        } else {
+            Order::Big
+        };
         let decoder = Decoder { layout, order, moments, simd: !reader.options().portable };
         let planes = out.chunks_exact_mut(plane_size as usize).collect();
         let blank = Slot::holding(blank);
-        reader.gather(window.clone(), planes, layout.gates, blank, |rays, _, planes| {
+        reader.intake.gather(window.clone(), planes, layout.gates, blank, |rays, _, planes| {
             decoder.decode(rays, planes)
         })?;
         reader.checked((), reader.meet_damage_among(&window)?)

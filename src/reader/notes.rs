@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::segment::Segment;
-use super::velocity::Motion;
+use crate::analysis::velocity::Motion;
 use crate::error::Result;
 use crate::format::choices::Basis;
 use crate::format::params::ALIGNED_SIZE;
@@ -79,7 +79,7 @@ impl Reader {
 
     fn clock_notes(&self) -> Result<Vec<Note>> {
         let mut notes = Vec::new();
-        let is_undated = self.block_count() > 0 && self.archive.index.summary.first_date.is_none();
+        let is_undated = self.block_count() > 0 && self.index().summary.first_date.is_none();
         if is_undated && self.options().time_offset == 0.0 {
             notes.push(Note::on_values(
                 "no block has a plausible date; the radar's clock may never have been set, \
@@ -94,7 +94,7 @@ impl Reader {
     }
 
     fn joined_records(&self) -> Option<Note> {
-        let count = self.archive.index.summary.joined_records;
+        let count = self.index().summary.joined_records;
         (count > 0).then(|| {
             Note::remark(format!(
                 "{count} parameter record(s) differ from the first of their segment, as join=1 \
@@ -147,12 +147,12 @@ fn doubtful_angles(segment: Segment) -> Result<Option<Note>> {
         return Ok(None);
     }
 
-    let pointing = segment.pointing()?;
+    let pointing = &segment.pointing()?.value;
     let doubt = match pointing.contrary_elevation() {
         Some(elevation) => {
             format!("is called vertical, but its elevation reads {elevation:.1} degrees")
         }
-        None if pointing.reads_zero() => {
+        None if pointing.reads_zero => {
             "reads 0 for every angle, as if it had no angle inputs".into()
         }
         None => return Ok(None),

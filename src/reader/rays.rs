@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::Checked;
-use super::headers::Detail;
 use super::segment::{Segment, room_for};
 use crate::error::{Result, error};
 use crate::format::ray::{ANGLES, RayHeader, STAMP};
 use crate::format::ray_field::RayField;
 use crate::format::slot::Slot;
+use crate::intake::headers::Detail;
 use crate::memory::filled;
 
 fn detail_for(field: RayField) -> Detail {
@@ -98,12 +98,11 @@ impl Segment<'_> {
     ) -> Result<Checked> {
         let window = self.window(&rays)?;
         let values = room_for(values, rays.end - rays.start)?;
-        let warning =
-            self.reader.visit_headers(window.clone(), detail_for(field), |ray, header| {
-                values[(ray - window.start) as usize] =
-                    Slot::holding(header.map_or(Ok(blank), |header| value_of(ray, header))?);
-                Ok(())
-            })?;
-        self.reader.checked((), warning)
+        self.reader.intake.visit_headers(window.clone(), detail_for(field), |ray, header| {
+            values[(ray - window.start) as usize] =
+                Slot::holding(header.map_or(Ok(blank), |header| value_of(ray, header))?);
+            Ok(())
+        })?;
+        self.reader.checked((), self.reader.meet_damage_among(&window)?)
     }
 }

@@ -2,8 +2,8 @@
 
 use super::Reader;
 use super::segment::Segment;
-use super::time::Report;
-use super::velocity::Motion;
+use crate::analysis::time::Report;
+use crate::analysis::velocity::Motion;
 use crate::error::{Result, error};
 use crate::format::choices::{Basis, Choice, Decided};
 use crate::format::header::Content;
@@ -47,11 +47,11 @@ fn unsettled(option: Option<bool>, default: bool) -> Spelled {
 }
 
 const READINGS: &[(&str, Probe)] = &[
-    ("whole_file", |reader| Ok(spell(reader.archive.whole_file()))),
-    ("header_order", |reader| Ok(spell(reader.archive.framing.order))),
-    ("length", |reader| Ok(spell(reader.archive.framing.length))),
+    ("whole_file", |reader| Ok(spell(reader.intake.archive.whole_file()))),
+    ("header_order", |reader| Ok(spell(reader.intake.archive.framing.order))),
+    ("length", |reader| Ok(spell(reader.intake.archive.framing.length))),
     ("compression", |reader| {
-        let wrappers = reader.archive.index.blocks.iter().filter_map(|block| block.wrapper);
+        let wrappers = reader.index().blocks.iter().filter_map(|block| block.wrapper);
         Ok(combine(
             wrappers.map(|wrapper| Decided::from_evidence(wrapper, true)),
             reader.options().compression,
@@ -63,8 +63,8 @@ const READINGS: &[(&str, Probe)] = &[
     ("params_layout", |reader| {
         Ok(reader.by_segment(|each| each.entry().params_layout, reader.options().params_layout))
     }),
-    ("ray_order", |reader| reader.ray_order().map(spell)),
-    ("sample_order", |reader| reader.sample_order().map(spell)),
+    ("ray_order", |reader| reader.intake.ray_order().map(spell)),
+    ("sample_order", |reader| reader.intake.sample_order().map(spell)),
     ("clock", |reader| reader.timing(reader.options().clock, Report::clock)),
     ("time_marks", |reader| reader.timing(reader.options().time_marks, Report::time_marks)),
     ("text_encoding", Reader::text_encoding),
@@ -154,7 +154,7 @@ impl Reader {
     fn text_encoding(&self) -> Result<Spelled> {
         let mut encodings = Vec::new();
         for block in self.blocks().filter(|block| block.content() == Content::Bite).take(16) {
-            let bytes = self.archive.payload(block.index)?.0;
+            let bytes = self.intake.archive.payload(block.index)?.0;
             encodings.extend((!bytes.is_empty()).then(|| bite_encoding(&bytes)));
         }
         Ok(combine(encodings.into_iter(), self.options().text_encoding))

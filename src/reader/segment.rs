@@ -23,7 +23,7 @@ impl<'a> Segment<'a> {
     }
 
     pub(super) fn entry(&self) -> &'a SegmentEntry {
-        &self.reader.archive.index.segments[self.index]
+        &self.reader.index().segments[self.index]
     }
 
     pub(super) fn derived(&self) -> Derived<'a> {
@@ -36,7 +36,7 @@ impl<'a> Segment<'a> {
 
     /// All its rays, numbered through the whole file.
     pub(super) fn file_rays(&self) -> Range<u64> {
-        self.reader.archive.index.segment_rays(self.index)
+        self.reader.index().segment_rays(self.index)
     }
 
     /// Checks a window of `rays`, and numbers it through the whole file.
@@ -88,9 +88,14 @@ impl<'a> Segment<'a> {
 
     /// The parameter record as stored, inflated.
     pub fn params_bytes(&self) -> Result<Vec<u8>> {
-        self.reader.ensure_unshrunk()?;
+        self.reader.intake.ensure_unshrunk()?;
         let record = &self.entry().record;
-        load(&self.reader.archive.source, record.payload.clone(), record.wrapper, record.size)
+        load(
+            &self.reader.intake.archive.source,
+            record.payload.clone(),
+            record.wrapper,
+            record.size,
+        )
     }
 }
 

@@ -4,11 +4,11 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::MutexGuard;
 
 use super::segment::Segment;
-use super::sync::lock;
-use super::time::{Recording, Timeline};
 use super::{Checked, Reader};
+use crate::analysis::time::{Recording, Timeline};
 use crate::error::{Result, error};
 use crate::format::slot::Slot;
+use crate::sync::lock;
 
 fn check_time(time: f64) -> Result<()> {
     if time.is_nan() {
@@ -23,13 +23,13 @@ impl Reader {
         // Other threads wait here instead of inflating the file as well.
         let mut timeline = lock(&self.timeline);
         if !timeline.is_current() {
-            let index = &self.archive.index;
-            self.log_rays(index.rays_before(timeline.final_blocks())..index.ray_count())?;
-            let order = self.ray_order()?.value;
+            let index = self.index();
+            self.intake.log_rays(index.rays_before(timeline.final_blocks())..index.ray_count())?;
+            let order = self.intake.ray_order()?.value;
             timeline.update(&Recording {
                 index,
-                final_blocks: self.archive.final_blocks(),
-                log: &self.ray_log,
+                final_blocks: self.intake.archive.final_blocks(),
+                log: &self.intake.ray_log,
                 order,
                 options: self.options(),
             })?;
@@ -40,8 +40,8 @@ impl Reader {
     /// The segment and index of the first ray at or after `time`, in UTC seconds since 1970.
     pub fn find_ray(&self, time: f64) -> Result<Option<(usize, u64)>> {
         check_time(time)?;
-        self.ensure_unshrunk()?;
-        let index = &self.archive.index;
+        self.intake.ensure_unshrunk()?;
+        let index = self.index();
         let found = self.timeline()?.find(0..index.ray_count(), time..f64::INFINITY);
 
         let first = found.rays.clone().next();
@@ -64,7 +64,7 @@ impl Segment<'_> {
         self.check_decodable()?;
         check_time(start).and(check_time(end))?;
         let reader = self.reader;
-        reader.ensure_unshrunk()?;
+        reader.intake.ensure_unshrunk()?;
 
         let first = self.file_rays().start;
         let found = reader.timeline()?.find(self.file_rays(), start..end);
@@ -79,7 +79,7 @@ impl Segment<'_> {
     /// The earliest and the latest time of its rays, unless none of them can be read.
     pub fn time_span(&self) -> Result<Checked<Option<RangeInclusive<f64>>>> {
         let reader = self.reader;
-        reader.ensure_unshrunk()?;
+        reader.intake.ensure_unshrunk()?;
         let span = reader.timeline()?.span(self.file_rays());
         reader.checked(span, reader.meet_damage_among(&self.file_rays())?)
     }
@@ -91,7 +91,7 @@ impl Segment<'_> {
         times: &mut [impl Slot<f64>],
     ) -> Result<Checked> {
         let reader = self.reader;
-        reader.ensure_unshrunk()?;
+        reader.intake.ensure_unshrunk()?;
         let timeline = reader.timeline()?;
         for (ray, time) in rays.clone().zip(times) {
             *time = Slot::holding(timeline.time(ray).unwrap_or(f64::NAN));

@@ -4,14 +4,14 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use super::Reader;
+use super::Intake;
 use super::ray_log::RayLog;
-use super::sync::lock;
 use super::workers::{Workload, on_threads, worker_count};
 use crate::archive::batch::{Batch, Loader, Span};
 use crate::error::Result;
 use crate::format::moment::RayLayout;
 use crate::memory::collect;
+use crate::sync::lock;
 
 /// Reads up to this size are kept, so that reading moment by moment inflates each block once.
 const LARGEST_CACHED_READ: u64 = 8 << 20;
@@ -67,10 +67,10 @@ impl<'a, T> Remaining<'a, T> {
     }
 }
 
-impl Reader {
+impl Intake {
     /// Calls `decode` on runs of whole rays, with the part of each plane that they fill.
     /// Lost rays get `blank`, and the ray log knows of them afterwards.
-    pub(super) fn gather<T: Copy + Send + Sync>(
+    pub fn gather<T: Copy + Send + Sync>(
         &self,
         rays: Range<u64>,
         planes: Vec<&mut [T]>,
@@ -92,7 +92,7 @@ impl Reader {
             }
         };
         let mut remaining = Remaining { blocks, rays, planes, per_ray };
-        let workers = worker_count(&load, self.options().threads);
+        let workers = worker_count(&load, self.archive.options.threads);
 
         if workers == 1 && (load.bytes <= LARGEST_CACHED_READ || load.blocks == 1) {
             while let Some(batch) = self.cached_batch(remaining.blocks.clone(), load.bytes)? {
@@ -134,23 +134,19 @@ impl Reader {
     }
 
     /// Inflates and checks the blocks of `rays`, and decodes nothing.
-    pub(super) fn read_through(&self, rays: Range<u64>) -> Result<()> {
+    pub fn read_through(&self, rays: Range<u64>) -> Result<()> {
         self.gather(rays, Vec::new(), 0, (), |_, _, _| ())
     }
 
     /// The one way in which ray blocks are inflated, so that the log misses none.
     fn load(&self, span: Span, loader: &mut Loader, buffer: Vec<u8>) -> Result<Batch> {
         let batch = self.archive.load(span, loader, buffer)?;
-        lock(&self.ray_log).add(&batch)?;
+        self.log().add(&batch)?;
         Ok(batch)
     }
 
     /// The batch that holds the first rays among `blocks`, as part of a read of `read_size` bytes.
-    pub(super) fn cached_batch(
-        &self,
-        blocks: Range<usize>,
-        read_size: u64,
-    ) -> Result<Option<Arc<Batch>>> {
+    pub fn cached_batch(&self, blocks: Range<usize>, read_size: u64) -> Result<Option<Arc<Batch>>> {
         let Some(span) = self.archive.first_span(blocks)? else { return Ok(None) };
         // Never waiting for the cache keeps threads apart.
         let cache = || self.cache.try_lock().ok();
@@ -165,7 +161,7 @@ impl Reader {
             if let Some(batch) = held {
                 // The log may have had no room for it then.
                 if !RayLog::keeps_unasked(&batch.span.rays) {
-                    lock(&self.ray_log).add(batch)?;
+                    self.log().add(batch)?;
                 }
                 return Ok(Some(Arc::clone(batch)));
             }

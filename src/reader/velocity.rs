@@ -1,26 +1,18 @@
-//! Checks V against the weather: at the zenith, precipitation falls.
-//!
-//! This file takes a bounded sample of vertical rays, which depends on the file and the options
-//! alone. The others are pure functions of it.
-
-mod profile;
-mod tally;
+//! The sample of vertical rays by which V is checked. It depends on the file and the options alone.
 
 use std::ops::Range;
 
-pub use self::profile::Motion;
-use self::profile::{Beam, Gate};
-pub use self::tally::Findings;
-use self::tally::Tally;
+use super::Reader;
 use super::segment::Segment;
-use super::sweeps::{NEAR_ZENITH, ScanType};
-use super::{Reader, cached};
+use crate::analysis::sweeps::NEAR_ZENITH;
+use crate::analysis::velocity::{Beam, Findings, Gate, Tally};
 use crate::error::Result;
-use crate::format::choices::Order;
+use crate::format::choices::{Order, ScanType};
 use crate::format::decode::{AsValue, Decoder};
 use crate::format::moment::Scale;
 use crate::format::ray::{Axis, RayHeader};
 use crate::memory::{filled, reserve};
+use crate::sync::cached;
 
 const SAMPLED_RAYS: u64 = 256;
 /// About this many bytes are inflated for them: 2% of five hours of the XPR's largest format.
@@ -42,9 +34,9 @@ impl Reader {
 
     fn sample_velocity(&self) -> Result<Findings> {
         let with_velocity = || {
-            let blocks = self.archive.index.blocks.iter().enumerate();
+            let blocks = self.index().blocks.iter().enumerate();
             blocks.filter(|(_, block)| block.ray_count > 0).filter_map(|(index, block)| {
-                let layout = self.archive.index.layout_of(block).ok()?;
+                let layout = self.index().layout_of(block).ok()?;
                 let has_velocity = layout.format.moments.iter().any(|moment| moment.name() == "V");
                 has_velocity.then(|| (index, u64::from(block.ray_count) * layout.ray_size() as u64))
             })
@@ -67,11 +59,11 @@ impl Reader {
 
     /// Adds up to `count` rays of a block to `tally`. Damage is passed over, and not listed.
     fn sample_block(&self, index: usize, count: u64, tally: &mut Tally) -> Result<()> {
-        let block = &self.archive.index.blocks[index];
+        let block = &self.index().blocks[index];
         let segment = self.segment(block.segment as usize)?;
         let Ok(upright) = segment.upright_beam() else { return Ok(()) };
-        let Some(batch) = self.cached_batch(index..index + 1, 0)? else { return Ok(()) };
-        let ray_order = self.ray_order()?.value;
+        let Some(batch) = self.intake.cached_batch(index..index + 1, 0)? else { return Ok(()) };
+        let ray_order = self.intake.ray_order()?.value;
 
         let is_intact = |ray: &u64| batch.intact().any(|run| run.contains(ray));
         for ray in spread(block.rays(), count).filter(is_intact) {
@@ -113,7 +105,7 @@ impl Segment<'_> {
             Ok((self.moment(name)?, AsValue::new(scale, f32::NAN)))
         };
         let order = if layout.has_16_bit_samples() {
-            self.reader.sample_order()?.value
+            self.reader.intake.sample_order()?.value
         } else {
             Order::Big
         };

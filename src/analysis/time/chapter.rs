@@ -10,10 +10,10 @@ use crate::error::Result;
 use crate::format::choices::{Clock, Order};
 use crate::format::derived::Derived;
 use crate::format::header::PLAUSIBLE_TIMES;
+use crate::intake::ray_log::RayLog;
 use crate::memory::{push, reserve};
 use crate::options::Options;
-use crate::reader::ray_log::RayLog;
-use crate::reader::sync::lock;
+use crate::sync::lock;
 
 /// A chapter has this many different values of `Time`. With its neighbours that is enough to fix
 /// a clock to a few hundredths of a second.

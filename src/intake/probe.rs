@@ -5,11 +5,11 @@
 
 use std::sync::Mutex;
 
-use super::Reader;
-use super::sync::lock;
+use super::Intake;
 use crate::error::Result;
 use crate::format::choices::{Basis, Decided, Order};
 use crate::format::evidence::{Evidence, RayOrderEvidence, SampleOrderEvidence};
+use crate::sync::lock;
 
 /// The evidence of the blocks before `next_block`.
 #[derive(Clone, Default)]
@@ -42,7 +42,7 @@ impl<E: Default> Probe<E> {
     }
 }
 
-impl Reader {
+impl Intake {
     fn probe<E: Evidence>(&self, probe: &Mutex<Probe<E>>) -> Result<E> {
         let mut probe = lock(probe);
         if let Some(evidence) = &probe.current {
@@ -51,7 +51,7 @@ impl Reader {
 
         self.weigh_up_to(self.archive.final_blocks(), &mut probe.lasting)?;
         let mut all = probe.lasting.clone();
-        self.weigh_up_to(self.block_count(), &mut all)?;
+        self.weigh_up_to(self.archive.index.blocks.len(), &mut all)?;
         Ok(probe.current.insert(all.evidence).clone())
     }
 
@@ -79,15 +79,15 @@ impl Reader {
         }))
     }
 
-    pub(super) fn ray_order(&self) -> Result<Decided<Order>> {
-        match self.options().ray_order {
+    pub fn ray_order(&self) -> Result<Decided<Order>> {
+        match self.archive.options.ray_order {
             Some(order) => Ok(Decided::new(order, Basis::Option)),
             None => Ok(self.probe::<RayOrderEvidence>(&self.ray_order)?.verdict()),
         }
     }
 
-    pub(super) fn sample_order(&self) -> Result<Decided<Order>> {
-        match self.options().sample_order {
+    pub fn sample_order(&self) -> Result<Decided<Order>> {
+        match self.archive.options.sample_order {
             Some(order) => Ok(Decided::new(order, Basis::Option)),
             None => Ok(self
                 .probe::<SampleOrderEvidence>(&self.sample_order)?

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::Reader;
+use super::Intake;
 use super::ray_log::{PAGE_RAYS, RayLog};
-use super::sync::lock;
 use crate::error::Result;
 use crate::format::ray::RayHeader;
 use crate::memory::{collect, filled};
@@ -23,27 +22,26 @@ fn chunks(rays: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> {
     rays.clone().step_by(size as usize).map(move |start| start..rays.end.min(start + size))
 }
 
-impl Reader {
+impl Intake {
     /// Reads those of `rays` into the log that are not there yet.
-    pub(super) fn log_rays(&self, mut rays: Range<u64>) -> Result<()> {
+    pub fn log_rays(&self, mut rays: Range<u64>) -> Result<()> {
         loop {
-            let Some(unread) = lock(&self.ray_log).first_unread(rays.clone()) else {
+            let Some(unread) = self.log().first_unread(rays.clone()) else {
                 return Ok(());
             };
-            lock(&self.ray_log).make_room(unread.clone())?;
+            self.log().make_room(unread.clone())?;
             rays.start = unread.end;
             self.read_through(unread)?;
         }
     }
 
-    /// Visits the headers of `rays` in order, with `None` for a lost ray. Returns a sentence on
-    /// the first damage among them.
-    pub(super) fn visit_headers(
+    /// Visits the headers of `rays` in order, with `None` for a lost ray.
+    pub fn visit_headers(
         &self,
         rays: Range<u64>,
         detail: Detail,
         mut visit: impl FnMut(u64, Option<&RayHeader>) -> Result<()>,
-    ) -> Result<Option<String>> {
+    ) -> Result<()> {
         self.ensure_unshrunk()?;
         let order = self.ray_order()?.value;
         let is_logged = detail == Detail::StampAndAngles || RayLog::keeps_whole(&rays);
@@ -53,14 +51,14 @@ impl Reader {
 
         for chunk in chunks(rays.clone(), if is_logged { PAGE_RAYS } else { HEADERS_AT_ONCE }) {
             let headers = if is_logged {
-                let log = lock(&self.ray_log);
+                let log = self.log();
                 collect(chunk.clone().map(|ray| log.header(ray, order)))?
             } else {
                 self.load_headers(chunk.clone())?
             };
             chunk.zip(&headers).try_for_each(|(ray, header)| visit(ray, header.as_ref()))?;
         }
-        self.meet_damage_among(&rays)
+        Ok(())
     }
 
     fn load_headers(&self, rays: Range<u64>) -> Result<Vec<Option<RayHeader>>> {

@@ -1,0 +1,61 @@
+//! Brings rays in from the archive: gathering, workers, the cache and the ray log.
+//!
+//! All that is kept here depends on nothing but the file and the options.
+
+mod gather;
+pub mod headers;
+mod probe;
+pub mod ray_log;
+pub mod workers;
+
+use std::sync::{Mutex, MutexGuard};
+
+use self::gather::BatchCache;
+use self::probe::Probe;
+use self::ray_log::RayLog;
+use crate::archive::Archive;
+use crate::error::Result;
+use crate::format::evidence::{RayOrderEvidence, SampleOrderEvidence};
+use crate::sync::lock;
+
+pub struct Intake {
+    pub archive: Archive,
+    cache: Mutex<BatchCache>,
+    pub ray_log: Mutex<RayLog>,
+    ray_order: Mutex<Probe<RayOrderEvidence>>,
+    sample_order: Mutex<Probe<SampleOrderEvidence>>,
+}
+
+impl Intake {
+    pub fn new(archive: Archive) -> Self {
+        Self {
+            archive,
+            cache: Mutex::default(),
+            ray_log: Mutex::default(),
+            ray_order: Mutex::default(),
+            sample_order: Mutex::default(),
+        }
+    }
+
+    pub fn log(&self) -> MutexGuard<'_, RayLog> {
+        lock(&self.ray_log)
+    }
+
+    /// Forgets all that rests on more than the first `kept_blocks` blocks.
+    pub fn keep_only(&mut self, kept_blocks: usize) {
+        self.cache = Mutex::default();
+        self.log().forget_from(self.archive.index.rays_before(kept_blocks));
+        lock(&self.ray_order).keep_only(kept_blocks);
+        lock(&self.sample_order).keep_only(kept_blocks);
+    }
+
+    /// Whether more bytes could not change how ray headers are read.
+    pub fn is_ray_order_final(&self) -> bool {
+        self.archive.options.ray_order.is_some() || lock(&self.ray_order).is_final()
+    }
+
+    /// Fails if the file has shrunk, even when what is asked for is still cached.
+    pub fn ensure_unshrunk(&self) -> Result<()> {
+        self.archive.stored().current_len().map(drop)
+    }
+}
