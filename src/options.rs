@@ -55,6 +55,7 @@ pub struct Options {
     pub(crate) limits: Limits,
     /// 0 means one per processor that this process may use.
     pub(crate) threads: usize,
+    pub(crate) cache_bytes: u64,
     pub(crate) portable: bool,
 }
 
@@ -91,100 +92,122 @@ pub struct OptionInfo {
     pub values: &'static str,
     /// What it does.
     pub about: &'static str,
+    /// A heading for the options that serve the same purpose.
+    pub group: &'static str,
     set: fn(&mut Options, &str) -> Parsed<()>,
 }
 
 macro_rules! options {
-    ($($name:literal $values:literal $about:literal $($field:ident).+ = $parse:expr;)+) => {
-        /// Every option.
-        pub const OPTIONS: &[OptionInfo] = &[$(OptionInfo {
-            name: $name, values: $values, about: $about,
+    ($($group:literal {
+        $($name:literal $values:literal $about:literal $($field:ident).+ = $parse:expr;)+
+    })+) => {
+        /// Every option, group by group.
+        pub const OPTIONS: &[OptionInfo] = &[$($(OptionInfo {
+            name: $name, values: $values, about: $about, group: $group,
             set: |options, text| $parse(text).map(|value| options.$($field).+ = value.into()),
-        }),+];
+        }),+),+];
     };
 }
 
 options! {
-    "fill" "a number, or nan" "The value of a gate without data. Default nan"
-        fill = fill;
-    "mask" "0, 1" "0 scales count 0 like any other count. Default 1"
-        mask = flag;
-    "lowest_count" "0, 1" "The count that stands for the low end of a moment's span. Default 0"
-        lowest_count = flag;
-    "flip_velocity" "0, 1" "1 reverses the sign of V. Default 0"
-        flip_velocity = flag;
-    "nyquist" "m/s" "Replaces the Nyquist velocity: the largest V, as extended by dual PRF"
-        derived.nyquist = positive;
-    "width_scale" "auto, high_prf, extended" "Whether W spans the Nyquist velocity of the high PRF alone, or that of V"
-        derived.width_scale = choice;
-    "gate_spacing" "metres" "Replaces the gate spacing"
-        derived.gate_spacing = positive;
-    "range_step" "auto, times_samples, alone" "Whether the spacing is dRangeStep times u64RangeSample"
-        derived.range_step = choice;
-    "wavelength_unit" "auto, m, cm, mm" "The unit of dRadarWaveLength"
-        derived.wavelength_unit = choice;
-    "pulse_width_unit" "auto, us, s, ns" "The unit of dPulseWidth"
-        derived.pulse_width_unit = choice;
-    "latitude" "degrees north" "Replaces the radar's latitude"
-        site.latitude = |text| real(text, LATITUDES);
-    "longitude" "degrees east" "Replaces the radar's longitude"
-        site.longitude = |text| real(text, LONGITUDES);
-    "altitude" "metres" "Replaces the radar's height above sea level"
-        site.altitude = |text| real(text, ALTITUDES);
-    "elevation" "degrees" "Replaces every ray's elevation; 90 is the zenith"
-        angles.elevation = |text| real(text, -90.0..=180.0);
-    "azimuth" "degrees" "Replaces every ray's azimuth"
-        angles.azimuth = azimuth;
-    "time_offset" "seconds" "Is added to every ray's time. Default 0"
-        time_offset = |text| real(text, -LARGEST_TIME_OFFSET..=LARGEST_TIME_OFFSET);
-    "scan_type" "auto, vertical, fixed, ppi, rhi" "Replaces the scan type of every segment and sweep"
-        scan_type = choice;
-    "join" "0, 1" "1 starts a segment only where the format, gates, a moment's scale or the position change. Default 0"
-        join = flag;
-    "ignore_sdp" "0, 1" "1 decodes rays as single polarisation whatever ucSDP says. Default 0"
-        ignore_sdp = flag;
-    "whole_file" "auto, plain, gzip" "Whether the whole file is gzipped"
-        whole_file = choice;
-    "header_order" "auto, big, little" "Byte order of block headers"
-        header_order = choice;
-    "length" "auto, payload, with_header" "What a header's Length counts"
-        length = choice;
-    "compression" "auto, gzip, zlib, qt" "The wrapper of compressed blocks"
-        compression = choice;
-    "measure_blocks" "0, 1" "1 inflates every ray block when opening, instead of going by the size that it states. Default 0"
-        measure_blocks = flag;
-    "params_order" "auto, big, little" "Byte order of the parameters"
-        params_order = choice;
-    "params_layout" "auto, aligned, packed" "Whether a padding byte precedes the AGC table"
-        params_layout = choice;
-    "ray_order" "auto, big, little" "Byte order of ray headers"
-        ray_order = choice;
-    "sample_order" "auto, big, little" "Byte order of 16-bit samples"
-        sample_order = choice;
-    "clock" "auto, relative_us, relative_ms, relative_s, epoch_us, epoch_ms, epoch_s, block_time, fitted" "What ITime counts. fitted, like auto, leaves that to the blocks' times"
-        clock = choice;
-    "time_marks" "auto, last_ray, first_ray" "Which ray of a block its Time is that of"
-        time_marks = choice;
-    "text_encoding" "auto, utf-8, latin-1, utf-16be, utf-16le" "The encoding of BITE text"
-        text_encoding = choice;
-    "strict" "0, 1" "1 turns damage into failure. Default 0"
-        strict = flag;
-    "reuse_params" "0, 1" "1 decodes rays whose parameters are lost with the last readable ones. Default 0"
-        reuse_params = flag;
-    "max_block_bytes" "bytes" "Largest inflated block. Default 268435456 (256 MiB)"
-        limits.block_bytes = |text| integer(text, 1..=u32::MAX.into());
-    "max_text_bytes" "bytes" "Largest inflated BITE text or parameter record. Default 16777216 (16 MiB)"
-        limits.text_bytes = |text| integer(text, 1..=u32::MAX.into());
-    "max_gates" "a count" "Most gates in a ray. Default 65536"
-        limits.gates = |text| integer(text, 1..=GATE_CEILING);
-    "max_segments" "a count" "Most segments in a file. Default 262144"
-        limits.segments = |text| integer(text, 1..=1 << 30);
-    "max_damage" "a count" "Most entries in the damage list. Default 1000"
-        limits.damage = |text| integer(text, 1..=1 << 30);
-    "threads" "a count" "Most threads at work in one call. Default 0: one per usable processor, up to 32"
-        threads = |text| integer(text, 0..=1 << 16).map(|count| count as usize);
-    "portable" "0, 1" "1 decodes without the instruction sets chosen at run time. Default 0"
-        portable = flag;
+    "Values" {
+        "flip_velocity" "0, 1" "1 reverses the sign of V. Default 0"
+            flip_velocity = flag;
+        "fill" "a number, or nan" "The value of a gate without data. Default nan"
+            fill = fill;
+        "mask" "0, 1" "0 scales count 0 like any other count. Default 1"
+            mask = flag;
+        "lowest_count" "0, 1" "The count that stands for the low end of a moment's span. Default 0"
+            lowest_count = flag;
+        "nyquist" "m/s" "Replaces the Nyquist velocity: the largest V, as extended by dual PRF"
+            derived.nyquist = positive;
+        "width_scale" "auto, high_prf, extended" "Whether W spans the Nyquist velocity of the high PRF alone, or that of V"
+            derived.width_scale = choice;
+    }
+    "Position and angles" {
+        "latitude" "degrees north" "Replaces the radar's latitude"
+            site.latitude = |text| real(text, LATITUDES);
+        "longitude" "degrees east" "Replaces the radar's longitude"
+            site.longitude = |text| real(text, LONGITUDES);
+        "altitude" "metres" "Replaces the radar's height above sea level"
+            site.altitude = |text| real(text, ALTITUDES);
+        "elevation" "degrees" "Replaces every ray's elevation; 90 is the zenith"
+            angles.elevation = |text| real(text, -90.0..=180.0);
+        "azimuth" "degrees" "Replaces every ray's azimuth"
+            angles.azimuth = azimuth;
+        "scan_type" "auto, vertical, fixed, ppi, rhi" "Replaces the scan type of every segment and sweep"
+            scan_type = choice;
+    }
+    "Time" {
+        "time_offset" "seconds" "Is added to every ray's time. Default 0"
+            time_offset = |text| real(text, -LARGEST_TIME_OFFSET..=LARGEST_TIME_OFFSET);
+        "time_marks" "auto, last_ray, first_ray" "Which ray of a block its Time is that of"
+            time_marks = choice;
+        "clock" "auto, relative_us, relative_ms, relative_s, epoch_us, epoch_ms, epoch_s, block_time, fitted" "What ITime counts. fitted, like auto, leaves that to the blocks' times"
+            clock = choice;
+    }
+    "Gates, units and segments" {
+        "gate_spacing" "metres" "Replaces the gate spacing"
+            derived.gate_spacing = positive;
+        "range_step" "auto, times_samples, alone" "Whether the spacing is dRangeStep times u64RangeSample"
+            derived.range_step = choice;
+        "wavelength_unit" "auto, m, cm, mm" "The unit of dRadarWaveLength"
+            derived.wavelength_unit = choice;
+        "pulse_width_unit" "auto, us, s, ns" "The unit of dPulseWidth"
+            derived.pulse_width_unit = choice;
+        "join" "0, 1" "1 starts a segment only where the format, gates, a moment's scale or the position change. Default 0"
+            join = flag;
+        "ignore_sdp" "0, 1" "1 decodes rays as single polarisation whatever ucSDP says. Default 0"
+            ignore_sdp = flag;
+    }
+    "Damage" {
+        "strict" "0, 1" "1 turns damage into failure. Default 0"
+            strict = flag;
+        "reuse_params" "0, 1" "1 decodes rays whose parameters are lost with the last readable ones. Default 0"
+            reuse_params = flag;
+    }
+    "Speed and memory" {
+        "cache_bytes" "bytes" "How much of the inflated blocks a reader keeps for later reads. Default 0: only those of a small read"
+            cache_bytes = |text| integer(text, 0..=1 << 50);
+        "threads" "a count" "Most threads at work in one call. Default 0: one per usable processor, up to 32"
+            threads = |text| integer(text, 0..=1 << 16).map(|count| count as usize);
+        "portable" "0, 1" "1 decodes without the instruction sets chosen at run time. Default 0"
+            portable = flag;
+    }
+    "How the file is stored" {
+        "whole_file" "auto, plain, gzip" "Whether the whole file is gzipped"
+            whole_file = choice;
+        "header_order" "auto, big, little" "Byte order of block headers"
+            header_order = choice;
+        "length" "auto, payload, with_header" "What a header's Length counts"
+            length = choice;
+        "compression" "auto, gzip, zlib, qt" "The wrapper of compressed blocks"
+            compression = choice;
+        "measure_blocks" "0, 1" "1 inflates every ray block when opening, instead of going by the size that it states. Default 0"
+            measure_blocks = flag;
+        "params_order" "auto, big, little" "Byte order of the parameters"
+            params_order = choice;
+        "params_layout" "auto, aligned, packed" "Whether a padding byte precedes the AGC table"
+            params_layout = choice;
+        "ray_order" "auto, big, little" "Byte order of ray headers"
+            ray_order = choice;
+        "sample_order" "auto, big, little" "Byte order of 16-bit samples"
+            sample_order = choice;
+        "text_encoding" "auto, utf-8, latin-1, utf-16be, utf-16le" "The encoding of BITE text"
+            text_encoding = choice;
+    }
+    "Limits" {
+        "max_block_bytes" "bytes" "Largest inflated block. Default 268435456 (256 MiB)"
+            limits.block_bytes = |text| integer(text, 1..=u32::MAX.into());
+        "max_text_bytes" "bytes" "Largest inflated BITE text or parameter record. Default 16777216 (16 MiB)"
+            limits.text_bytes = |text| integer(text, 1..=u32::MAX.into());
+        "max_gates" "a count" "Most gates in a ray. Default 65536"
+            limits.gates = |text| integer(text, 1..=GATE_CEILING);
+        "max_segments" "a count" "Most segments in a file. Default 262144"
+            limits.segments = |text| integer(text, 1..=1 << 30);
+        "max_damage" "a count" "Most entries in the damage list. Default 1000"
+            limits.damage = |text| integer(text, 1..=1 << 30);
+    }
 }
 
 fn flag(text: &str) -> Parsed<bool> {
@@ -230,17 +253,31 @@ fn choice<T: Choice>(text: &str) -> Parsed<Option<T>> {
     Err(format!("one of auto, {}", names.join(", ")))
 }
 
+/// The option that `key` may be a slip for, or a part of.
+fn nearest_option(key: &str) -> Option<&'static str> {
+    /// Below this, of 1 for the same name, a suggestion would be noise.
+    const LEAST_LIKENESS: f64 = 0.7;
+    let key = key.to_ascii_lowercase();
+    let likeness = |name: &str| match name.split('_').any(|word| word == key) {
+        true => 1.0,
+        false => strsim::jaro_winkler(name, &key),
+    };
+    let likenesses = OPTIONS.iter().rev().map(|option| (option.name, likeness(option.name)));
+    let (name, likeness) = likenesses.max_by(|one, other| one.1.total_cmp(&other.1))?;
+    (likeness >= LEAST_LIKENESS).then_some(name)
+}
+
 impl Options {
     /// Sets one option. Keys and values match in any letter case.
     pub fn set(&mut self, key: &str, value: &str) -> Result<&mut Self> {
         let (key, value) = (key.trim(), value.trim());
         let Some(option) = OPTIONS.iter().find(|option| option.name.eq_ignore_ascii_case(key))
         else {
-            let names: Vec<_> = OPTIONS.iter().map(|option| option.name).collect();
+            let guess = nearest_option(key).map(|name| format!("did you mean {name}? "));
+            let guess = guess.unwrap_or_default();
             return Err(error!(
                 Option,
-                "unknown option {key:?}; the options are {}",
-                names.join(", ")
+                "unknown option {key:?}; {guess}`gscan options` lists them all"
             ));
         };
         (option.set)(self, value).map_err(|expected| {

@@ -2,6 +2,7 @@
 //!
 //! All that is kept here depends on nothing but the file and the options.
 
+mod cache;
 mod gather;
 pub mod headers;
 mod probe;
@@ -10,7 +11,7 @@ pub mod workers;
 
 use std::sync::{Mutex, MutexGuard};
 
-use self::gather::BatchCache;
+use self::cache::Cache;
 use self::probe::Probe;
 use self::ray_log::RayLog;
 use crate::archive::Archive;
@@ -20,7 +21,7 @@ use crate::sync::lock;
 
 pub struct Intake {
     pub archive: Archive,
-    cache: Mutex<BatchCache>,
+    cache: Mutex<Cache>,
     pub ray_log: Mutex<RayLog>,
     ray_order: Mutex<Probe<RayOrderEvidence>>,
     sample_order: Mutex<Probe<SampleOrderEvidence>>,

@@ -69,7 +69,7 @@ impl Intake {
         if block.ray_count == 0 || !E::is_found_in(&self.archive.index.layout_of(block)?) {
             return Ok(false);
         }
-        let Some(batch) = self.cached_batch(index..index + 1, 0)? else { return Ok(false) };
+        let Some(batch) = self.batch_with(block.first_ray)? else { return Ok(false) };
 
         let mut rays = batch
             .intact()

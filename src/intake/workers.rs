@@ -25,10 +25,13 @@ const WORKER_HEAP: u64 = if cfg!(target_os = "linux") { 136 << 20 } else { 8 << 
 const COPIES_OF_A_BLOCK: u64 = 8;
 
 /// The blocks of a read, and their sizes when inflated.
+#[derive(Default)]
 pub struct Workload {
     pub blocks: usize,
     pub bytes: u64,
     pub largest_block: u64,
+    /// How many of the bytes the cache may come to hold.
+    pub kept: u64,
 }
 
 /// How many threads to use for `load`, under the option `threads`.
@@ -52,7 +55,7 @@ pub fn worker_count(load: &Workload, threads: usize) -> usize {
 /// has just checked, and a thread that finds no memory as it starts aborts the process.
 fn has_room_for(count: usize, load: &Workload) -> bool {
     let each = WORKER_STACK as u64 + WORKER_HEAP + COPIES_OF_A_BLOCK * load.largest_block;
-    usize::try_from(count as u64 * each + MOST_UNASKED_BYTES).is_ok_and(can_grow_by)
+    usize::try_from(count as u64 * each + load.kept + MOST_UNASKED_BYTES).is_ok_and(can_grow_by)
 }
 
 /// Runs `work` on this thread and up to `count - 1` others, which have ended when this returns.

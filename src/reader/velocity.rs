@@ -62,7 +62,7 @@ impl Reader {
         let block = &self.index().blocks[index];
         let segment = self.segment(block.segment as usize)?;
         let Ok(upright) = segment.upright_beam() else { return Ok(()) };
-        let Some(batch) = self.intake.cached_batch(index..index + 1, 0)? else { return Ok(()) };
+        let Some(batch) = self.intake.batch_with(block.first_ray)? else { return Ok(()) };
         let ray_order = self.intake.ray_order()?.value;
 
         let is_intact = |ray: &u64| batch.intact().any(|run| run.contains(ray));

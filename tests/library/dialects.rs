@@ -94,7 +94,7 @@ fn every_reading_is_an_option_and_every_listed_value_is_taken() {
 #[test]
 fn bad_options_are_refused_with_what_would_do() {
     let cases = [
-        ("colour=red", "fill, mask"),
+        ("colour=red", "gscan options"),
         ("strict", "0 or 1"),
         ("clock=sundial", "epoch_ms"),
         ("nyquist=-3", "0.001"),

@@ -29,11 +29,17 @@ fn the_header_is_current() {
 
 #[test]
 fn the_page_of_options_is_current() {
-    let mut table = String::from("| Option | Values | Meaning |\n|---|---|---|\n");
-    for option in OPTIONS {
-        writeln!(table, "| `{}` | {} | {} |", option.name, option.values, option.about).unwrap();
+    let mut tables = Vec::new();
+    for group in OPTIONS.chunk_by(|one, next| one.group == next.group) {
+        let mut table =
+            format!("## {}\n\n| Option | Values | Meaning |\n|---|---|---|\n", group[0].group);
+        for option in group {
+            writeln!(table, "| `{}` | {} | {} |", option.name, option.values, option.about)
+                .unwrap();
+        }
+        tables.push(table);
     }
-    assert_page_ends_with("docs/options.md", &table);
+    assert_page_ends_with("docs/options.md", &tables.join("\n"));
 }
 
 #[test]

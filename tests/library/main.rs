@@ -1,6 +1,7 @@
 //! The library through its Rust API, on files from the test writer.
 
 mod blocks;
+mod cache;
 mod clocks;
 mod corpus;
 mod damage;
@@ -13,6 +14,7 @@ mod growth_property;
 mod keys;
 mod limits;
 mod moments;
+mod options;
 mod repeats;
 mod site;
 mod streams;
