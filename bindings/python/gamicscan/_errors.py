@@ -1,7 +1,10 @@
 """The library's statuses as exceptions and warnings."""
 
 import inspect
+import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from . import _ffi
 
@@ -49,25 +52,44 @@ _CLASSES: dict[int, type[ScanError]] = {
     _ffi.E_RANGE: OutOfRange,
 }
 
-_GO_BETWEENS = __package__, "xarray.backends"
+# The packages through which a user's line reaches the library.
+_GO_BETWEENS = {"gamicscan", "xarray", "dask", "numpy", "pandas", *sys.stdlib_module_names}
 
 
-def warn(message: str, category: type[Warning] = DamageWarning) -> None:
-    """Warn from the caller's line, however deep in this package and xarray we are."""
+def _about(label: str, message: str) -> str:
+    """The message with the file's name in front, unless the library has named the file already."""
+    is_named = f" {label}: " in f" {message}"
+    return f"{label}: {message}" if label and not is_named else message
+
+
+def warn(label: str, message: str, category: type[Warning] = DamageWarning) -> None:
+    """Warn about the file `label` from the caller's line."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__package__") in _GO_BETWEENS:
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _GO_BETWEENS:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+    warnings.warn(_about(label, message), category, stacklevel=level)
 
 
-def raise_on_failure(status: int) -> int:
+def raise_on_failure(status: int, label: str = "") -> int:
     if status < 0:
-        raise _CLASSES.get(status, ScanError)(_ffi.lib.gscan_last_error().decode(), status)
+        message = _about(label, _ffi.lib.gscan_last_error().decode())
+        raise _CLASSES.get(status, ScanError)(message, status)
     return status
 
 
-def check(status: int) -> int:
+def check(status: int, label: str = "") -> int:
     """Raise on a failure and warn of damage."""
-    if raise_on_failure(status) == _ffi.DAMAGED:
-        warn(_ffi.lib.gscan_last_error().decode())
+    if raise_on_failure(status, label) == _ffi.DAMAGED:
+        warn(label, _ffi.lib.gscan_last_error().decode())
     return status
+
+
+@contextmanager
+def naming(label: str) -> Iterator[None]:
+    """Name the file in the refusals that Python's side makes of it."""
+    try:
+        yield
+    except (ValueError, OverflowError, IndexError) as refusal:
+        if len(refusal.args) == 1:
+            refusal.args = (_about(label, str(refusal)),)
+        raise

@@ -107,7 +107,7 @@ def _load() -> CDLL:
     names = {"win32": "gamicscan.dll", "darwin": "libgamicscan.dylib"}
     bundled = Path(__file__).with_name(names.get(sys.platform, "libgamicscan.so"))
     try:
-        library = CDLL(os.environ.get("GAMICSCAN_LIBRARY", str(bundled)))
+        library = CDLL(os.path.expanduser(os.environ.get("GAMICSCAN_LIBRARY", str(bundled))))
     except OSError as cause:
         advice = "install gamicscan with pip, or name the library in GAMICSCAN_LIBRARY"
         raise ImportError(f"cannot load the shared library ({cause}); {advice}") from cause

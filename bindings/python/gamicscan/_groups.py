@@ -64,7 +64,8 @@ class Group:
         is_lost = np.isnan(self.times)
         segments, counts = np.unique(self._segment_of_ray[is_lost], return_counts=True)
         for segment, lost in zip(segments, counts, strict=True):
-            warn(f"{lost} rays of segment {segment} are lost to damage, and are left out")
+            message = f"{lost} rays of segment {segment} are lost to damage, and are left out"
+            warn(self.reader.label, message)
         return self.where(~is_lost)
 
     def per_ray(self, variable: str) -> NDArray[np.float64]:
@@ -130,7 +131,8 @@ def find_groups(reader: Reader) -> list[Group]:
     if causes and not members:
         raise causes[0]
     for left_out in causes:
-        warn(f"a segment is left out: {left_out}")
+        why = str(left_out).removeprefix(f"{reader.label}: ")
+        warn(reader.label, f"a segment is left out: {why}")
     return [Group(reader, _whole_segments(segments)) for segments in members.values()]
 
 
@@ -163,6 +165,4 @@ def choose_group(groups: dict[str, Group], group: int | str | None) -> Group:
 def warn_of_notes(reader: Reader) -> None:
     """Give the notes that bear on values as one warning."""
     if notes := reader.value_notes:
-        # Python shows a text once for each line of code, which may open many files.
-        heading = f"{reader.name}: " if reader.name else ""
-        warn(heading + "\n".join(notes), NoteWarning)
+        warn(reader.label, "\n".join(notes), NoteWarning)

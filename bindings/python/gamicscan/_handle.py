@@ -2,6 +2,7 @@
 
 import threading
 import weakref
+from collections.abc import Callable
 from ctypes import byref, c_int64, c_void_p, create_string_buffer
 from typing import Any
 
@@ -16,10 +17,19 @@ def c_text(text: str) -> bytes:
     return text.encode()
 
 
+def _free(pointer: c_void_p, callbacks: list[Callable[[], object]]) -> None:
+    lib.gscan_close(pointer)
+    for callback in callbacks:
+        callback()
+
+
 class Handle:
-    def __init__(self, pointer: c_void_p) -> None:
+    def __init__(self, pointer: c_void_p, label: str) -> None:
+        self.label = label
         self._pointer = pointer
-        self._free = weakref.finalize(self, lib.gscan_close, pointer)
+        self.on_close: list[Callable[[], object]] = []
+        """Called once the reader is closed or dropped."""
+        self._free = weakref.finalize(self, _free, pointer, self.on_close)
         # At exit another thread may still be reading.
         self._free.atexit = False
         self._idle = threading.Condition()
@@ -31,7 +41,7 @@ class Handle:
 
     def _ensure_open(self) -> None:
         if self.closed:
-            raise ValueError("the .scan file is closed")
+            raise ValueError(f"{self.label} is closed")
 
     def raw(self, function: Any, *arguments: Any) -> int:
         """Call a function that takes a const reader, and return its result unchecked."""
@@ -50,10 +60,10 @@ class Handle:
                 self._idle.notify_all()
 
     def call(self, function: Any, *arguments: Any) -> int:
-        return check(self.raw(function, *arguments))
+        return check(self.raw(function, *arguments), self.label)
 
     def count(self, function: Any, *arguments: Any) -> int:
-        return raise_on_failure(self.raw(function, *arguments))
+        return raise_on_failure(self.raw(function, *arguments), self.label)
 
     def bytes_of(self, function: Any, *arguments: Any, after: tuple[Any, ...] = ()) -> bytes:
         """Call a function whose next arguments are a buffer, its capacity and `needed`."""
@@ -62,7 +72,7 @@ class Handle:
             buffer = create_string_buffer(needed.value)
             status = self.raw(function, *arguments, buffer, len(buffer), byref(needed), *after)
             if status != _ffi.E_CAPACITY:
-                check(status)
+                check(status, self.label)
                 return buffer.raw[: needed.value]
 
     def text_of(self, function: Any, *arguments: Any, after: tuple[Any, ...] = ()) -> str:
@@ -73,7 +83,7 @@ class Handle:
             self._idle.wait_for(lambda: not self._calls)
             self._ensure_open()
             status = lib.gscan_refresh(self._pointer)
-        check(status)
+        check(status, self.label)
 
     def close(self) -> None:
         with self._idle:

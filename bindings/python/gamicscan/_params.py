@@ -42,7 +42,7 @@ class Params(Mapping[str, Any]):
 
     def require(self, key: str) -> Any:
         name, kind, length = c_text(key), c_int32(), c_int64()
-        check(lib.gscan_key_info(name, byref(kind), byref(length)))
+        check(lib.gscan_key_info(name, byref(kind), byref(length)), self._handle.label)
         if kind.value == _ffi.TYPE_TEXT:
             return self._handle.text_of(lib.gscan_get_text, self._segment, name)
         values = tuple(self._number(name, kind.value, at) for at in range(length.value))
@@ -59,7 +59,7 @@ class Params(Mapping[str, Any]):
 
     def unit(self, key: str) -> str:
         """The unit of `key`; empty if it has none or it is not known."""
-        check(lib.gscan_key_info(c_text(key), None, None))
+        check(lib.gscan_key_info(c_text(key), None, None), self._handle.label)
         return _UNITS[key.strip().lower()]
 
     def to_bytes(self) -> bytes:

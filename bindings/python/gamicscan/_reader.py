@@ -6,11 +6,11 @@ from ctypes import byref, c_int32, c_int64, c_void_p
 from typing import NamedTuple, overload
 
 from . import _ffi
-from ._errors import check, raise_on_failure
+from ._errors import check, naming
 from ._ffi import lib
 from ._handle import Handle, c_text
 from ._segment import Segment
-from ._source import Source, path_or_bytes
+from ._source import Source, label_of, path_or_bytes
 from ._times import Time, to_seconds
 
 Option = str | float | bool
@@ -77,7 +77,8 @@ class Blocks(Sequence[Block]):
         if isinstance(index, slice):
             return [self[at] for at in range(len(self))[index]]
         block = _ffi.gscan_block()
-        self._handle.call(lib.gscan_block_at, range(len(self))[index], byref(block))
+        with naming(self._handle.label):
+            self._handle.call(lib.gscan_block_at, range(len(self))[index], byref(block))
         stored = block.type, block.offset, block.length, block.time
         links, rays = (block.last_params, block.last_block), (block.first_ray, block.ray_count)
         return Block(block.index, *stored, *links, _optional(block.segment), _window(*rays))
@@ -86,7 +87,7 @@ class Blocks(Sequence[Block]):
 class Reader:
     """An open .scan file, made by `gamicscan.open`. Threads may share it."""
 
-    def __init__(self, source: Source, options: str = "") -> None:
+    def __init__(self, source: Source, options: str = "", *, label: str = "") -> None:
         pointer = c_void_p()
         origin = path_or_bytes(source)
         self.name = "" if isinstance(origin, bytes) else os.path.basename(origin)
@@ -100,9 +101,14 @@ class Reader:
             if b"\0" in path:
                 raise ValueError("the path holds a NUL character")
             status = lib.gscan_open(path, c_text(options), byref(pointer))
-        self._handle = Handle(pointer)
+        self._handle = Handle(pointer, label or label_of(source))
         self.blocks: Sequence[Block] = Blocks(self._handle)
-        check(status)
+        check(status, self.label)
+
+    @property
+    def label(self) -> str:
+        """What errors and warnings call the file."""
+        return self._handle.label
 
     def __enter__(self) -> "Reader":
         return self
@@ -125,7 +131,8 @@ class Reader:
 
     def segment(self, index: int) -> Segment:
         """`segments[index]`, without listing them all."""
-        return Segment(self._handle, range(self._handle.count(lib.gscan_segment_count))[index])
+        with naming(self.label):
+            return Segment(self._handle, range(self._handle.count(lib.gscan_segment_count))[index])
 
     def block_text(self, number: int) -> str:
         """The text of a BITE block."""
@@ -179,7 +186,7 @@ class Reader:
 
     def verify(self) -> list[Damage]:
         """Check every block, and return all damage."""
-        raise_on_failure(self._handle.raw(lib.gscan_verify))
+        self._handle.count(lib.gscan_verify)
         return self.damage
 
     def refresh(self) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _ffi
+from ._errors import naming
 from ._ffi import lib
 from ._handle import Handle, c_text
 from ._params import Params
@@ -172,7 +173,8 @@ class Segment:
         self, rays: Rays = None, *, start: Time | None = None, end: Time | None = None
     ) -> NDArray[np.datetime64]:
         """The UTC time of each ray. A ray lost to damage has NaT."""
-        return to_datetimes(self.ray_field("time", rays, start=start, end=end))
+        with naming(self._handle.label):
+            return to_datetimes(self.ray_field("time", rays, start=start, end=end))
 
     def scale(self, name: str) -> Scale:
         gain, offset, masked = c_double(), c_double(), c_int32()

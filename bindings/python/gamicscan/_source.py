@@ -29,6 +29,14 @@ def is_stream(source: object) -> bool:
     return hasattr(source, "read") and not (hasattr(source, "seekable") and source.seekable())
 
 
+def label_of(source: Source) -> str:
+    """What messages and attributes call a file: its path if it has one, as text fit to be saved."""
+    for name in source, getattr(source, "path", None), getattr(source, "name", None):
+        if isinstance(name, str | os.PathLike):
+            return os.fsencode(name).decode(errors="backslashreplace")
+    return "a file in memory"
+
+
 def _read_from_start(file: Any, size: int) -> bytes:
     if isinstance(file, io.TextIOBase):
         raise TypeError('a .scan file is binary; open it with the mode "rb"')
@@ -55,5 +63,5 @@ def path_or_bytes(source: Source, size: int = -1) -> str | bytes:
         with closing(cast(Any, copy.copy(source))) as opener:
             return _read_from_start(opener.open(), size)
     if isinstance(source, str | os.PathLike):
-        return os.fsdecode(source)
+        return os.path.expanduser(os.fsdecode(source))
     raise TypeError(f"a path, bytes or a binary file is needed, not a {type(source).__name__}")
