@@ -1,6 +1,7 @@
 """A Py-ART Radar from a .scan file."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -9,10 +10,10 @@ from numpy.typing import NDArray
 
 from . import _ffi
 from ._description import Variable, variables, with_role
+from ._errors import naming
 from ._groups import Group, choose_group, find_groups, name_groups, warn_of_notes
 from ._reader import Option, Reader, spell_options
 from ._source import Source
-from ._threads import map_on_threads, thread_count
 from ._times import Time, to_datetimes, to_seconds
 
 # Py-ART's scan type for each of ours.
@@ -42,17 +43,14 @@ def _read_moments(group: Group, moments: Sequence[str]) -> NDArray[np.float32]:
 
 
 def _fields(
-    group: Group, moments: Sequence[str], values: NDArray[np.float32], naming: str
+    group: Group, moments: Sequence[str], values: NDArray[np.float32], member: str
 ) -> dict[str, dict[str, Any]]:
-    # masked_invalid takes several passes to find the same gates.
-    threads = thread_count(group.reader.options, values.size)
-    masks = map_on_threads(np.isnan, list(values), threads)
-
     fields = {}
-    for moment, plane, mask in zip(moments, values, masks, strict=True):
+    for moment, plane in zip(moments, values, strict=True):
         variable = variables()[group.segments[0].describe(moment)["export_name"]]
-        data: Any = np.ma.MaskedArray(plane, mask)
-        fields[getattr(variable, naming)] = _entry(
+        # masked_invalid takes several passes to find the same gates.
+        data: Any = np.ma.MaskedArray(plane, np.isnan(plane))
+        fields[getattr(variable, member)] = _entry(
             group, variable.name, data, _FillValue=np.float32(_FILL_VALUE)
         )
     return fields
@@ -111,7 +109,9 @@ def _scan_type(group: Group) -> str:
 
 
 def _radar(group: Group, fields: dict[str, dict[str, Any]]) -> Any:
-    from pyart.core import Radar
+    # Importing Py-ART switches all warnings off, those about the file included.
+    with warnings.catch_warnings():
+        from pyart.core import Radar
 
     place_and_aim = [each for each in with_role("site", "ray") if each.name != "time"]
     return Radar(
@@ -170,7 +170,8 @@ def read_pyart(
     since = -math.inf if start is None else to_seconds(start)
     until = math.inf if end is None else to_seconds(end)
 
-    with Reader(source, spell_options(options, more_options) + ",fill=nan") as reader:
+    spelled = spell_options(options, more_options) + ",fill=nan"
+    with Reader(source, spelled) as reader, naming(reader.label):
         chosen = _choose(reader, group, since, until)
         names = _moment_names(chosen.segments[0].moments if moments is None else moments)
         values = _read_moments(chosen, names)
