@@ -99,13 +99,13 @@ def test_a_pickle_is_small_and_notices_another_file(tmp_path):
         pickled = pickle.dumps(dataset.DBZH.variable)
     assert len(pickled) < 3000
     assert_near(pickle.loads(pickled), Truth("zenith").moments["Z"])
-    xr.open_dataset(path).close()
+    del dataset
     shutil.copy(scan("pattern"), path)
     with pytest.raises(gamicscan.FileError, match="no longer"):
         pickle.loads(pickled).load()
 
 
-def test_a_campaign_on_worker_processes_indexes_each_file_once(tmp_path):
+def test_worker_processes_share_a_reader_among_chunks_and_keep_no_cache(tmp_path):
     whole, truth = scan("zenith").read_bytes(), Truth("zenith")
     blocks = gamicscan.open(whole).blocks
     (tmp_path / "a.scan").write_bytes(whole[: blocks[20].offset])
@@ -115,7 +115,12 @@ def test_a_campaign_on_worker_processes_indexes_each_file_once(tmp_path):
         from gamicscan import _shared
 
         reader, _shared.opened = _shared.Reader, []
-        _shared.Reader = lambda path, options: _shared.opened.append(path) or reader(path, options)
+
+        def spy(path, options, label):
+            _shared.opened.append((path, options))
+            return reader(path, options, label=label)
+
+        _shared.Reader = spy
 
     local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
     with (
@@ -128,10 +133,14 @@ def test_a_campaign_on_worker_processes_indexes_each_file_once(tmp_path):
         )
         assert campaign.DBZH.data.npartitions == 46
         assert_near(campaign.DBZH.compute(), truth.moments["Z"])
-        assert_near(campaign.VRADH.mean("time").compute(), np.nanmean(truth.moments["V"], axis=0))
         opened = client.run(lambda: __import__("gamicscan")._shared.opened).values()
-    assert all(len(paths) == len(set(paths)) for paths in opened)
-    assert len({path for paths in opened for path in paths}) == 2
+        assert all(len(each) == len(set(each)) for each in opened)
+        assert len({path for each in opened for path, _ in each}) == 2
+
+        assert_near(campaign.VRADH.mean("time").compute(), np.nanmean(truth.moments["V"], axis=0))
+        client.submit(lambda: xr.open_dataset(tmp_path / "a.scan").close()).result()
+        opened = client.run(lambda: __import__("gamicscan")._shared.opened).values()
+    assert all(options.endswith("cache_bytes=0") for each in opened for _, options in each)
 
 
 @pytest.mark.parametrize("format", ["NETCDF3_CLASSIC", "NETCDF4_CLASSIC", "NETCDF4"])

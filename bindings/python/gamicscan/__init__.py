@@ -4,6 +4,7 @@
 ...     dbz = scan.segments[0].read("Z")
 """
 
+from ._cache import set_cache_limit
 from ._campaign import open_mfdataset
 from ._errors import DamageWarning, FileError, NoteWarning, ScanError, UnknownName
 from ._ffi import lib as _lib
@@ -33,4 +34,5 @@ __all__ = [
     "open",
     "open_mfdataset",
     "read_pyart",
+    "set_cache_limit",
 ]

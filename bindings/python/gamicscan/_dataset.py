@@ -12,9 +12,9 @@ from xarray.core import indexing
 from . import _ffi
 from ._description import Variable, variables, with_role
 from ._groups import Group
-from ._lazy import MomentArray, Moments
+from ._lazy import MomentArray
 from ._segment import NO_COUNT
-from ._shared import Shared
+from ._shared import SharedFile
 from ._times import to_datetimes
 
 # Smaller chunks cost more in calls and in blocks cut by their edges. For much larger ones, numpy's
@@ -22,17 +22,19 @@ from ._times import to_datetimes
 _MOST_VALUES_PER_CHUNK = 2 << 20
 # xarray warns of chunks that are no multiple of the preferred one, so that is a round number.
 _RAYS_PER_CHUNK = 10_000, 5_000, 2_500, 1_000, 500, 100, 10
+# CF allows no _FillValue on a coordinate that CfRadial makes a dimension.
+_NEVER_MISSING = {"time", "range", "frequency"}
 
 
 @dataclass(frozen=True)
 class Decoding:
     """xarray's keywords on how to present what is stored. Most may be mappings by variable."""
 
-    mask_and_scale: Any
-    decode_times: Any
-    decode_timedelta: Any
-    use_cftime: Any
-    decode_coords: Any
+    mask_and_scale: Any = True
+    decode_times: Any = True
+    decode_timedelta: Any = None
+    use_cftime: Any = None
+    decode_coords: Any = True
 
     def scales(self, name: str) -> bool:
         choice = self.mask_and_scale
@@ -62,7 +64,7 @@ def _prefer_chunks(dataset: xr.Dataset, gate_count: int) -> None:
 
 
 def _moments(
-    source: Moments, group: Group, dropped: Collection[str], decoding: Decoding
+    file: SharedFile, group: Group, dropped: Collection[str], decoding: Decoding
 ) -> dict[str, xr.Variable]:
     first = group.segments[0]
     found = {}
@@ -71,7 +73,8 @@ def _moments(
         if name in dropped:
             continue
         packing = None if decoding.scales(name) else _packing(group, moment)
-        lazy = indexing.LazilyIndexedArray(MomentArray(source, moment, as_counts=bool(packing)))
+        array = MomentArray(file, group.rays, first.gate_count, moment, as_counts=bool(packing))
+        lazy = indexing.LazilyIndexedArray(array)
         found[name] = _variable(group, name, ("time", "range"), lazy, **packing or {})
     return found
 
@@ -111,10 +114,10 @@ def _described(group: Group, variable: Variable) -> xr.Variable:
 
 
 def _stored(
-    source: Moments, group: Group, dropped: Collection[str], decoding: Decoding
+    file: SharedFile, group: Group, dropped: Collection[str], decoding: Decoding
 ) -> xr.Dataset:
     """The dataset as a CF file would hold it."""
-    data = _moments(source, group, dropped, decoding)
+    data = _moments(file, group, dropped, decoding)
     times, time_attributes = _encode_times(to_datetimes(group.times))
     coordinates = {
         "time": _variable(group, "time", "time", times, **time_attributes),
@@ -141,11 +144,10 @@ def _demote_coordinates(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def make_dataset(
-    file: Shared, group: Group, dropped: Collection[str], decoding: Decoding
+    file: SharedFile, group: Group, dropped: Collection[str], decoding: Decoding
 ) -> xr.Dataset:
-    source = Moments(file, group.rays, group.segments[0].gate_count)
     dataset = xr.decode_cf(
-        _stored(source, group, dropped, decoding),
+        _stored(file, group, dropped, decoding),
         # The library has scaled whatever is to be scaled.
         mask_and_scale=False,
         decode_times=decoding.decode_times,
@@ -153,11 +155,10 @@ def make_dataset(
         decode_timedelta=decoding.decode_timedelta or False,
         use_cftime=decoding.use_cftime,
     )
-    for name in dataset.sizes.keys() & dataset.coords.keys():
-        # CF allows a dimension's coordinate no missing values.
+    for name in dataset.coords.keys() & _NEVER_MISSING:
         dataset.variables[name].encoding["_FillValue"] = None
     if not decoding.decode_coords:
         dataset = _demote_coordinates(dataset)
-    _prefer_chunks(dataset, source.shape[1])
-    dataset.set_close(source.close)
+    _prefer_chunks(dataset, group.segments[0].gate_count)
+    dataset.set_close(file.close)
     return dataset

@@ -1,25 +1,20 @@
 """A moment as an array that xarray reads when it is indexed."""
 
-import hashlib
-import inspect
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from ._description import variables
-from ._rays import Indices, Rays, Selection, gate_type, read_gates
-from ._read_ahead import ReadAhead
-from ._shared import Shared
+from ._rays import Indices, Rays
+from ._shared import SharedFile
 
 # One axis of what xarray asks for.
 _Key = int | slice | NDArray[np.integer[Any]]
 
-# A smaller read is over before reading ahead would pay, and the library keeps its blocks anyway.
-_FEWEST_VALUES_READ_AHEAD = 50_000
+# Gates that are read only to be picked from pass through a buffer of about this many values.
+_VALUES_PER_SLAB = 2 << 20
 
 
 def _indices(key: _Key, length: int) -> Indices:
@@ -28,70 +23,42 @@ def _indices(key: _Key, length: int) -> Indices:
     return np.atleast_1d(key).astype(np.int64)
 
 
-def _fingerprint(indices: Indices) -> bytes:
-    return hashlib.blake2b(indices.tobytes()).digest()
-
-
-def _moments_being_loaded() -> set[str]:
-    """The moments of the Dataset whose `load` has called us, if one has.
-
-    xarray does not tell an engine, so this looks at the stack. A wrong answer costs time, never a
-    value. dask's threads have stacks of their own, and looking at another thread's can hang.
-    """
-    load = getattr(xr.Dataset.load, "__code__", None)
-    frame = inspect.currentframe()
-    while frame and frame.f_code is not load:
-        frame = frame.f_back
-    names = getattr(frame.f_locals.get("self"), "variables", ()) if frame else ()
-    return {variables()[name].moment for name in names if name in variables()}
-
-
-class Moments:
-    """What the moments of one dataset share. It pickles small, unless the file is in memory."""
-
-    def __init__(self, file: Shared, rays: Rays, gate_count: int) -> None:
+class MomentArray(BackendArray):
+    def __init__(
+        self, file: SharedFile, rays: Rays, gate_count: int, name: str, as_counts: bool
+    ) -> None:
         self._file = file
         self._rays = rays
-        self.shape = len(rays), gate_count
-        # One call gives either values or counts.
-        self.read_aheads = {as_counts: ReadAhead() for as_counts in (False, True)}
-
-    def close(self) -> None:
-        self._file.close()
-        for each in self.read_aheads.values():
-            each.clear()
-
-    def read(self, name: str, as_counts: bool, ray_key: _Key, gate_key: _Key) -> NDArray[Any]:
-        ray_count, gate_count = self.shape
-        rows = _indices(ray_key, ray_count)
-        gates = _indices(gate_key, gate_count)
-        # numpy copies a slice much faster than the same gates by their indices.
-        selection = Selection(rows, gate_key if isinstance(gate_key, slice) else gates, gate_count)
-
-        def together(names: list[str]) -> list[NDArray[Any]]:
-            return read_gates(self._file.reader(), self._rays, names, selection, as_counts)
-
-        if len(rows) * gate_count < _FEWEST_VALUES_READ_AHEAD:
-            return together([name])[0]
-        key = _fingerprint(rows), _fingerprint(gates)
-        size = len(rows) * len(gates) * gate_type(as_counts).itemsize
-        return self.read_aheads[as_counts].read(name, key, size, _moments_being_loaded(), together)
-
-
-class MomentArray(BackendArray):
-    def __init__(self, moments: Moments, name: str, as_counts: bool) -> None:
-        self._moments = moments
         self._name = name
         self._as_counts = as_counts
-        self.shape = moments.shape
-        self.dtype = gate_type(as_counts)
-        moments.read_aheads[as_counts].offer(name, self)
+        self.shape = len(rays), gate_count
+        self.dtype = np.dtype(np.int32 if as_counts else np.float32)
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
         support = indexing.IndexingSupport.OUTER
         return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
 
     def _read(self, key: tuple[_Key, _Key]) -> NDArray[Any]:
-        values = self._moments.read(self._name, self._as_counts, *key)
+        """An array that holds nothing but the selection."""
+        (ray_key, gate_key), (ray_count, gate_count) = key, self.shape
+        rows, gates = _indices(ray_key, ray_count), _indices(gate_key, gate_count)
+        values = np.empty((len(rows), len(gates)), self.dtype)
+        is_whole_rays = np.array_equal(gates, np.arange(gate_count))
+        is_direct = is_whole_rays and (np.diff(rows) == 1).all()
+
+        rays_per_slab = 0 if is_direct else max(1, _VALUES_PER_SLAB // gate_count)
+        slab = np.empty((min(rays_per_slab, ray_count), gate_count), self.dtype)
+        reader = self._file.reader()
+        for window in self._rays.windows(rows, rays_per_slab):
+            segment = reader.segment(window.segment)
+            read: Any = segment.counts if self._as_counts else segment.read
+            if is_whole_rays and window.picked is None:
+                read(self._name, window.rays, out=values[window.rows])
+                continue
+            decoded = read(self._name, window.rays, out=slab[: len(window.rays)])
+            # numpy copies a slice much faster than the same gates by their indices.
+            wanted = decoded[:, gate_key if isinstance(gate_key, slice) else gates]
+            values[window.rows] = wanted if window.picked is None else wanted[window.picked]
+
         single = (axis for axis, each in enumerate(key) if isinstance(each, int | np.integer))
         return values.squeeze(tuple(single))

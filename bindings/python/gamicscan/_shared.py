@@ -1,101 +1,110 @@
-"""A reference to a file that can be pickled, and that each process indexes only once."""
+"""A dataset's hold on its file, which can be pickled and opens the file again where it must."""
 
 import os
+import sys
 import threading
-from collections import OrderedDict
-from dataclasses import dataclass
-from typing import Any
+import uuid
+from dataclasses import dataclass, field
+from pathlib import Path
 
+from xarray.backends import CachingFileManager
+
+from ._cache import open_with_share
 from ._errors import FileError
 from ._reader import Reader
-from ._source import Source, path_or_bytes
+from ._source import Source, label_of, path_or_bytes
 
-# A reader that drops out of here closes once no call is using it.
-_MOST_OPEN_FILES = 64
-_readers: "OrderedDict[SharedFile, Reader]" = OrderedDict()
-_lock = threading.Lock()
-
-
-def _new_lock_after_fork() -> None:
-    global _lock
-    _lock = threading.Lock()
+# Process numbers repeat between machines, and this number does not change in a fork.
+_INTERPRETER = uuid.uuid4().int
+_LANDMARK_COUNT = 16
 
 
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_new_lock_after_fork)
+def _this_process() -> tuple[int, int]:
+    return _INTERPRETER, os.getpid()
 
 
-def _landmarks(reader: Reader, block_count: int) -> tuple[tuple[int, ...], ...]:
-    """Some headers among the first blocks, short of the last, which may still have been growing."""
-    blocks = reader.blocks[: block_count - 1 : max(1, block_count // 16)]
-    return tuple((block.offset, block.length, block.time, len(block.rays)) for block in blocks)
+def _is_in_dask_worker() -> bool:
+    try:
+        sys.modules["distributed"].get_worker()
+    except (KeyError, ValueError):
+        return False
+    return True
 
 
 @dataclass(frozen=True)
-class SharedFile:
-    path: str
+class Origin:
+    """How to open a file in any process and from any folder."""
+
+    path_or_content: str | bytes = field(repr=False)
+    label: str
     options: str
-    modified: int
-    block_count: int
-    landmarks: tuple[tuple[int, ...], ...]
+    process: tuple[int, int] = field(default_factory=_this_process)
 
     @classmethod
-    def open(cls, path: str, options: str) -> "SharedFile":
-        path = os.path.abspath(os.path.expanduser(path))
-        reader = Reader(path, options)
-        count = len(reader.blocks)
-        shared = cls(path, options, os.stat(path).st_mtime_ns, count, _landmarks(reader, count))
-        with _lock:
-            shared._keep(reader)
-        return shared
+    def of(cls, source: Source, options: str) -> "Origin":
+        found = path_or_bytes(source)
+        if isinstance(found, bytes):
+            return cls(found, label_of(source), options)
+        path = str(Path(found).absolute())
+        return cls(path, label_of(path), options)
 
-    def _keep(self, reader: Reader) -> Reader:
-        _readers[self] = reader
-        _readers.move_to_end(self)
-        while len(_readers) > _MOST_OPEN_FILES:
-            _readers.popitem(last=False)
+    def open(self) -> Reader:
+        def reader(options: str) -> Reader:
+            return Reader(self.path_or_content, options, label=self.label)
+
+        # Workers are many, and each gets scattered chunks that it will seldom see again.
+        if self.process != _this_process() or _is_in_dask_worker():
+            return reader(f"{self.options},cache_bytes=0")
+        if "cache_bytes" in self.options.lower():
+            return reader(self.options)
+        return open_with_share(lambda size: reader(f"{self.options},cache_bytes={size}"))
+
+
+def _landmarks(reader: Reader, block_count: int) -> list[tuple[int, ...]]:
+    """Some headers among the first blocks, short of the last, which may still have been growing."""
+    blocks = reader.blocks[: block_count - 1 : max(1, block_count // _LANDMARK_COUNT)]
+    return [(block.offset, block.length, block.time, len(block.rays)) for block in blocks]
+
+
+class _Hold:
+    """What xarray's table of open files keeps.
+
+    Closing only lets go of the reader, which closes itself when its last user does so. That may be
+    another group of the file, or a thread that is still reading.
+    """
+
+    def __init__(self, mode: str) -> None:
+        self.reader: Reader | None = None
+        self.opening = threading.Lock()
+
+    def close(self) -> None:
+        self.reader = None
+
+
+class SharedFile:
+    """The file of one dataset. It pickles small, unless the file is in memory."""
+
+    def __init__(self, origin: Origin, reader: Reader) -> None:
+        self._origin = origin
+        self._block_count = len(reader.blocks)
+        self._landmarks = _landmarks(reader, self._block_count)
+        # A manager that was given no mode passes a placeholder for it once it has been pickled.
+        self._manager = CachingFileManager(_Hold, mode="r")
+        self._manager.acquire().reader = reader
+
+    def reader(self) -> Reader:
+        hold = self._manager.acquire()
+        with hold.opening:
+            reader = hold.reader or self._reopen()
+            hold.reader = reader
         return reader
 
-    def reader(self) -> Reader:
-        with _lock:
-            reader = _readers.get(self)
-            if reader is None:
-                reader = Reader(self.path, self.options)
-                if _landmarks(reader, self.block_count) != self.landmarks:
-                    raise FileError(f"{self.path} is no longer the file that was opened")
-            return self._keep(reader)
+    def _reopen(self) -> Reader:
+        reader = self._origin.open()
+        if _landmarks(reader, self._block_count) != self._landmarks:
+            reader.close()
+            raise FileError(f"{reader.label} is no longer the file that was opened")
+        return reader
 
     def close(self) -> None:
-        with _lock:
-            _readers.pop(self, None)
-
-
-class SharedBytes:
-    """A file in memory. It pickles with its content, and its reader lives no longer than it."""
-
-    def __init__(self, content: bytes, options: str) -> None:
-        self._content = content
-        self._options = options
-        self._reader: Reader | None = None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return SharedBytes, (self._content, self._options)
-
-    def reader(self) -> Reader:
-        with _lock:
-            if self._reader is None:
-                self._reader = Reader(self._content, self._options)
-            return self._reader
-
-    def close(self) -> None:
-        self._reader = None
-
-
-Shared = SharedFile | SharedBytes
-
-
-def share(source: Source, options: str) -> Shared:
-    origin = path_or_bytes(source)
-    if isinstance(origin, bytes):
-        return SharedBytes(origin, options)
-    return SharedFile.open(origin, options)
+        self._manager.close()

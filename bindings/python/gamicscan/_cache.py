@@ -1,0 +1,52 @@
+"""The memory in which datasets keep inflated blocks, shared out among the files of a process.
+
+A file takes what it can fill of what is free when it opens, and returns that when it closes.
+"""
+
+import operator
+from collections.abc import Callable
+
+from ._reader import Reader
+
+# Five hours of 400 gates and seven moments fit.
+_limit = 1 << 30
+_shares: dict[object, int] = {}
+
+_RAY_HEADER_BYTES = 56
+_MOST_BYTES_PER_VALUE = 2
+# The library also counts its bookkeeping, and buffers that are not quite full.
+_SLACK = 1.1
+
+
+def set_cache_limit(size: int) -> None:
+    """Set how many bytes of inflated blocks the datasets opened from now on may keep together."""
+    global _limit
+    if operator.index(size) < 0:
+        raise ValueError(f"a cache cannot hold {size} bytes")
+    _limit = operator.index(size)
+
+
+def _most_cached(reader: Reader) -> int:
+    total = 0
+    for segment in reader.segments:
+        if moments := segment.params["moments"]:
+            values = segment.gate_count * len(moments.split(","))
+            total += segment.ray_count * (_RAY_HEADER_BYTES + values * _MOST_BYTES_PER_VALUE)
+    return round(total * _SLACK)
+
+
+def open_with_share(open_reader: Callable[[int], Reader]) -> Reader:
+    """Call `open_reader` with the bytes that are free, and book what its reader can use of them."""
+    key = object()
+    # Booked first, so that threads which open files at the same time cannot both take it.
+    _shares[key] = _limit
+    try:
+        taken = sum(size for other, size in _shares.copy().items() if other is not key)
+        _shares[key] = max(0, _limit - taken)
+        reader = open_reader(_shares[key])
+        _shares[key] = min(_shares[key], _most_cached(reader))
+    except BaseException:
+        del _shares[key]
+        raise
+    reader._handle.on_close.append(lambda: _shares.pop(key))
+    return reader
