@@ -3,15 +3,17 @@
 import glob
 import io
 import os
+import uuid
 from collections.abc import Hashable, Iterable
 from contextlib import ExitStack
+from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._source import Source
+from ._source import Source, label_of
 
 if TYPE_CHECKING:
     import xarray
@@ -31,12 +33,20 @@ def _sources(paths: Source | Iterable[Source]) -> list[Source]:
     # Bytes and files can be iterated over too, but not into files.
     is_one = isinstance(paths, bytes | bytearray | memoryview) or hasattr(paths, "read")
     sources: Iterable[Any] = paths if isinstance(paths, Iterable) and not is_one else [paths]
-    # Asked for chunks, xarray takes bytes for a path.
-    return [io.BytesIO(each) if isinstance(each, bytes) else each for each in sources]
+    return [_openable(each, number) for number, each in enumerate(sources)]
+
+
+def _openable(source: Source, number: int) -> Source:
+    """Asked for chunks, xarray takes bytes for a path. A file object can also bear a name."""
+    if not isinstance(source, bytes | bytearray | memoryview):
+        return source
+    file = io.BytesIO(source)
+    file.name = f"item {number} of the list"
+    return file
 
 
 def _name(dataset: "xarray.Dataset") -> str:
-    return str(dataset.encoding.get("source", "a file in memory"))
+    return str(dataset.encoding["label"])
 
 
 def _check_alone(dataset: "xarray.Dataset") -> None:
@@ -98,6 +108,11 @@ def _increasing(times: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
     return moved
 
 
+def _close_all(closers: list[Any]) -> None:
+    for close in closers:
+        close()
+
+
 def open_mfdataset(
     paths: Source | Iterable[Source], *, chunks: Any = None, **keywords: Any
 ) -> "xarray.Dataset":
@@ -119,13 +134,15 @@ def open_mfdataset(
     keywords |= {"engine": ScanBackend, "chunks": {} if chunks is None else chunks}
 
     with ExitStack() as opened:
-        parts = [
-            opened.enter_context(xarray.open_dataset(source, **keywords))  # type: ignore[arg-type]
-            for source in sources
-        ]
-        parts.sort(key=lambda part: part["time"].values[0])
-        for part in parts:
+        parts = []
+        for source in sources:
+            # xarray names dask's arrays by the path as given and its mtime, which files can share.
+            token = uuid.uuid4().hex
+            part = xarray.open_dataset(source, dask_token=token, **keywords)  # type: ignore[arg-type]
+            part.encoding["label"] = label_of(source)
+            parts.append(opened.enter_context(part))
             _check_alone(part)
+        parts.sort(key=lambda part: part["time"].values[0])
         for earlier, later in pairwise(parts):
             _check_neighbours(earlier, later)
         _check_scales(parts)
@@ -138,5 +155,8 @@ def open_mfdataset(
         joined = joined.assign_coords(time=time.copy(data=_increasing(time.values)))
         joined = joined.assign_coords(_texts_along_time(joined))
         joined.attrs = _attributes(parts)
-        joined.set_close(opened.pop_all().close)
+        joined.encoding.pop("label", None)
+        # Unlike the stack's own close, this can be pickled with the dataset.
+        joined.set_close(partial(_close_all, [part._close for part in parts]))
+        opened.pop_all()
     return joined
