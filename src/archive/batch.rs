@@ -53,6 +53,10 @@ impl Batch {
         &self.buffer[position(rays.start)..position(rays.end)]
     }
 
+    pub fn is_intact(&self, ray: u64) -> bool {
+        self.intact().any(|run| run.contains(&ray))
+    }
+
     /// The runs of rays that are not lost.
     pub fn intact(&self) -> impl Iterator<Item = Range<u64>> {
         let lost = || self.losses.iter().map(|loss| &loss.rays);

@@ -1,11 +1,13 @@
 //! The sample of vertical rays by which V is checked. It depends on the file and the options alone.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Reader;
 use super::segment::Segment;
 use crate::analysis::sweeps::NEAR_ZENITH;
 use crate::analysis::velocity::{Beam, Findings, Gate, Tally};
+use crate::archive::batch::Batch;
 use crate::error::Result;
 use crate::format::choices::{Order, ScanType};
 use crate::format::decode::{AsValue, Decoder};
@@ -62,11 +64,14 @@ impl Reader {
         let block = &self.index().blocks[index];
         let segment = self.segment(block.segment as usize)?;
         let Ok(upright) = segment.upright_beam() else { return Ok(()) };
-        let Some(batch) = self.intake.batch_with(block.first_ray)? else { return Ok(()) };
         let ray_order = self.intake.ray_order()?.value;
 
-        let is_intact = |ray: &u64| batch.intact().any(|run| run.contains(ray));
-        for ray in spread(block.rays(), count).filter(is_intact) {
+        let mut held: Option<Arc<Batch>> = None;
+        for ray in spread(block.rays(), count) {
+            if !held.as_ref().is_some_and(|batch| batch.span.rays.contains(&ray)) {
+                held = self.intake.batch_with(ray)?;
+            }
+            let Some(batch) = held.as_ref().filter(|batch| batch.is_intact(ray)) else { continue };
             let bytes = batch.bytes(&(ray..ray + 1));
             if let Some(degrees_off_zenith) = self.tilt(&RayHeader::parse(bytes, ray_order)) {
                 tally.add(index, &segment.echo(bytes)?, Beam { degrees_off_zenith, ..upright })?;
