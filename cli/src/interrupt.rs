@@ -1,4 +1,5 @@
-//! Ends the command cleanly on Ctrl-C, and on the signals that ask a process to end.
+//! Removes the unfinished output on Ctrl-C and the other signals that ask a process to end, and
+//! then dies by that signal: a shell leaves its loop only if the child did.
 //!
 //! On Unix the signal handler does this itself. A thread for it could fail to start under a cap on
 //! memory, and would take 64 MiB of that cap for its heap.
@@ -7,11 +8,13 @@
 use std::path::Path;
 use std::sync::Once;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicPtr};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicPtr};
 
-const INTERRUPTED: i32 = 130;
+/// A shell reports death by a signal as this plus the signal's number.
+const BY_SIGNAL: i32 = 128;
 
-static REQUESTED: AtomicBool = AtomicBool::new(false);
+/// The signal that has come, or 0.
+static RECEIVED: AtomicI32 = AtomicI32::new(0);
 /// Guards `TEMPORARY`. A signal handler may not use a mutex.
 static LOCKED: AtomicBool = AtomicBool::new(false);
 static TEMPORARY: AtomicPtr<system::FileName> = AtomicPtr::new(std::ptr::null_mut());
@@ -45,17 +48,18 @@ impl Delay {
 impl Drop for Delay {
     fn drop(&mut self) {
         LOCKED.store(false, SeqCst);
-        if REQUESTED.load(SeqCst) {
-            end_unless_delayed();
+        let signal = RECEIVED.load(SeqCst);
+        if signal != 0 {
+            end_unless_delayed(signal);
         }
     }
 }
 
-fn end_unless_delayed() {
-    REQUESTED.store(true, SeqCst);
+fn end_unless_delayed(signal: i32) {
+    RECEIVED.store(signal, SeqCst);
     if !LOCKED.swap(true, SeqCst) {
         // SAFETY: it is null or a box that is freed only under the lock, which we now keep.
-        system::remove_and_exit(unsafe { TEMPORARY.load(SeqCst).as_ref() });
+        system::remove_and_die(unsafe { TEMPORARY.load(SeqCst).as_ref() }, signal);
     }
 }
 
@@ -74,11 +78,11 @@ mod system {
 
     /// A signal that is ignored, as under `nohup`, stays so.
     pub fn install_handler() {
-        extern "C" fn handler(_signal: c_int) {
-            super::end_unless_delayed();
+        extern "C" fn handler(signal: c_int) {
+            super::end_unless_delayed(signal);
         }
 
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGXCPU, libc::SIGXFSZ] {
             // SAFETY: all zeros are a valid value of this C struct.
             let mut action: libc::sigaction = unsafe { std::mem::zeroed() };
             // SAFETY: without a new action this changes nothing, and only writes to `action`.
@@ -88,19 +92,25 @@ mod system {
             }
 
             action.sa_sigaction = handler as extern "C" fn(c_int) as libc::sighandler_t;
-            action.sa_flags = libc::SA_RESTART;
-            // SAFETY: the handler uses only atomics, `unlink` and `_exit`, which a handler may.
+            // The handler raises its own signal, which must not be blocked meanwhile.
+            action.sa_flags = libc::SA_RESTART | libc::SA_NODEFER;
+            // SAFETY: the handler uses only atomics and system calls that a handler may.
             unsafe { libc::sigaction(signal, &action, std::ptr::null_mut()) };
         }
     }
 
-    pub fn remove_and_exit(file: Option<&FileName>) -> ! {
+    pub fn remove_and_die(file: Option<&FileName>, signal: i32) -> ! {
         if let Some(file) = file {
             // SAFETY: the name ends with a NUL.
             unsafe { libc::unlink(file.as_ptr()) };
         }
-        // SAFETY: this runs none of the process's code.
-        unsafe { libc::_exit(super::INTERRUPTED) }
+        // SAFETY: these run none of the process's code.
+        unsafe {
+            libc::signal(signal, libc::SIG_DFL);
+            libc::raise(signal);
+            // The first process of a container survives its own signals.
+            libc::_exit(super::BY_SIGNAL + signal)
+        }
     }
 }
 
@@ -115,12 +125,13 @@ mod system {
     }
 
     pub fn install_handler() {
+        const SIGINT: i32 = 2;
         // Without the handler an interrupt only leaves the temporary file behind.
-        let _ = ctrlc::set_handler(super::end_unless_delayed);
+        let _ = ctrlc::set_handler(|| super::end_unless_delayed(SIGINT));
     }
 
-    pub fn remove_and_exit(file: Option<&FileName>) -> ! {
+    pub fn remove_and_die(file: Option<&FileName>, signal: i32) -> ! {
         let _ = file.map(std::fs::remove_file);
-        std::process::exit(super::INTERRUPTED)
+        std::process::exit(super::BY_SIGNAL + signal)
     }
 }
