@@ -7,6 +7,7 @@ use gamicscan::memory;
 use gamicscan::{Content, Moment, Reader, ScanType, Segment};
 
 use crate::args::Filter;
+use crate::when::When;
 use crate::{Outcome, console, when};
 
 /// Windows of this many values keep memory bounded and are still worth several threads.
@@ -113,10 +114,20 @@ fn time_window(reader: &Reader, filter: &Filter) -> Result<Range<f64>> {
         return Ok(everything);
     }
     let Some(span) = file_span(reader)? else { return Ok(everything) };
-    let start = filter.start.map(|start| start.near(&span));
-    let end =
-        filter.end.map(|end| start.map_or_else(|| end.near(&span), |start| end.at_or_after(start)));
-    Ok(start.unwrap_or(everything.start)..end.unwrap_or(everything.end))
+    let window = when::window(filter.start, filter.end, &span);
+
+    let overlaps =
+        |shift: f64| window.start + shift <= *span.end() && window.end + shift > *span.start();
+    let is_daily =
+        [filter.start, filter.end].iter().all(|time| matches!(time, Some(When::TimeOfDay(_))));
+    if is_daily && (overlaps(-when::DAY) || overlaps(when::DAY)) {
+        console::warn_once(&format!(
+            "the file has these hours on more than one day, and those from {} are taken; give \
+             --start a date to choose others",
+            when::iso(window.start)
+        ));
+    }
+    Ok(window)
 }
 
 /// Warns of segments whose rays cannot be decoded, or fails if there are no others.
@@ -176,8 +187,8 @@ pub fn select<'a>(
     {
         segments[0].moment(name)?;
     }
-    let spinner = console::progress("Reading ray times", None);
     let times = time_window(reader, filter)?;
+    let spinner = console::progress("Reading ray times", None);
     let (mut parts, mut any_in_time) = (Vec::new(), false);
     for segment in segments {
         let (window, moments) = (

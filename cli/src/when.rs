@@ -1,6 +1,6 @@
 //! Times as people write and read them. Everywhere else they are UTC seconds since 1970.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::str::FromStr;
 
 use anyhow::{Context, Result};
@@ -8,7 +8,7 @@ use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
 
-const DAY: f64 = 86_400.0;
+pub const DAY: f64 = 86_400.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum When {
@@ -57,7 +57,7 @@ impl FromStr for When {
 
 impl When {
     /// A time of day is its first occurrence within `span`, or else the one nearest to it.
-    pub fn near(self, span: &RangeInclusive<f64>) -> f64 {
+    fn near(self, span: &RangeInclusive<f64>) -> f64 {
         let next = self.at_or_after(*span.start());
         let yesterday_is_nearer =
             matches!(self, Self::TimeOfDay(_)) && span.start() - (next - DAY) < next - span.end();
@@ -65,12 +65,32 @@ impl When {
     }
 
     /// A time of day is its first occurrence from `start` on.
-    pub fn at_or_after(self, start: f64) -> f64 {
+    fn at_or_after(self, start: f64) -> f64 {
         match self {
             Self::Instant(instant) => instant,
             Self::TimeOfDay(seconds) => ((start - seconds) / DAY).ceil() * DAY + seconds,
         }
     }
+}
+
+/// The times from `start` up to `end`. Times of day fall on a day that makes this overlap `file`.
+pub fn window(start: Option<When>, end: Option<When>, file: &RangeInclusive<f64>) -> Range<f64> {
+    let on_the_day_of = |when: When, time: f64| when.at_or_after((time / DAY).floor() * DAY);
+    let first = match (start, end) {
+        (None, _) => f64::NEG_INFINITY,
+        (Some(start @ When::TimeOfDay(_)), Some(When::TimeOfDay(_))) => {
+            let next = start.at_or_after(*file.start());
+            if file.contains(&next) { next } else { next - DAY }
+        }
+        // An open window overlaps the file on some day or other, so only two days are plausible.
+        (Some(start), _) => start.near(file).min(on_the_day_of(start, *file.end())),
+    };
+    let last = match (start, end) {
+        (_, None) => f64::INFINITY,
+        (Some(_), Some(end)) => end.at_or_after(first),
+        (None, Some(end)) => end.near(file).max(on_the_day_of(end, *file.start())),
+    };
+    first..last
 }
 
 /// The calendar date and time, to the microsecond.
@@ -125,6 +145,36 @@ mod tests {
                 MIDNIGHT + after_midnight,
                 "{text}"
             );
+        }
+    }
+
+    #[test]
+    fn times_of_day_fall_on_the_day_that_overlaps_the_file() {
+        const OPEN: f64 = f64::INFINITY;
+        let (late, early, overnight) = ([-2.6, -2.5], [1.0, 1.1], [-2.5, 2.5]);
+        // The file, the window as written, and what that means, in hours after midnight.
+        let cases = [
+            (late, "00:00", "23:30", [-24.0, -0.5]),
+            (late, "09:00", "22:00", [-15.0, -2.0]),
+            (late, "22:00", "21:30", [-26.0, -2.5]),
+            (late, "00:00", "", [-24.0, OPEN]),
+            (late, "22:00", "", [-2.0, OPEN]),
+            (late, "", "00:30", [-OPEN, 0.5]),
+            (late, "", "21:00", [-OPEN, -3.0]),
+            (late, "06:00", "2018-04-04", [-18.0, 0.0]),
+            (early, "12:00", "02:00", [-12.0, 2.0]),
+            (early, "23:00", "", [-1.0, OPEN]),
+            (early, "", "23:30", [-OPEN, 23.5]),
+            (overnight, "23:30", "00:45", [-0.5, 0.75]),
+            (overnight, "06:00", "22:00", [-18.0, -2.0]),
+            (overnight, "01:00", "12:00", [1.0, 12.0]),
+            (overnight, "03:00", "", [3.0, OPEN]),
+            (overnight, "2018-04-03T23:00", "01:00", [-1.0, 1.0]),
+        ];
+        let at = |hours: f64| MIDNIGHT + hours * 3600.0;
+        for (file, start, end, expected) in cases {
+            let found = window(start.parse().ok(), end.parse().ok(), &(at(file[0])..=at(file[1])));
+            assert_eq!([found.start, found.end], expected.map(at), "{start} to {end}");
         }
     }
 

@@ -132,6 +132,20 @@ def test_a_window_over_midnight_some_moments_and_split_files(tmp_path):
     assert_near(np.ma.concatenate(read_z(paths)), truth.moments["Z"][first : first + 100])
 
 
+@pytest.mark.parametrize(
+    "flags",
+    [["--start", "00:00", "--end", "23:59"], ["--start", "06:00"], ["--end", "23:59"]],
+)
+def test_times_of_day_around_a_file_take_all_of_it(flags, tmp_path):
+    assert len(read_z(convert("ppi", tmp_path / "out.nc", *flags))[0]) == 360
+
+
+def test_hours_that_a_file_has_on_two_days_are_remarked_on(tmp_path):
+    flags = "convert", scan("zenith"), "-o", tmp_path / "a.nc", "--force", "--start", "00:00"
+    assert "from 2018-04-04T00:00:00Z are taken" in gscan(*flags, "--end", "23:59").stderr
+    assert gscan(*flags, "--end", "23:00").stderr == ""
+
+
 def test_time_going_back_starts_a_new_file(tmp_path):
     parts = read_z(convert("backwards", tmp_path / "out.nc"))
     assert [len(part) for part in parts] == [16, 16]
