@@ -121,6 +121,9 @@ def test_the_whole_file_follows_the_specification(name, tmp_path):
     assert np.array(gates).dtype == "f4"
     assert_near(file["range"][:2], np.cumsum(gates))
     assert file["n_samples"][0] == 208
+    # CF, 2.5.1
+    for coordinate in "time", "range", "frequency":
+        assert "_FillValue" not in file[coordinate].ncattrs()
 
     # 4.10
     for moment in map(file.variables.get, moments):

@@ -19,6 +19,11 @@ pub fn per_ray_variables() -> impl Iterator<Item = &'static Variable> {
     export::variables().iter().filter(|variable| variable.dimensions == [RECORD_DIMENSION])
 }
 
+/// CF allows such a variable no fill value, so it holds NaN where it is unknown.
+fn is_coordinate(variable: &Variable) -> bool {
+    variable.dimensions == [variable.name]
+}
+
 struct Front<'a> {
     reader: &'a Reader,
     volume: &'a Volume<'a>,
@@ -36,6 +41,7 @@ impl Front<'_> {
             attributes.push((attribute.name, value));
         }
         attributes.extend(match (variable.role, variable.value_type) {
+            _ if is_coordinate(variable) => None,
             (Role::Instrument, ValueType::Float32) => {
                 Some(("_FillValue", Attribute::Float(UNKNOWN as f32)))
             }
@@ -78,7 +84,10 @@ impl Front<'_> {
         Ok(match (variable.role, variable.name) {
             (Role::Range, _) => segment.ranges()?,
             (Role::Site, _) => vec![variable.value(&segment)?.unwrap_or(f64::NAN)],
-            (Role::Instrument, _) => vec![variable.value(&segment)?.unwrap_or(UNKNOWN)],
+            (Role::Instrument, _) => {
+                let unknown = if is_coordinate(variable) { f64::NAN } else { UNKNOWN };
+                vec![variable.value(&segment)?.unwrap_or(unknown)]
+            }
             (_, "sweep_number") => (0..sweeps.len()).map(|number| number as f64).collect(),
             (_, "fixed_angle") => sweeps.map(|sweep| sweep.first_part().fixed_angle).collect(),
             (_, "sweep_start_ray_index") => {
