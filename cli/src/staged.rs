@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
 use crate::interrupt;
 
@@ -28,23 +28,47 @@ pub fn ensure_writable(path: &Path, inputs: &[PathBuf], force: bool) -> Result<(
 }
 
 /// Gives `file` the name `path`, unless something has that name by now.
-fn persist_as_new(file: NamedTempFile, path: &Path) -> io::Result<()> {
+fn persist_as_new(file: TempPath, path: &Path) -> io::Result<()> {
     match file.persist_noclobber(path) {
-        Ok(_) => Ok(()),
+        Ok(()) => Ok(()),
         Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => Err(failure.error),
-        Err(failure) => claim_and_replace(failure.file, path),
+        Err(failure) => claim_and_replace(failure.path, path),
     }
 }
 
 /// For a file system with neither hard links nor a rename that refuses to replace. Creating the
 /// name fails if it is taken, and otherwise gives us something of our own to replace.
-fn claim_and_replace(file: NamedTempFile, path: &Path) -> io::Result<()> {
+fn claim_and_replace(file: TempPath, path: &Path) -> io::Result<()> {
     File::create_new(path)?;
     let Err(failure) = file.persist(path) else { return Ok(()) };
 
     // Some such file systems never let a rename replace a file either.
     std::fs::remove_file(path)?;
-    failure.file.persist(path).map(drop).map_err(|failure| failure.error)
+    failure.path.persist(path).map_err(|failure| failure.error)
+}
+
+/// NFS and quotas may report a failed write only when the file is synchronised or closed.
+fn finish(file: File) -> io::Result<()> {
+    match file.sync_all() {
+        // Some file systems cannot synchronise at all.
+        Err(cause) if matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => {}
+        synchronised => synchronised?,
+    }
+    close(file)
+}
+
+/// Dropping a file would ignore the result.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn close(file: File) -> io::Result<()> {
+    let descriptor = std::os::fd::IntoRawFd::into_raw_fd(file);
+    // SAFETY: the file has given up its descriptor, so nothing else uses or closes that.
+    if unsafe { libc::close(descriptor) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+}
+
+#[cfg(not(unix))]
+fn close(_file: File) -> io::Result<()> {
+    Ok(())
 }
 
 /// Has `fill` write a temporary file beside `path`, and renames that.
@@ -55,17 +79,19 @@ pub fn write(path: &Path, force: bool, fill: impl FnOnce(&File) -> Result<()>) -
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         let delay = interrupt::Delay::new();
-        let file = builder.tempfile_in(path.parent().unwrap_or(".".as_ref()))?;
-        delay.set_temporary(file.path());
+        let temporary = builder.tempfile_in(path.parent().unwrap_or(".".as_ref()))?;
+        delay.set_temporary(temporary.path());
         drop(delay);
-        fill(file.as_file())?;
+        let (file, temporary) = temporary.into_parts();
+        fill(&file)?;
+        finish(file)?;
 
         // An interrupt must wait, or it could leave behind the claim on the name.
         let _delay = interrupt::Delay::new();
         if force {
-            file.persist(path).map_err(|failure| failure.error)?;
+            temporary.persist(path).map_err(|failure| failure.error)?;
         } else {
-            persist_as_new(file, path)?;
+            persist_as_new(temporary, path)?;
         }
         anyhow::Ok(())
     };
@@ -83,7 +109,7 @@ mod tests {
         std::fs::write(&path, "theirs").unwrap();
 
         for persist in [persist_as_new, claim_and_replace] {
-            let ours = NamedTempFile::new_in(folder.path()).unwrap();
+            let ours = tempfile::NamedTempFile::new_in(folder.path()).unwrap().into_temp_path();
             assert_eq!(persist(ours, &path).unwrap_err().kind(), ErrorKind::AlreadyExists);
             assert_eq!(std::fs::read_to_string(&path).unwrap(), "theirs");
         }

@@ -1,9 +1,11 @@
 """The inspecting commands of gscan, and the manners of all."""
 
+import errno
 import gzip
 import json
 import os
 import pty
+import re
 import resource
 import shutil
 import signal
@@ -13,6 +15,7 @@ import termios
 import unicodedata
 
 import pytest
+from late_failure import failing_at
 from support import PREFIX, ROOT, SAMPLE, gscan, need, run, scan
 from variants import UNSET, variant
 
@@ -205,6 +208,65 @@ def test_a_write_that_fails_leaves_the_old_file(command, name, tmp_path):
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [(name, "old")]
 
 
+@pytest.mark.parametrize("call", ["fsync", "close"])
+@pytest.mark.parametrize(
+    ("command", "name"), [("convert", "a.nc"), ("convert", "a.uf"), ("plot", "a.png")]
+)
+def test_a_failure_that_shows_late_leaves_the_old_file(command, name, call, tmp_path):
+    output = tmp_path / "out" / name
+    output.parent.mkdir()
+    output.write_text("old")
+    environment = failing_at(call, tmp_path)
+    done = gscan(command, scan("ppi"), "-o", output, "--force", expect=1, env=environment)
+    assert "quota" in done.stderr and done.stdout == ""
+    assert [file.read_text() for file in output.parent.iterdir()] == ["old"]
+
+
+def test_a_file_system_that_cannot_synchronise_gets_its_output(tmp_path):
+    environment = failing_at("fsync", tmp_path, errno.EINVAL)
+    gscan("convert", scan("ppi"), "-o", tmp_path / "a.nc", env=environment)
+    assert (tmp_path / "a.nc").stat().st_size > 10_000
+
+
+def test_a_limit_on_file_size_leaves_nothing(tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    gscan("convert", SAMPLE, "-o", tmp_path / "a.nc", expect=-signal.SIGXFSZ, preexec_fn=limit)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("before", "now", "left"),
+    [
+        (90, 180, ["o_003.nc", "o_004.nc"]),
+        (180, 360, ["o_001.nc", "o_002.nc"]),
+        (360, 180, ["o.nc"]),
+        (180, 90, []),
+    ],
+)
+def test_parts_of_an_earlier_run_are_named_and_kept(before, now, left, tmp_path):
+    for other in "o_1.nc", "o_001.uf", "o_new.nc", "oo_001.nc":
+        (tmp_path / other).touch()
+    for rays in before, now:
+        flags = "--rays-per-file", rays, "--force"
+        done = gscan("convert", scan("ppi"), "-o", "o.nc", *flags, cwd=tmp_path)
+    assert re.findall(r"\w+\.(?:nc|uf)", done.stderr) == left
+    assert all((tmp_path / name).exists() for name in left)
+
+
+def test_a_batch_names_old_parts_of_any_width_but_not_its_own_files(tmp_path):
+    for name in "a.scan", "a_001.scan":
+        shutil.copy(scan("ppi"), tmp_path / name)
+    (tmp_path / "out").mkdir()
+    for number in range(1, 1001):
+        (tmp_path / f"out/a_{number:04}.nc").touch()
+    said = gscan("convert", "a.scan", "a_001.scan", "-o", "out", cwd=tmp_path).stderr
+    assert "out/a_0001.nc" in said and "980 others, out/a_1000.nc" in said
+    assert "a_001.nc" not in said
+
+
 @pytest.mark.parametrize(
     ("command", "source", "name"),
     [
@@ -256,12 +318,12 @@ def start_converting(folder, ignored, options=()):
 
 @pytest.mark.parametrize(
     ("interrupt", "ignored"),
-    [(signal.SIGINT, []), (signal.SIGTERM, []), (signal.SIGTERM, [signal.SIGHUP, signal.SIGINT])],
+    [(signal.SIGINT, []), (signal.SIGTERM, []), (signal.SIGHUP, []), (signal.SIGTERM, [signal.SIGHUP, signal.SIGINT])],
 )
-def test_an_interrupt_leaves_nothing(interrupt, ignored, tmp_path):
+def test_an_interrupt_leaves_nothing_and_kills(interrupt, ignored, tmp_path):
     child = start_converting(tmp_path, ignored)
     child.send_signal(interrupt)
-    assert child.wait() == 130
+    assert child.wait() == -interrupt
     out = tmp_path / "out"
     assert {(file.suffix, file.stat().st_size) for file in out.iterdir()} == {
         (".nc", (out / "long_001.nc").stat().st_size)
@@ -273,7 +335,7 @@ def test_an_interrupt_needs_no_thread(tmp_path):
     child = start_converting(tmp_path, ignored=[], options=["--options", "threads=1"])
     threads = os.listdir(f"/proc/{child.pid}/task")
     child.terminate()
-    assert (len(threads), child.wait()) == (1, 130)
+    assert (len(threads), child.wait()) == (1, -signal.SIGTERM)
 
 
 def test_a_conversion_under_nohup_outlives_its_terminal(tmp_path):

@@ -1,16 +1,17 @@
 //! `gscan convert`: names the outputs and has them written.
 
 mod cfradial;
+mod names;
 mod plan;
 mod uf;
 
 use std::collections::HashSet;
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use gamicscan::{Options, Reader};
 
+use self::names::{numbered, output_name};
 use crate::args::{Convert, Format};
 use crate::staged::has_extension;
 use crate::{Outcome, console, selection, staged, with_reader, worst};
@@ -25,36 +26,13 @@ impl Format {
     }
 }
 
-/// `storm.scan.gz` becomes `storm.nc`.
-fn output_name(input: &Path, format: Format) -> OsString {
-    let mut name = Path::new(input.file_name().unwrap_or_default());
-    for extension in ["gz", "scan"] {
-        name = name.file_stem().filter(|_| has_extension(name, extension)).map_or(name, Path::new);
-    }
-    [name.as_os_str(), format.extension().as_ref()].join(".".as_ref())
-}
-
-/// `storm.nc` for one file, and `storm_001.nc` onwards for several.
-fn numbered(path: &Path, count: usize) -> Vec<PathBuf> {
-    let name = |number: usize| {
-        let mut name = path.file_stem().unwrap_or_default().to_owned();
-        name.push(format!("_{number:0width$}", width = count.to_string().len().max(3)));
-        path.with_file_name(
-            [name.as_os_str()]
-                .into_iter()
-                .chain(path.extension())
-                .collect::<Vec<_>>()
-                .join(".".as_ref()),
-        )
-    };
-    if count == 1 { vec![path.into()] } else { (1..=count).map(name).collect() }
-}
-
 struct Converter<'a> {
     args: &'a Convert,
     format: Format,
     /// What this run has written, which not even `--force` may overwrite.
     written: HashSet<PathBuf>,
+    /// The names that those files were numbered from.
+    outputs: HashSet<PathBuf>,
 }
 
 impl Converter<'_> {
@@ -87,8 +65,9 @@ impl Converter<'_> {
                 Format::Uf => uf::write(volume, file, &bar),
                 Format::Nc => cfradial::write(reader, volume, &history, file, &bar),
             })?;
+            self.outputs.insert(output.into());
+            self.written.insert(path.clone());
             bar.suspend(|| console::data(&path.to_string_lossy()))?;
-            self.written.insert(path);
         }
         Ok(outcome)
     }
@@ -111,10 +90,13 @@ pub fn run(args: &Convert, options: &Options) -> Result<Outcome> {
     if to_folder {
         std::fs::create_dir_all(output).context("cannot create the folder")?;
     }
-    let mut converter = Converter { args, format, written: HashSet::new() };
-    Ok(worst(args.files.iter().map(|input| {
+    let mut converter =
+        Converter { args, format, written: HashSet::new(), outputs: HashSet::new() };
+    let outcome = worst(args.files.iter().map(|input| {
         let output =
             if to_folder { output.join(output_name(input, format)) } else { output.clone() };
         with_reader(input, options, |reader| converter.convert(reader, input, &output))
-    })))
+    }));
+    names::warn_of_leftovers(&converter.outputs, &converter.written);
+    Ok(outcome)
 }

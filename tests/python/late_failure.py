@@ -1,0 +1,18 @@
+"""A file system that reports a failed write only at fsync or close."""
+
+import errno
+import os
+import sys
+
+import pytest
+from support import ROOT, need, run
+
+
+def failing_at(call, folder, error=errno.EDQUOT):
+    """The environment in which `call` fails on every output. Its library is built in `folder`."""
+    if sys.platform != "linux":
+        pytest.skip("it needs Linux's LD_PRELOAD")
+    need("cc")
+    source, library = ROOT / "tests/c/late_failure.c", folder / "late_failure.so"
+    run("cc", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC", source, "-o", library, "-ldl")
+    return os.environ | {"LD_PRELOAD": str(library), "FAILING": call, "ERRNO": str(error)}
