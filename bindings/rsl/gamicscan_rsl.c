@@ -1,5 +1,6 @@
 #include "gamicscan_rsl.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -12,13 +13,15 @@
 enum { MOST_RAYS = 1000, MOST_SWEEPS = 32767, MOST_UF_WORDS = 26000 };
 
 /* The bits of warnings, after those of the placeholders. */
-enum { WHOLE_METRES = GSCAN_RSL_PLACEHOLDER_COUNT, LOW_VELOCITIES };
+enum { WHOLE_METRES = GSCAN_RSL_PLACEHOLDER_COUNT, LOW_VELOCITIES, LONG_SWEEP };
 
 /* What a caller has asked for, and what has been built of it. */
 typedef struct {
     const gscan_reader *reader;
     const char *moments;
     double start, end;
+    /* Whether the radar must suit every reader of UF: one shape, and no sweep over MOST_RAYS. */
+    int for_uf;
     /* A bit for each slot that the radar has a volume for. */
     unsigned slots;
     int sweep_count, damaged;
@@ -34,6 +37,19 @@ typedef struct {
     char scan_type[16];
     gscan_rsl_common common;
 } Segment;
+
+/* The ray fields that RSL's headers hold. */
+enum { TIME, AZIMUTH, ELEVATION, SPEED, FIELD_COUNT };
+
+/* Room for the rays of one sweep. */
+typedef struct {
+    double *fields[FIELD_COUNT];
+    Ray_header *headers;
+    /* The place of each header's ray among those that were read. */
+    int *rows;
+    /* Of one moment. */
+    float *values;
+} Scratch;
 
 static int32_t complain(int32_t status, const char *format, ...) {
     va_list arguments;
@@ -66,6 +82,8 @@ static int is_news(Job *job, int warning) {
     } while (0)
 
 static int is_rhi(const Segment *segment) { return !strcmp(segment->scan_type, "rhi"); }
+
+static int is_scanning(const Segment *segment) { return is_rhi(segment) || !strcmp(segment->scan_type, "ppi"); }
 
 /* The slots of the wanted moments, all of which the segment must have if they are named. */
 static int32_t choose_slots(Job *job, Segment *segment) {
@@ -121,28 +139,27 @@ static int32_t check_fits_rsl(Job *job, const Segment *segment) {
     return GSCAN_OK;
 }
 
-/* Fills `headers` for the rays of a window, and returns their number with `rows`, their places in it. */
-static int32_t read_headers(Job *job, const Segment *segment, int64_t first, int count, float fixed_angle,
-                            Ray_header *headers, int *rows) {
-    static double fields[4][MOST_RAYS];
+/* Fills the headers and rows for the wanted rays of a window, and returns their number. */
+static int32_t read_headers(Job *job, const Segment *segment, int64_t first, int count, float fixed_angle, const Scratch *scratch) {
+    double *const *fields = scratch->fields;
     const char *names[] = {"time", "azimuth", "elevation", is_rhi(segment) ? "elevation_speed" : "azimuth_speed"};
     int32_t kept = 0;
-    for (int i = 0; i < 4; i++)
-        TRY(checked(job, gscan_read_ray_field(job->reader, segment->index, names[i], first, count, fields[i], MOST_RAYS)));
+    for (int i = 0; i < FIELD_COUNT; i++)
+        TRY(checked(job, gscan_read_ray_field(job->reader, segment->index, names[i], first, count, fields[i], count)));
     for (int row = 0; row < count; row++) {
-        if (!(fields[0][row] >= job->start && fields[0][row] < job->end)) continue;
-        Ray_header *ray = &headers[kept];
+        if (!(fields[TIME][row] >= job->start && fields[TIME][row] < job->end)) continue;
+        Ray_header *ray = &scratch->headers[kept];
         *ray = segment->common.ray;
-        if (!gscan_rsl_set_time(ray, fields[0][row])) return complain(GSCAN_E_RANGE, "a ray's time is no date; try the option clock");
-        ray->azimuth = (float)fields[1][row];
-        ray->elev = (float)fields[2][row];
-        ray->azim_rate = (float)fields[3][row];
+        if (!gscan_rsl_set_time(ray, fields[TIME][row])) return complain(GSCAN_E_RANGE, "a ray's time is no date; try the option clock");
+        ray->azimuth = (float)fields[AZIMUTH][row];
+        ray->elev = (float)fields[ELEVATION][row];
+        ray->azim_rate = (float)fields[SPEED][row];
         ray->sweep_rate = ray->azim_rate / 6;
         /* RSL takes exactly 0 for "not set", and would write an RHI's missing elevation instead. */
         ray->fix_angle = fixed_angle == 0 && is_rhi(segment) ? 1e-6f : fixed_angle;
         ray->elev_num = job->sweep_count + 1;
         ray->ray_num = kept + 1;
-        rows[kept++] = row;
+        scratch->rows[kept++] = row;
     }
     return kept;
 }
@@ -159,34 +176,58 @@ static Sweep *new_sweep(const Job *job, const Segment *segment, const gscan_rsl_
     return sweep;
 }
 
-/* Adds one sweep to every volume. `values` has room for a window of one moment. */
-static int32_t add_sweep(Job *job, const Segment *segment, int64_t first, int count, float fixed_angle, float *values) {
-    static Ray_header headers[MOST_RAYS];
-    int rows[MOST_RAYS], gates = segment->common.ray.nbins;
-    int32_t kept = read_headers(job, segment, first, count, fixed_angle, headers, rows);
+static int32_t fill_sweep(Job *job, const Segment *segment, int64_t first, int count, float fixed_angle, const Scratch *scratch) {
+    int gates = segment->common.ray.nbins;
+    int32_t kept = read_headers(job, segment, first, count, fixed_angle, scratch);
     if (kept <= 0) return kept;
     if (job->sweep_count == MOST_SWEEPS) return complain(GSCAN_E_LIMIT, "RSL's UF holds no more than %d sweeps; read a time window", MOST_SWEEPS);
-    if (job->sweep_count == 0) gscan_rsl_describe_radar(&job->radar->h, job->reader, segment->index, headers);
+    if (job->sweep_count == 0) gscan_rsl_describe_radar(&job->radar->h, job->reader, segment->index, scratch->headers);
+    if (kept > MOST_RAYS && is_news(job, LONG_SWEEP))
+        complain(0, "note: RSL could not read back a sweep of %d rays from UF; for UF, use gscan_next_radar", kept);
 
     for (int index = 0; index < GSCAN_RSL_SLOT_COUNT; index++) {
         const gscan_rsl_slot *slot = &gscan_rsl_slots[index];
         int is_held = segment->slots >> index & 1;
         if (!(job->slots >> index & 1)) continue;
         if (is_held)
-            TRY(checked(job, gscan_read_moments(job->reader, segment->index, slot->moment, first, count, values, (int64_t)count * gates)));
+            TRY(checked(job, gscan_read_moments(job->reader, segment->index, slot->moment, first, count, scratch->values, (int64_t)count * gates)));
         Volume *volume = job->radar->v[slot->volume];
         Sweep *sweep = volume->sweep[volume->h.nsweeps++] = new_sweep(job, segment, slot, kept, fixed_angle);
         for (int i = 0; i < kept; i++) {
             Ray *ray = sweep->ray[i] = RSL_new_ray(gates);
-            ray->h = headers[i];
+            const float *values = scratch->values + (size_t)scratch->rows[i] * (size_t)gates;
+            ray->h = scratch->headers[i];
             ray->h.f = slot->f;
             ray->h.invf = slot->invf;
             for (int gate = 0; gate < gates; gate++)
-                ray->range[gate] = gscan_rsl_count(slot, is_held ? values[rows[i] * gates + gate] : NAN);
+                ray->range[gate] = gscan_rsl_count(slot, is_held ? values[gate] : NAN);
         }
     }
     job->sweep_count++;
     return GSCAN_OK;
+}
+
+/* Adds one sweep to every volume. */
+static int32_t add_sweep(Job *job, const Segment *segment, int64_t first, int count, float fixed_angle) {
+    size_t rays = (size_t)count;
+    double *fields = calloc(rays, FIELD_COUNT * sizeof *fields);
+    Scratch scratch = {
+        .headers = calloc(rays, sizeof(Ray_header)),
+        .rows = calloc(rays, sizeof(int)),
+        .values = calloc(rays, (size_t)segment->common.ray.nbins * sizeof(float)),
+    };
+    int32_t status;
+    if (fields && scratch.headers && scratch.rows && scratch.values) {
+        for (size_t i = 0; i < FIELD_COUNT; i++) scratch.fields[i] = fields + i * rays;
+        status = fill_sweep(job, segment, first, count, fixed_angle, &scratch);
+    } else {
+        status = complain(GSCAN_E_MEMORY, "out of memory");
+    }
+    free(fields);
+    free(scratch.headers);
+    free(scratch.rows);
+    free(scratch.values);
+    return status;
 }
 
 /* A stare among RHIs becomes one of them, so its fixed angle must be an azimuth too. */
@@ -205,18 +246,18 @@ static int32_t find_sweep(Job *job, const Segment *segment, int64_t sweep, int64
 
 static int32_t add_segment(Job *job, const Segment *segment) {
     TRY(check_fits_rsl(job, segment));
-    float *values = malloc((size_t)MOST_RAYS * (size_t)segment->common.ray.nbins * sizeof *values);
-    int32_t status = values ? GSCAN_OK : complain(GSCAN_E_MEMORY, "out of memory");
-    for (int64_t sweep = 0; status >= 0 && sweep < gscan_sweep_count(job->reader, segment->index); sweep++) {
-        int64_t first = 0, count = 0, wanted_end = segment->first_ray + segment->ray_count;
+    /* RSL's look-up by angle needs a scan whole. A still antenna loses nothing by the cut. */
+    int most = job->for_uf || !is_scanning(segment) ? MOST_RAYS : INT_MAX;
+    int64_t wanted_end = segment->first_ray + segment->ray_count;
+    for (int64_t sweep = 0; sweep < gscan_sweep_count(job->reader, segment->index); sweep++) {
+        int64_t first = 0, count = 0;
         double fixed_angle = 0;
-        status = find_sweep(job, segment, sweep, &first, &count, &fixed_angle);
+        TRY(find_sweep(job, segment, sweep, &first, &count, &fixed_angle));
         int64_t end = first + count < wanted_end ? first + count : wanted_end;
-        for (first = first > segment->first_ray ? first : segment->first_ray; status >= 0 && first < end; first += MOST_RAYS)
-            status = add_sweep(job, segment, first, end - first < MOST_RAYS ? (int)(end - first) : MOST_RAYS, (float)fixed_angle, values);
+        for (first = first > segment->first_ray ? first : segment->first_ray; first < end; first += most)
+            TRY(add_sweep(job, segment, first, end - first < most ? (int)(end - first) : most, (float)fixed_angle));
     }
-    free(values);
-    return status;
+    return GSCAN_OK;
 }
 
 static int32_t build(Job *job, const Segment *segments, int count) {
@@ -267,8 +308,8 @@ static int32_t print_value_notes(Job *job) {
     return status;
 }
 
-/* Builds a radar from segment `*next` on: to the end, or with `uniform` until the shape changes. */
-static int32_t read_radar(Job *job, int64_t *next, int uniform) {
+/* Builds a radar from segment `*next` on: to the end, or for UF until the shape changes. */
+static int32_t read_radar(Job *job, int64_t *next) {
     int64_t total = gscan_segment_count(job->reader);
     TRY(checked(job, total < 0 ? (int32_t)total : GSCAN_OK));
     if (*next == 0) TRY(print_value_notes(job));
@@ -279,7 +320,7 @@ static int32_t read_radar(Job *job, int64_t *next, int uniform) {
         status = look_at(job, *next, &segments[count]);
         if (status < 0 || !segments[count].slots) continue;
         int32_t joined = 1;
-        if (uniform) status = ask_if_joined(job, segments, &segments[count], &joined);
+        if (job->for_uf) status = ask_if_joined(job, segments, &segments[count], &joined);
         if (status < 0 || !joined) break;
         count++;
     }
@@ -293,9 +334,9 @@ static int32_t read_radar(Job *job, int64_t *next, int uniform) {
 
 int32_t gscan_next_radar(const gscan_reader *reader, const char *moments, double start, double end,
                          int64_t *segment, Radar **radar) {
-    Job job = {.reader = reader, .moments = moments, .start = start, .end = end};
+    Job job = {.reader = reader, .moments = moments, .start = start, .end = end, .for_uf = 1};
     if (!segment || !radar) return complain(GSCAN_E_ARGUMENT, "`segment` or `radar` is NULL");
-    int32_t status = read_radar(&job, segment, 1);
+    int32_t status = read_radar(&job, segment);
     *radar = job.radar;
     return status;
 }
@@ -312,7 +353,7 @@ Radar *gscan_window_to_radar(const char *path, const char *options, const char *
     }
     if (checked(&job, gscan_open(path, all_options, &reader)) < 0) return NULL;
     job.reader = reader;
-    if (read_radar(&job, &segment, 0) == GSCAN_END) complain(0, "%s has no rays for RSL in that time", path);
+    if (read_radar(&job, &segment) == GSCAN_END) complain(0, "%s has no rays for RSL in that time", path);
     gscan_close(reader);
     return job.radar;
 }

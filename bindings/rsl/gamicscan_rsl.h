@@ -3,8 +3,9 @@
  * prints failures, damage, warnings and the notes that bear on values on stderr.
  *
  * Z, V, W, UZ, SQI, CCOR and SNR go to the volumes DZ, VR, SW, ZT, SQ, CC and SN. Every volume has
- * the same sweeps, of at most 1000 rays, in file order; rays lost to damage are left out. For a
- * fixed beam, index sweeps and rays directly: RSL's look-up by angle knows nothing of time.
+ * the same sweeps, in file order; rays lost to damage are left out. A PPI or RHI keeps its sweeps
+ * whole. A still antenna's rays come in sweeps of 1000, the most that RSL reads back from UF; index
+ * those directly, since RSL's look-up by angle knows nothing of time.
  * Free a result with RSL_free_radar().
  */
 #ifndef GAMICSCAN_RSL_H
@@ -27,10 +28,11 @@ Radar *gscan_to_radar(const char *path);
 Radar *gscan_window_to_radar(const char *path, const char *options, const char *moments,
                              double start, double end);
 
-/* Like gscan_window_to_radar(), but from `*segment` on, and only until the gates, moments, site or
- * scan type change: some readers of UF assume that they never do. Start with `*segment` at 0 and
- * call again until the status is GSCAN_END. With GSCAN_OK and GSCAN_DAMAGED there is a `*radar`.
- * The reader must have been opened without the option `fill`. */
+/* For writing UF. Like gscan_window_to_radar(), but every sweep is cut at 1000 rays, and the radar
+ * runs from `*segment` only until the gates, moments, site or scan type change: some readers of UF
+ * assume that they never do. Start with `*segment` at 0 and call again until the status is
+ * GSCAN_END. With GSCAN_OK and GSCAN_DAMAGED there is a `*radar`. The reader must have been opened
+ * without the option `fill`. */
 int32_t gscan_next_radar(const gscan_reader *reader, const char *moments, double start, double end,
                          int64_t *segment, Radar **radar);
 

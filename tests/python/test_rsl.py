@@ -7,6 +7,8 @@ from datetime import datetime, timezone
 import numpy as np
 import pyart
 import pytest
+from late_failure import failing_at
+from recording import Recording, ramp
 from support import BUILD, FIXTURES, UF_NAMES, Truth, assert_near, gscan, need, run, scan
 from variants import UNSET, stare, variant
 
@@ -88,6 +90,43 @@ def test_the_adapter_warns_of_placeholders(parameters, words, tmp_path):
 def test_a_stare_among_rhis_has_an_azimuth_for_its_fixed_angle(tmp_path):
     run(SCAN_TO_UF, variant(tmp_path, "rhi", stare), tmp_path / "a.uf")
     assert_near(pyart.io.read_uf(tmp_path / "a.uf").fixed_angle["data"], [0, 0, 135])
+
+
+def test_a_long_ppi_is_whole_for_look_ups_and_cut_for_uf(tmp_path):
+    z = ramp(1440, 10)
+    recording = Recording().add(z, azimuth=np.arange(1440) / 4, elevation=1.0)
+    source = recording.save(tmp_path / "a.scan")
+    done = subprocess.run([DUMP, source, "1"], capture_output=True, text=True, check=True)
+    assert_near(np.loadtxt(io.StringIO(done.stdout)), z[::4, 0], 0.007)
+    assert "for UF, use gscan_next_radar" in done.stderr
+
+    run(SCAN_TO_UF, source, tmp_path / "a.uf")
+    assert pyart.io.read_uf(tmp_path / "a.uf").rays_per_sweep["data"].tolist() == [1000, 440]
+
+
+@pytest.mark.parametrize("call", ["fsync", "close"])
+def test_the_example_converter_keeps_the_old_file_after_a_late_failure(call, tmp_path):
+    output = tmp_path / "out/a.uf"
+    output.parent.mkdir()
+    output.write_text("old")
+    command = [SCAN_TO_UF, scan("ppi"), output]
+    done = subprocess.run(command, capture_output=True, text=True, env=failing_at(call, tmp_path))
+    assert (done.returncode, done.stdout) == (1, "") and "quota" in done.stderr
+    assert [file.read_text() for file in output.parent.iterdir()] == ["old"]
+
+
+def test_the_example_converter_fails_where_it_cannot_write(tmp_path):
+    (tmp_path / "full.uf").symlink_to("/dev/full")
+    for name in "absent/a.uf", "full.uf":
+        command = [SCAN_TO_UF, scan("ppi"), tmp_path / name]
+        done = subprocess.run(command, capture_output=True, text=True)
+        assert (done.returncode, done.stdout) == (1, "") and name in done.stderr
+
+
+def test_the_example_converter_names_the_parts_of_an_earlier_run(tmp_path):
+    assert "earlier" not in messages_of_the_adapter(scan("changing"), tmp_path)
+    said = messages_of_the_adapter(scan("ppi"), tmp_path)
+    assert "a.uf.2" in said and "a.uf.3" in said
 
 
 def test_the_adapter_leaks_nothing():
