@@ -14,7 +14,15 @@ Examples:
   gscan plot storm.scan -o storm.png --start 23:30 --end 00:45
 
 Exit codes:
-  0 success, 1 failure, 2 bad usage, 3 done, but an input is damaged, 130 interrupted";
+  0 success, 1 failure, 2 bad usage, 3 done, but an input is damaged";
+
+const COMMON_OPTIONS: &str = "\
+How to read the file. The usual ones are:
+  unfold=1         unfolds V of vertical rays
+  flip_velocity=1  reverses the sign of V
+  latitude=34.7,longitude=-86.6,altitude=207
+                   replace the radar's position
+`gscan options` lists them all";
 
 /// Inspects, checks, converts and plots GAMIC Enigma III .scan radar files
 #[derive(Parser)]
@@ -22,17 +30,15 @@ Exit codes:
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
-    /// The library's options, such as strict=1,threads=2; --help lists them
-    #[arg(short = 'O', long, visible_alias = "option", global = true, value_name = "KEY=VALUE,...", long_help = options_help())]
+    #[arg(
+        short = 'O',
+        long,
+        visible_alias = "option",
+        global = true,
+        value_name = "KEY=VALUE,..."
+    )]
+    #[arg(help = COMMON_OPTIONS, help_heading = "Reading")]
     pub options: Vec<String>,
-}
-
-fn options_help() -> String {
-    let line = |option: &gamicscan::OptionInfo| {
-        format!("\n{} ({}): {}", option.name, option.values, option.about)
-    };
-    "The library's options, such as strict=1,threads=2:\n".to_string()
-        + &gamicscan::OPTIONS.iter().map(line).collect::<String>()
 }
 
 #[derive(Subcommand)]
@@ -72,6 +78,9 @@ pub enum Command {
         gscan plot volume.scan -o third.png --sweep 2"
     )]
     Plot(Plot),
+    /// Lists every option of -O, grouped by purpose
+    #[command(after_help = "Example:\n  gscan options | less")]
+    Options,
 }
 
 #[derive(Args)]
@@ -99,10 +108,8 @@ pub struct Filter {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
-    /// CfRadial 1.4
     #[value(alias = "cfradial")]
     Nc,
-    /// Universal Format
     Uf,
 }
 

@@ -5,6 +5,7 @@ mod console;
 mod convert;
 mod inspect;
 mod interrupt;
+mod options;
 mod plot;
 mod selection;
 mod staged;
@@ -60,20 +61,13 @@ fn worst(outcomes: impl Iterator<Item = Outcome>) -> Outcome {
     outcomes.max().unwrap_or(Outcome::Success)
 }
 
-fn parse_options(given: &[String]) -> gamicscan::Result<Options> {
-    let mut options: Options = given.join(",").parse()?;
-    // Each output format has its own way of marking missing data.
-    options.set("fill", "nan")?;
-    Ok(options)
-}
-
 fn main() -> ExitCode {
     let mut cli = Cli::parse();
     if cfg!(windows) {
         wildcards::expand(&mut cli.command);
     }
 
-    let options = match parse_options(&cli.options) {
+    let options = match options::parse(&cli.options) {
         Ok(options) => options,
         Err(failure) => {
             console::message(&format!("error: {failure}"));
@@ -96,6 +90,7 @@ fn main() -> ExitCode {
         }
         Command::Convert(convert) => attempt(&convert.output, || convert::run(convert, &options)),
         Command::Plot(plot) => with_reader(&plot.file, &options, |reader| plot::run(reader, plot)),
+        Command::Options => attempt("options".as_ref(), options::list),
     };
     match outcome {
         Outcome::Success => 0,

@@ -35,6 +35,7 @@ pub fn expand(command: &mut Command) {
                 file.clone_from(only);
             }
         }
+        Command::Options => {}
     }
 }
 

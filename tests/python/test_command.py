@@ -137,12 +137,30 @@ def test_check_names_a_cause_once_for_all_its_segments(tmp_path):
     assert "in segment 0, the Nyquist" in gscan("check", scan("no_nyquist")).stdout
 
 
+@pytest.mark.parametrize("columns", ["80", "200"])
+@pytest.mark.parametrize(
+    "command", ["", "info", "blocks", "params", "bite", "check", "convert", "plot", "options"]
+)
+def test_help_fits_a_screen_and_names_the_usual_options(command, columns):
+    text = gscan(*command.split(), "--help", env=os.environ | {"COLUMNS": columns}).stdout
+    assert len(text.splitlines()) <= 60 and max(map(len, text.splitlines())) <= int(columns)
+    assert f"  gscan {command}" in text and "sample_order" not in text
+    for words in "unfold=1", "flip_velocity=1", "latitude=", "gscan options":
+        assert words in text
+
+
+def test_every_option_of_the_manual_is_listed_under_a_heading():
+    text = gscan("options", env=os.environ | {"COLUMNS": "80"}).stdout
+    manual = re.findall(r"^\| `(\w+)` \|.*\|.*\|$", (ROOT / "docs/options.md").read_text(), re.M)
+    assert len(manual) >= 40 and re.findall(r"^  (\w+) \(", text, re.M) == manual
+    assert "\nPosition and angles:\n  latitude" in text
+    assert max(map(len, text.splitlines())) <= 80
+
+
 def test_usage():
     assert "Exit codes" in gscan("--help").stdout
-    for command in "info", "blocks", "params", "bite", "check", "convert", "plot":
-        text = gscan(command, "--help").stdout
-        assert f"  gscan {command} " in text and "sample_order" in text
-    assert "threads" in gscan("info", scan("ppi"), "-O", "colour=1", expect=2).stderr
+    said = gscan("info", scan("ppi"), "-O", "treads=1", expect=2).stderr
+    assert "threads" in said and "latitude" not in said
     assert (
         "ISO 8601" in gscan("plot", scan("ppi"), "-o", "a.png", "--start", "noon", expect=2).stderr
     )
