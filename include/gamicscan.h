@@ -541,6 +541,7 @@ int32_t gscan_params_bytes(const struct gscan_reader *reader,
  * A gate without data gets NaN, or the option `fill`. GSCAN_DAMAGED means that the window has
  * rays that were filled likewise, or are unverified. A window that leaves the segment gives
  * GSCAN_E_RANGE. A segment that cannot be decoded reports why, ahead of any other error.
+ * Under the option unfold=1, V of vertical rays is unfolded, whichever window is read.
  * Large reads use several threads, up to the option `threads`.
  */
 int32_t gscan_read_moments(const struct gscan_reader *reader,
@@ -553,7 +554,8 @@ int32_t gscan_read_moments(const struct gscan_reader *reader,
 
 /**
  * Like gscan_read_moments(), for the stored counts, which need no Nyquist velocity.
- * A ray lost to damage gets GSCAN_NO_COUNT.
+ * A ray lost to damage gets GSCAN_NO_COUNT. Under the option unfold=1, V gives GSCAN_E_TYPE,
+ * because unfolded values have no counts.
  */
 int32_t gscan_read_counts(const struct gscan_reader *reader,
                           int64_t segment,
@@ -576,7 +578,8 @@ int32_t gscan_moment_scale(const struct gscan_reader *reader,
 
 /**
  * Copies one moment's `attribute`: "unit", "name", "long_name", "export_name" (its name in
- * CfRadial, such as DBZH, which works wherever a moment is named) or "standard_name" (CF's, or empty).
+ * CfRadial, such as DBZH, which works wherever a moment is named), "standard_name" (CF's, or empty)
+ * or "cell_methods" (CF's, for its means over time).
  */
 int32_t gscan_moment_text(const struct gscan_reader *reader,
                           int64_t segment,

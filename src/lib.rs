@@ -33,9 +33,11 @@ mod options;
 mod reader;
 mod sync;
 
+pub use analysis::intervals::Interval;
 pub use analysis::sweeps::Sweep;
 pub use archive::damage::entry::{Damage, DamageKind};
 pub use error::{Error, ErrorKind, Result};
+pub use export::means::Means;
 pub use format::choices::{Basis, ScanType};
 pub use format::header::Content;
 pub use format::moment::{Moment, Quantity, Sample, Scale};

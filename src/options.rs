@@ -30,6 +30,7 @@ pub struct Options {
     pub(crate) mask: Option<bool>,
     pub(crate) lowest_count: Option<bool>,
     pub(crate) flip_velocity: Option<bool>,
+    pub(crate) unfold: bool,
     pub(crate) derived: Overrides,
     pub(crate) site: GivenSite,
     pub(crate) angles: GivenAngles,
@@ -111,6 +112,8 @@ macro_rules! options {
 
 options! {
     "Values" {
+        "unfold" "0, 1" "1 unfolds V of vertical rays. Default 0"
+            unfold = flag;
         "flip_velocity" "0, 1" "1 reverses the sign of V. Default 0"
             flip_velocity = flag;
         "fill" "a number, or nan" "The value of a gate without data. Default nan"

@@ -1,5 +1,7 @@
 //! What is worked out from rays: functions of plain slices, with no reader, lock or I/O.
 
+pub mod intervals;
+pub mod means;
 pub mod sweeps;
 pub mod time;
 pub mod velocity;

@@ -39,6 +39,8 @@ enum Source {
     NumericKey(&'static str),
     /// A text key, which the operator may have left empty.
     NameKey(&'static str),
+    /// Whether V is as stored.
+    Unfolding,
     History,
 }
 
@@ -65,6 +67,10 @@ impl Attribute {
         Self::new(name, Source::NumericKey(key))
     }
 
+    pub(super) const fn on_unfolding() -> Self {
+        Self::new("comment", Source::Unfolding)
+    }
+
     pub(super) const fn only_in(self, convention: Convention) -> Self {
         Self { only_in: Some(convention), ..self }
     }
@@ -79,6 +85,8 @@ impl Attribute {
             Source::NumericKey(key) => return segment.number(key, 0).map(AttributeValue::Number),
             Source::Text(text) => text.into(),
             Source::NameKey(key) => segment.text(key)?,
+            Source::Unfolding if reader.options().unfold => UNFOLDED.into(),
+            Source::Unfolding => AS_STORED.into(),
             Source::History => history(reader)?,
         };
         Ok(AttributeValue::Text(if text.is_empty() { UNKNOWN.into() } else { text }))
@@ -86,6 +94,8 @@ impl Attribute {
 }
 
 const UNKNOWN: &str = "unknown";
+const AS_STORED: &str = "V is as stored, within the Nyquist velocity";
+const UNFOLDED: &str = "V of vertical rays is unfolded by whole Nyquist intervals (unfold=1)";
 
 const GLOBAL: &[Attribute] = &[
     Attribute::text("Conventions", "CF-1.8").only_in(Convention::Cf),
@@ -122,6 +132,7 @@ pub fn history(reader: &Reader) -> Result<String> {
     let version = env!("CARGO_PKG_VERSION");
 
     let mut lines = vec![format!("Read by gamicscan {version} as {}", readings.join(", "))];
+    lines.extend(reader.options().unfold.then(|| UNFOLDED.into()));
     lines.extend(reader.notes()?);
     lines.extend(reader.damage_summary().map(|summary| format!("The input is damaged: {summary}")));
     Ok(lines.join("\n"))

@@ -17,6 +17,7 @@
 mod attributes;
 mod groups;
 mod instrument;
+pub(crate) mod means;
 mod sweeps;
 #[cfg(test)]
 mod tests;

@@ -290,12 +290,13 @@ fn moment(quantity: &'static Quantity) -> Variable {
     let look_up = |table: &[(&str, &'static str)]| {
         table.iter().find(|(name, _)| *name == quantity.name).map(|&(_, found)| found)
     };
-    let variable =
+    let mut variable =
         Variable::new(quantity.export_name, Role::Moment, &["time", "range"], ValueType::Float32)
             .described(quantity.long_name, quantity.unit)
             .text("standard_name", quantity.standard_name)
             .text("proposed_standard_name", look_up(&PROPOSED_STANDARD_NAMES).unwrap_or(""))
             .cfradial("coordinates", "elevation azimuth range");
+    variable.attributes.extend((quantity.name == "V").then(Attribute::on_unfolding));
     let pyart_name = look_up(&PYART_NAMES).unwrap_or(quantity.export_name);
     Variable { pyart_name, quantity: Some(quantity), ..variable }
 }

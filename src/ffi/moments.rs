@@ -19,6 +19,7 @@ pub const GSCAN_NO_COUNT: i32 = -2147483647 - 1;
 /// A gate without data gets NaN, or the option `fill`. GSCAN_DAMAGED means that the window has
 /// rays that were filled likewise, or are unverified. A window that leaves the segment gives
 /// GSCAN_E_RANGE. A segment that cannot be decoded reports why, ahead of any other error.
+/// Under the option unfold=1, V of vertical rays is unfolded, whichever window is read.
 /// Large reads use several threads, up to the option `threads`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_read_moments(
@@ -41,7 +42,8 @@ pub unsafe extern "C" fn gscan_read_moments(
 }
 
 /// Like gscan_read_moments(), for the stored counts, which need no Nyquist velocity.
-/// A ray lost to damage gets GSCAN_NO_COUNT.
+/// A ray lost to damage gets GSCAN_NO_COUNT. Under the option unfold=1, V gives GSCAN_E_TYPE,
+/// because unfolded values have no counts.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_read_counts(
     reader: *const gscan_reader,
@@ -84,7 +86,8 @@ pub unsafe extern "C" fn gscan_moment_scale(
 }
 
 /// Copies one moment's `attribute`: "unit", "name", "long_name", "export_name" (its name in
-/// CfRadial, such as DBZH, which works wherever a moment is named) or "standard_name" (CF's, or empty).
+/// CfRadial, such as DBZH, which works wherever a moment is named), "standard_name" (CF's, or empty)
+/// or "cell_methods" (CF's, for its means over time).
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_moment_text(
     reader: *const gscan_reader,
@@ -98,16 +101,17 @@ pub unsafe extern "C" fn gscan_moment_text(
     // SAFETY: the module's contract covers all five pointers.
     guard(|| unsafe {
         text_out(text, capacity, needed, || {
-            let quantity =
-                decodable_from(reader, segment)?.moment(text_from(name, "name")?)?.quantity;
+            let (segment, name) = (decodable_from(reader, segment)?, text_from(name, "name")?);
+            let quantity = segment.moment(name)?.quantity;
             let value = match text_from(attribute, "attribute")?.to_ascii_lowercase().as_str() {
                 "unit" => quantity.unit,
                 "name" => quantity.name,
                 "long_name" => quantity.long_name,
                 "export_name" => quantity.export_name,
                 "standard_name" => quantity.standard_name,
+                "cell_methods" => segment.cell_methods(name)?,
                 other => {
-                    let known = "unit, name, long_name, export_name, standard_name";
+                    let known = "unit, name, long_name, export_name, standard_name, cell_methods";
                     return Err(error!(
                         Name,
                         "a moment has no attribute {other:?}; it has {known}"

@@ -58,6 +58,7 @@ const DERIVED: &[(&str, &str, Getter)] = &[
     ("gate_spacing", "m", Getter::Double(|segment| segment.derived().gate_spacing())),
     ("first_gate", "m", Getter::Double(|segment| segment.derived().gate_centre(0))),
     ("nyquist", "m/s", Getter::Double(|segment| segment.derived().nyquist())),
+    ("unfolded", "", Getter::Integer(|segment| Ok(segment.reader.options().unfold.into()))),
     ("wavelength", "m", Getter::Double(|segment| segment.derived().wavelength())),
     ("prf", "Hz", Getter::Double(|segment| segment.derived().prf())),
     ("pulse_width", "s", Getter::Double(|segment| segment.derived().pulse_width())),

@@ -10,6 +10,7 @@ pub mod readings;
 pub mod segment;
 mod sweeps;
 mod times;
+mod unfolding;
 mod velocity;
 
 use std::path::Path;
@@ -179,7 +180,7 @@ impl Reader {
         &self.intake.archive.index
     }
 
-    fn options(&self) -> &Options {
+    pub(crate) fn options(&self) -> &Options {
         &self.intake.archive.options
     }
 

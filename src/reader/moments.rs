@@ -1,9 +1,11 @@
 //! Windows of moments, scaled or as counts.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::Checked;
 use super::segment::{Segment, room_for};
+use crate::analysis::means::cell_methods;
 use crate::error::{Result, error};
 use crate::format::choices::Order;
 use crate::format::decode::{AsCount, AsValue, Convert, Decoder};
@@ -35,6 +37,19 @@ impl Segment<'_> {
         })
     }
 
+    /// The moments called `names`, of which there must be one at least.
+    pub(crate) fn moments_named(&self, names: &[&str]) -> Result<Vec<&'static Moment>> {
+        if names.is_empty() {
+            return Err(error!(Name, "no moment is named"));
+        }
+        names.iter().map(|name| self.moment(name)).collect()
+    }
+
+    /// How [`Means`](crate::Means) averages a moment, as CF's attribute `cell_methods`.
+    pub fn cell_methods(&self, name: &str) -> Result<&'static str> {
+        Ok(cell_methods(self.moment(name)?, self.is_unfolded()?))
+    }
+
     /// How the counts of a moment become its values, under the options in force.
     pub fn scale(&self, name: &str) -> Result<Scale> {
         let moment = self.moment(name)?;
@@ -52,6 +67,7 @@ impl Segment<'_> {
     /// Decodes `names` for a window of `rays` into `values`, as `[moment][ray][gate]`.
     ///
     /// Gates without data, and rays lost to damage, get the option `fill`: NaN by default.
+    /// Under the option `unfold`, V of vertical rays is unfolded.
     pub fn read_moments(
         &self,
         names: &[&str],
@@ -68,10 +84,50 @@ impl Segment<'_> {
         values: &mut [impl Slot<f32>],
     ) -> Result<Checked> {
         let fill = self.reader.options().fill();
-        self.read(names, rays, values, fill, |name| Ok(AsValue::new(self.scale(name)?, fill)))
+        self.write_values(names, rays, values, fill, |name| {
+            Ok(AsValue::new(self.scale(name)?, fill))
+        })
+    }
+
+    /// Like [`Self::read_moments`], with NaN for no data whatever `mask` and `fill` say.
+    pub(crate) fn read_masked(
+        &self,
+        names: &[&str],
+        rays: Range<u64>,
+        values: &mut [f32],
+    ) -> Result<Checked> {
+        self.write_values(names, rays, values, f32::NAN, |name| self.masked(name))
+    }
+
+    pub(super) fn masked(&self, name: &str) -> Result<AsValue> {
+        let zero_is_missing = !self.moment(name)?.is_raw_signal();
+        Ok(AsValue::new(Scale { zero_is_missing, ..self.scale(name)? }, f32::NAN))
+    }
+
+    /// The positions among `names` of V, if it is to be unfolded.
+    fn to_unfold(self, names: &[&str]) -> Result<Vec<usize>> {
+        let moments = self.moments_named(names)?;
+        let is_unfolded = |&at: &usize| self.reader.options().unfold && moments[at].name() == "V";
+        Ok((0..moments.len()).filter(is_unfolded).collect())
+    }
+
+    fn write_values(
+        &self,
+        names: &[&str],
+        rays: Range<u64>,
+        values: &mut [impl Slot<f32>],
+        blank: f32,
+        converter: impl Fn(&str) -> Result<AsValue>,
+    ) -> Result<Checked> {
+        let to_unfold = self.to_unfold(names)?;
+        let profiler = (!to_unfold.is_empty()).then(|| self.profiler()).transpose()?;
+        self.read(names, rays, values, blank, converter, |rays, planes| {
+            profiler.as_ref().map_or(Ok(()), |profiler| profiler.unfold(rays, planes, &to_unfold))
+        })
     }
 
     /// Like [`Self::read_moments`], for the stored counts. Lost rays get [`NO_COUNT`].
+    /// Under the option `unfold`, V has none.
     pub fn read_counts(
         &self,
         names: &[&str],
@@ -87,43 +143,64 @@ impl Segment<'_> {
         rays: Range<u64>,
         counts: &mut [impl Slot<i32>],
     ) -> Result<Checked> {
-        self.read(names, rays, counts, NO_COUNT, |_| Ok(AsCount))
+        if !self.to_unfold(names)?.is_empty() {
+            return Err(error!(
+                Type,
+                "V has no counts under the option unfold=1, because unfolded values pass its \
+                 scale; read its values, or open the file without that option"
+            ));
+        }
+        self.read(names, rays, counts, NO_COUNT, |_| Ok(AsCount), |_, _| Ok(()))
     }
 
-    fn read<C: Convert>(
+    pub(super) fn decoder<C>(&self, moments: Vec<(&'static Moment, C)>) -> Result<Decoder<C>> {
+        let layout = self.layout()?;
+        let order = if layout.has_16_bit_samples() {
+            self.reader.intake.sample_order()?.value
+        } else {
+            Order::Big
+        };
+        Ok(Decoder { layout, order, moments, simd: !self.reader.options().portable })
+    }
+
+    /// `amend` sees each run of rays after it is decoded, with its part of each plane.
+    fn read<C: Convert, S: Slot<C::Output>>(
         &self,
         names: &[&str],
         rays: Range<u64>,
-        out: &mut [impl Slot<C::Output>],
+        out: &mut [S],
         blank: C::Output,
         converter: impl Fn(&str) -> Result<C>,
+        amend: impl Fn(&[u8], &mut [&mut [S]]) -> Result<()> + Sync,
     ) -> Result<Checked> {
         let reader = self.reader;
-        let layout = self.layout()?;
-        let moments = names
-            .iter()
-            .map(|name| Ok((self.moment(name)?, converter(name)?)))
-            .collect::<Result<Vec<_>>>()?;
-        if moments.is_empty() {
-            return Err(error!(Name, "no moment is named"));
-        }
+        let gates = self.gate_count()?;
+        let moments = self.moments_named(names)?.into_iter();
+        let moments = moments.map(|moment| Ok((moment, converter(moment.name())?)));
+        let moments = moments.collect::<Result<Vec<_>>>()?;
         let window = self.window(&rays)?;
-        let plane_size = (rays.end - rays.start).saturating_mul(layout.gates as u64);
+        let plane_size = (rays.end - rays.start).saturating_mul(gates as u64);
         let out = room_for(out, plane_size.saturating_mul(moments.len() as u64))?;
         if window.is_empty() {
             return reader.checked((), None);
         }
-        let order = if layout.has_16_bit_samples() {
-            reader.intake.sample_order()?.value
-        } else {
-            Order::Big
-        };
-        let decoder = Decoder { layout, order, moments, simd: !reader.options().portable };
+
+        let decoder = self.decoder(moments)?;
         let planes = out.chunks_exact_mut(plane_size as usize).collect();
-        let blank = Slot::holding(blank);
-        reader.intake.gather(window.clone(), planes, layout.gates, blank, |rays, _, planes| {
-            decoder.decode(rays, planes)
-        })?;
+        let failure = OnceLock::new();
+        reader.intake.gather(
+            window.clone(),
+            planes,
+            gates,
+            S::holding(blank),
+            |rays, _, planes| {
+                decoder.decode(rays, planes);
+                if let Err(cause) = amend(rays, planes) {
+                    failure.get_or_init(|| cause);
+                }
+            },
+        )?;
+        failure.into_inner().map_or(Ok(()), Err)?;
         reader.checked((), reader.meet_damage_among(&window)?)
     }
 }

@@ -52,19 +52,26 @@ impl Reader {
 
     fn velocity_notes(&self) -> Result<Vec<Note>> {
         let findings = self.velocity_findings()?;
+        let unfold = self.options().unfold;
         let mut notes = Vec::new();
         if findings.motion == Motion::Rises {
             let other_setting = u8::from(self.options().flip_velocity != Some(true));
             notes.push(Note::on_values(format!(
-                "by V, precipitation at the zenith rises, so its sign is probably reversed; \
-                 the option flip_velocity={other_setting} makes it positive upward"
+                "by V, precipitation at the zenith rises, so its sign is probably reversed, and \
+                 unfolding then misleads; the option flip_velocity={other_setting} makes it \
+                 positive upward"
             )));
         }
-        if let Some(share) = findings.folded {
+        if let Some(share) = findings.folded.filter(|_| !unfold) {
             notes.push(Note::on_values(format!(
-                "V is folded: at least {:.0}% of the echo in a sample of vertical rays moves faster \
-                 than the Nyquist velocity; unfold it before use",
+                "V is folded: about {:.0}% of the echo in a sample of vertical rays moves faster \
+                 than the Nyquist velocity; the option unfold=1 unfolds it",
                 100.0 * share
+            )));
+        }
+        if unfold && let count @ 1.. = self.rays_off_zenith()? {
+            notes.push(Note::on_values(format!(
+                "{count} ray(s) point off the zenith, so their V stays as stored under unfold=1"
             )));
         }
         Ok(notes)

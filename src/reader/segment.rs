@@ -13,7 +13,7 @@ use crate::memory::filled;
 /// The rays recorded under one parameter set. Rays and gates count from 0.
 #[derive(Clone, Copy)]
 pub struct Segment<'a> {
-    pub(super) reader: &'a Reader,
+    pub(crate) reader: &'a Reader,
     index: usize,
 }
 

@@ -4,16 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Reader;
-use super::segment::Segment;
-use crate::analysis::sweeps::NEAR_ZENITH;
-use crate::analysis::velocity::{Beam, Findings, Gate, Tally};
+use crate::analysis::velocity::{Findings, Tally};
 use crate::archive::batch::Batch;
 use crate::error::Result;
-use crate::format::choices::{Order, ScanType};
-use crate::format::decode::{AsValue, Decoder};
-use crate::format::moment::Scale;
-use crate::format::ray::{Axis, RayHeader};
-use crate::memory::{filled, reserve};
 use crate::sync::cached;
 
 const SAMPLED_RAYS: u64 = 256;
@@ -63,8 +56,10 @@ impl Reader {
     fn sample_block(&self, index: usize, count: u64, tally: &mut Tally) -> Result<()> {
         let block = &self.index().blocks[index];
         let segment = self.segment(block.segment as usize)?;
-        let Ok(upright) = segment.upright_beam() else { return Ok(()) };
-        let ray_order = self.intake.ray_order()?.value;
+        if segment.derived().nyquist().and(segment.derived().gate_centre(0)).is_err() {
+            return Ok(());
+        }
+        let profiler = segment.profiler()?;
 
         let mut held: Option<Arc<Batch>> = None;
         for ray in spread(block.rays(), count) {
@@ -72,63 +67,10 @@ impl Reader {
                 held = self.intake.batch_with(ray)?;
             }
             let Some(batch) = held.as_ref().filter(|batch| batch.is_intact(ray)) else { continue };
-            let bytes = batch.bytes(&(ray..ray + 1));
-            if let Some(degrees_off_zenith) = self.tilt(&RayHeader::parse(bytes, ray_order)) {
-                tally.add(index, &segment.echo(bytes)?, Beam { degrees_off_zenith, ..upright })?;
-            }
+            profiler.visit(batch.bytes(&(ray..ray + 1)), |_, tilt, echo| {
+                tally.add(index, echo, profiler.beam, tilt)
+            })?;
         }
         Ok(())
-    }
-
-    /// Degrees between a ray and the zenith, if it counts as vertical.
-    fn tilt(&self, header: &RayHeader) -> Option<f32> {
-        let options = self.options();
-        let elevation = options.angles.elevation.unwrap_or_else(|| header.angle(Axis::Elevation));
-        match (elevation as f32 - 90.0).abs() {
-            tilt if tilt <= NEAR_ZENITH => Some(tilt),
-            _ => (options.scan_type == Some(ScanType::Vertical)).then_some(0.0),
-        }
-    }
-}
-
-impl Segment<'_> {
-    fn upright_beam(&self) -> Result<Beam> {
-        let derived = self.derived();
-        Ok(Beam {
-            nyquist: derived.nyquist()? as f32,
-            first_gate: derived.gate_centre(0)? as f32,
-            gate_spacing: derived.gate_spacing()? as f32,
-            degrees_off_zenith: 0.0,
-        })
-    }
-
-    /// The gates of `ray` that have Z and V, whatever the options `mask` and `fill` say.
-    fn echo(&self, ray: &[u8]) -> Result<Vec<Gate>> {
-        let layout = self.layout()?;
-        let masked = |name| -> Result<_> {
-            let scale = Scale { zero_is_missing: true, ..self.scale(name)? };
-            Ok((self.moment(name)?, AsValue::new(scale, f32::NAN)))
-        };
-        let order = if layout.has_16_bit_samples() {
-            self.reader.intake.sample_order()?.value
-        } else {
-            Order::Big
-        };
-        let moments = vec![masked("Z")?, masked("V")?];
-        let decoder = Decoder { layout, order, moments, simd: !self.reader.options().portable };
-
-        let mut dbz = filled(f32::NAN, layout.gates)?;
-        let mut velocity = filled(f32::NAN, layout.gates)?;
-        decoder.decode(ray, &mut [&mut dbz[..], &mut velocity[..]]);
-
-        let mut gates = Vec::new();
-        reserve(&mut gates, layout.gates)?;
-        let all = (0..layout.gates).map(|index| Gate {
-            index,
-            dbz: dbz[index],
-            velocity: velocity[index],
-        });
-        gates.extend(all.filter(|gate| !gate.dbz.is_nan() && !gate.velocity.is_nan()));
-        Ok(gates)
     }
 }

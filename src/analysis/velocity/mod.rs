@@ -1,7 +1,11 @@
-//! Checks V against the weather: at the zenith, precipitation falls.
+//! V at the zenith, where precipitation falls: unfolding it, and checking its sign.
 
+mod layers;
 mod profile;
 mod tally;
+mod unfold;
 
-pub use self::profile::{Beam, Gate, Motion};
+pub use self::layers::{Beam, Gate, echo};
+pub use self::profile::Motion;
 pub use self::tally::{Findings, Tally};
+pub use self::unfold::unfold;

@@ -1,20 +1,18 @@
-//! What one vertical ray says about V: whether it is folded, and which way its precipitation moves.
+//! Which way the precipitation in one vertical ray moves.
 //!
-//! V is followed from gate to gate through each layer of echo, which unfolds it up to a multiple of
-//! the Nyquist interval. A direction counts only if no multiple makes the opposite one possible.
+//! A layer's V is known up to a multiple of the Nyquist interval. A direction counts only if no
+//! multiple makes the opposite one possible.
 
+use super::layers::{Beam, Gate};
+use super::unfold::median;
 use crate::error::Result;
-use crate::memory::{push, reserve};
+use crate::memory::collect;
 
 /// A step between gates above this share of the Nyquist velocity is rough. Two in three are, in noise.
 const ROUGH_STEP: f32 = 0.35;
-/// A step above this share could as well have gone the other way round.
-const AMBIGUOUS_STEP: f32 = 0.8;
 /// A gate is noise if, of this many steps on each side, more than [`MOST_ROUGH_STEPS`] are rough.
 const STEPS_AROUND: usize = 3;
 const MOST_ROUGH_STEPS: usize = 2;
-/// A layer goes on across this many gates without data.
-const WIDEST_GAP: usize = 2;
 /// Noise is seldom smooth over this many gates.
 const FEWEST_GATES: usize = 8;
 
@@ -42,23 +40,6 @@ const OUTLIERS: usize = 10;
 /// Precipitation gains speed on its way down, or loses at most this share of its limit.
 const MOST_SLOWING: f32 = 0.25;
 
-/// A gate that has both Z and V.
-#[derive(Clone, Copy)]
-pub struct Gate {
-    pub index: usize,
-    pub dbz: f32,
-    pub velocity: f32,
-}
-
-/// How a ray was measured. Lengths are in metres.
-#[derive(Clone, Copy)]
-pub struct Beam {
-    pub nyquist: f32,
-    pub first_gate: f32,
-    pub gate_spacing: f32,
-    pub degrees_off_zenith: f32,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Motion {
     Falls,
@@ -66,37 +47,25 @@ pub enum Motion {
     Unclear,
 }
 
-#[derive(Default)]
-pub struct Verdict {
-    /// Gates in layers whose V is smooth.
-    pub smooth_gates: usize,
-    /// The fewest of them that can be beyond the Nyquist velocity.
-    pub folded_gates: usize,
-    /// That of the lowest layer of precipitation, if there is one.
-    pub motion: Option<Motion>,
+/// `gates` without those whose V is noise.
+pub fn smooth_gates(gates: &[Gate], beam: Beam) -> Result<Vec<Gate>> {
+    let is_rough = |pair: &&[Gate]| {
+        let step = (pair[1].velocity - pair[0].velocity).abs();
+        step.min(beam.interval() - step) > ROUGH_STEP * beam.nyquist
+    };
+    let is_smooth = |&at: &usize| {
+        let around = at.saturating_sub(STEPS_AROUND)..gates.len().min(at + 1 + STEPS_AROUND);
+        gates[around].windows(2).filter(is_rough).count() <= MOST_ROUGH_STEPS
+    };
+    let smooth = collect((0..gates.len()).filter(is_smooth))?;
+    let runs = smooth.chunk_by(|below, above| below + 1 == *above);
+    collect(runs.filter(|run| run.len() >= FEWEST_GATES).flatten().map(|&at| gates[at]))
 }
 
-/// Judges the `gates` of a ray, from the lowest up. V is positive upward.
-pub fn judge(gates: &[Gate], beam: Beam) -> Result<Verdict> {
-    let mut smooth = beam.smooth_gates(gates)?;
-    let mut verdict = Verdict::default();
-    let layers = smooth.chunk_by_mut(|below, above| beam.are_linked(below, above));
-    for layer in layers.filter(|layer| layer.len() >= FEWEST_GATES) {
-        beam.unfold(layer);
-        verdict.smooth_gates += layer.len();
-        verdict.folded_gates += beam.folded_gates(layer)?;
-        if verdict.motion.is_none() {
-            verdict.motion = beam.motion(layer)?;
-        }
-    }
-    Ok(verdict)
-}
-
-fn median<'a>(gates: impl Iterator<Item = &'a Gate>, value: fn(&Gate) -> f32) -> Result<f32> {
-    let mut values = Vec::new();
-    gates.map(value).try_for_each(|value| push(&mut values, value))?;
-    let middle = values.len() / 2;
-    Ok(*values.select_nth_unstable_by(middle, f32::total_cmp).1)
+/// The motion of the lowest layer of precipitation among the `smooth` gates, if there is one.
+pub fn motion(smooth: &mut [Gate], beam: Beam, tilt: f32) -> Result<Option<Motion>> {
+    let mut layers = beam.layers(smooth);
+    layers.find_map(|layer| layer_motion(layer, beam, tilt).transpose()).transpose()
 }
 
 fn usual_fall_limit(dbz: f32) -> f32 {
@@ -109,7 +78,7 @@ struct Column<'a> {
     base_dbz: f32,
     base_velocity: f32,
     top_velocity: f32,
-    nyquist: f32,
+    beam: Beam,
 }
 
 impl Column<'_> {
@@ -123,92 +92,40 @@ impl Column<'_> {
         }
 
         // Of all multiples of the interval, the one that gives the slowest fall fits best.
-        let interval = 2.0 * self.nyquist;
+        let interval = self.beam.interval();
         let shift = interval * ((sign * self.base_velocity + slowest) / interval).ceil();
-        let is_too_fast = |gate: &&Gate| shift - sign * gate.velocity > limit(gate.dbz);
+        let is_too_fast = |gate: &&Gate| shift - sign * self.beam.unfolded(gate) > limit(gate.dbz);
         self.gates.iter().filter(is_too_fast).count() * OUTLIERS <= self.gates.len()
     }
 }
 
-impl Beam {
-    /// The short way from one gate's V to another's.
-    fn step(self, from: &Gate, to: &Gate) -> f32 {
-        let interval = 2.0 * self.nyquist;
-        let step = to.velocity - from.velocity;
-        step - interval * (step / interval).round()
+/// `None` unless `layer` holds precipitation that comes near the ground. `tilt` is in degrees.
+fn layer_motion(layer: &[Gate], beam: Beam, tilt: f32) -> Result<Option<Motion>> {
+    let precipitation = || layer.iter().filter(|gate| gate.dbz >= PRECIPITATION_DBZ);
+    let count = precipitation().count();
+    let is_deep = count >= FEWEST_GATES && count as f32 * beam.gate_spacing >= LEAST_DEPTH;
+    let is_low = precipitation().next().is_some_and(|lowest| beam.height(lowest) <= HIGHEST_BASE);
+    if !is_deep || !is_low {
+        return Ok(None);
     }
 
-    fn is_rough(self, from: &Gate, to: &Gate) -> bool {
-        self.step(from, to).abs() > ROUGH_STEP * self.nyquist
-    }
+    let base = || precipitation().take(count / 3);
+    let top = layer.iter().rev().take(layer.len() / 3);
+    let column = Column {
+        gates: layer,
+        base_dbz: median(&mut collect(base().map(|gate| gate.dbz))?),
+        base_velocity: median(&mut collect(base().map(|gate| beam.unfolded(gate)))?),
+        top_velocity: median(&mut collect(top.map(|gate| beam.unfolded(gate)))?),
+        beam,
+    };
 
-    fn are_linked(self, below: &Gate, above: &Gate) -> bool {
-        above.index - below.index <= 1 + WIDEST_GAP
-            && self.step(below, above).abs() <= AMBIGUOUS_STEP * self.nyquist
-    }
-
-    /// `gates` without noise and lone spikes.
-    fn smooth_gates(self, gates: &[Gate]) -> Result<Vec<Gate>> {
-        let mut smooth = Vec::new();
-        reserve(&mut smooth, gates.len())?;
-        for (at, gate) in gates.iter().enumerate() {
-            let around =
-                &gates[at.saturating_sub(STEPS_AROUND)..gates.len().min(at + 1 + STEPS_AROUND)];
-            let rough_steps = around.windows(2).filter(|two| self.is_rough(&two[0], &two[1]));
-            let is_noise = rough_steps.count() > MOST_ROUGH_STEPS;
-
-            let is_spike = smooth.last().zip(gates.get(at + 1)).is_some_and(|(below, above)| {
-                self.is_rough(below, gate) && !self.is_rough(below, above)
-            });
-            if !is_noise && !is_spike {
-                smooth.push(*gate);
-            }
-        }
-        Ok(smooth)
-    }
-
-    fn unfold(self, layer: &mut [Gate]) {
-        for at in 1..layer.len() {
-            layer[at].velocity = layer[at - 1].velocity + self.step(&layer[at - 1], &layer[at]);
-        }
-    }
-
-    fn folded_gates(self, layer: &[Gate]) -> Result<usize> {
-        let interval_of = |velocity: f32| (velocity / (2.0 * self.nyquist)).round();
-        let usual = interval_of(median(layer.iter(), |gate| gate.velocity)?);
-        Ok(layer.iter().filter(|gate| interval_of(gate.velocity) != usual).count())
-    }
-
-    /// `None` unless `layer` holds precipitation that comes near the ground.
-    fn motion(self, layer: &[Gate]) -> Result<Option<Motion>> {
-        let precipitation = || layer.iter().filter(|gate| gate.dbz >= PRECIPITATION_DBZ);
-        let count = precipitation().count();
-        let is_deep = count >= FEWEST_GATES && count as f32 * self.gate_spacing >= LEAST_DEPTH;
-        let is_low = precipitation().next().is_some_and(|lowest| {
-            self.first_gate + lowest.index as f32 * self.gate_spacing <= HIGHEST_BASE
-        });
-        if !is_deep || !is_low {
-            return Ok(None);
-        }
-
-        let base = || precipitation().take(count / 3);
-        let top = layer.iter().rev().take(layer.len() / 3);
-        let column = Column {
-            gates: layer,
-            base_dbz: median(base(), |gate| gate.dbz)?,
-            base_velocity: median(base(), |gate| gate.velocity)?,
-            top_velocity: median(top, |gate| gate.velocity)?,
-            nyquist: self.nyquist,
-        };
-
-        let slowest = SLOWEST_FALL + WIND * self.degrees_off_zenith.to_radians().sin();
-        let is_clear = |sign: f32| {
-            column.can_fall(sign, slowest, 0.0) && !column.can_fall(-sign, 0.0, UNUSUAL_FALL)
-        };
-        Ok(Some(match (is_clear(1.0), is_clear(-1.0)) {
-            (true, _) => Motion::Falls,
-            (_, true) => Motion::Rises,
-            _ => Motion::Unclear,
-        }))
-    }
+    let slowest = SLOWEST_FALL + WIND * tilt.to_radians().sin();
+    let is_clear = |sign: f32| {
+        column.can_fall(sign, slowest, 0.0) && !column.can_fall(-sign, 0.0, UNUSUAL_FALL)
+    };
+    Ok(Some(match (is_clear(1.0), is_clear(-1.0)) {
+        (true, _) => Motion::Falls,
+        (_, true) => Motion::Rises,
+        _ => Motion::Unclear,
+    }))
 }

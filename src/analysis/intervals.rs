@@ -1,0 +1,144 @@
+//! Sorts rays into the intervals of time over which they are averaged.
+
+use std::ops::{Range, RangeInclusive};
+
+use crate::error::{Result, error};
+use crate::memory::{collect, push};
+
+/// In seconds: from less than any ray lasts to more than any recording does.
+const LENGTHS: RangeInclusive<f64> = 1e-3..=1e9;
+const MICROSECONDS: f64 = 1e6;
+
+/// One interval of [`Means`](crate::Means).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Interval {
+    /// Its middle, in UTC seconds since 1970.
+    pub time: f64,
+    /// The number of rays that count; never 0.
+    pub ray_count: u64,
+    /// The segment with most of those rays, whose settings describe the interval.
+    pub segment: usize,
+    /// The mean of the rays, in degrees from 0 up to 360.
+    pub azimuth: f64,
+    /// The mean of the rays, in degrees.
+    pub elevation: f64,
+}
+
+/// A ray that counts. Its index is within its segment.
+pub struct Ray {
+    pub segment: usize,
+    pub index: u64,
+    pub time: f64,
+    pub azimuth: f64,
+    pub elevation: f64,
+}
+
+/// Consecutive rays of one segment that fall in one interval.
+pub struct Run {
+    /// Counts intervals from 1970.
+    number: i64,
+    /// Counts those that have rays.
+    pub interval: usize,
+    pub segment: usize,
+    pub rays: Range<u64>,
+    first_azimuth: f64,
+    /// The sums of the rays' turns from that azimuth, and of their elevations.
+    turns: f64,
+    elevations: f64,
+}
+
+impl Run {
+    fn ray_count(&self) -> u64 {
+        self.rays.end - self.rays.start
+    }
+}
+
+/// The short way from one azimuth to another.
+fn turn(from: f64, to: f64) -> f64 {
+    if from == to { 0.0 } else { (to - from + 180.0).rem_euclid(360.0) - 180.0 }
+}
+
+/// Times are whole microseconds, and as integers fall on the right side of every boundary.
+fn microseconds(seconds: f64) -> i64 {
+    (seconds * MICROSECONDS).round() as i64
+}
+
+pub struct Sorter {
+    length: i64,
+    bounds: Range<i64>,
+    longest_run: u64,
+    runs: Vec<Run>,
+}
+
+impl Sorter {
+    pub fn new(seconds: f64, bounds: &Range<f64>, longest_run: u64) -> Result<Self> {
+        if !LENGTHS.contains(&seconds) {
+            let (shortest, longest) = LENGTHS.into_inner();
+            return Err(error!(
+                Argument,
+                "cannot average over {seconds:?} s: an interval lasts from {shortest} to {longest} s"
+            ));
+        }
+        let bounds = microseconds(bounds.start)..microseconds(bounds.end);
+        Ok(Self { length: microseconds(seconds), bounds, longest_run, runs: Vec::new() })
+    }
+
+    /// Adds the next ray of the file, unless it is out of bounds.
+    pub fn add(&mut self, ray: Ray) -> Result<()> {
+        let time = microseconds(ray.time);
+        if !self.bounds.contains(&time) {
+            return Ok(());
+        }
+        let number = time.div_euclid(self.length);
+        if let Some(run) = self.runs.last_mut()
+            && (run.number, run.segment, run.rays.end) == (number, ray.segment, ray.index)
+            && run.ray_count() < self.longest_run
+        {
+            run.rays.end += 1;
+            run.turns += turn(run.first_azimuth, ray.azimuth);
+            run.elevations += ray.elevation;
+            return Ok(());
+        }
+        let run = Run {
+            number,
+            interval: 0,
+            segment: ray.segment,
+            rays: ray.index..ray.index + 1,
+            first_azimuth: ray.azimuth,
+            turns: 0.0,
+            elevations: ray.elevation,
+        };
+        push(&mut self.runs, run)
+    }
+
+    /// The intervals in order of time, and their runs in that order.
+    pub fn finish(mut self) -> Result<(Vec<Interval>, Vec<Run>)> {
+        self.runs.sort_unstable_by_key(|run| (run.number, run.segment, run.rays.start));
+        let by_interval = self.runs.chunk_by_mut(|one, next| one.number == next.number);
+        let intervals = collect(by_interval.enumerate().map(|(index, runs)| {
+            runs.iter_mut().for_each(|run| run.interval = index);
+            interval_of(runs, self.length)
+        }))?;
+        Ok((intervals, self.runs))
+    }
+}
+
+fn interval_of(runs: &[Run], length: i64) -> Interval {
+    let rays_in = |runs: &[Run]| runs.iter().map(Run::ray_count).sum::<u64>();
+    let ray_count = rays_in(runs);
+    let mean = |sum: &dyn Fn(&Run) -> f64| runs.iter().map(sum).sum::<f64>() / ray_count as f64;
+    let first = &runs[0];
+    let turns = |run: &Run| {
+        run.turns + run.ray_count() as f64 * turn(first.first_azimuth, run.first_azimuth)
+    };
+    // Of equals, the earliest.
+    let by_segment = runs.chunk_by(|one, next| one.segment == next.segment).rev();
+    Interval {
+        time: (first.number as f64 + 0.5) * length as f64 / MICROSECONDS,
+        ray_count,
+        segment: by_segment.max_by_key(|runs| rays_in(runs)).unwrap_or(runs)[0].segment,
+        azimuth: (first.first_azimuth + mean(&turns) + 360.0) % 360.0,
+        elevation: mean(&|run| run.elevations),
+    }
+}

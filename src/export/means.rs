@@ -1,0 +1,250 @@
+//! Means over time of a segment and all that join it.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use super::groups::{Grouping, segments_join};
+use crate::analysis::intervals::{Interval, Ray, Run, Sorter};
+use crate::analysis::means::{Rule, Sums, needs_echo};
+use crate::error::{Result, error};
+use crate::format::slot::Slot;
+use crate::intake::workers::{Workload, on_threads, worker_count};
+use crate::memory::resize;
+use crate::reader::segment::room_for;
+use crate::sync::lock;
+use crate::{Checked, Moment, ScanType, Segment};
+
+/// Rays are read in windows of about this many gates, which keep several threads busy.
+const WINDOW_GATES: usize = 1 << 20;
+/// Their times and angles are read this many at a time.
+const HEADER_WINDOW: u64 = 1 << 16;
+
+/// Means over intervals of time, for a vertical or fixed antenna.
+///
+/// Intervals begin at UTC multiples of their length, and those without rays are left out. Lost rays
+/// and rays in transition do not count. [`Segment::cell_methods`] says how a moment is averaged. A
+/// gate that has data in under a tenth of the rays gets the option `fill`.
+///
+/// ```
+/// let reader = gamicscan::Reader::open("samples/simulated_storm.scan")?;
+/// let segment = reader.segment(0)?;
+/// let means = gamicscan::Means::new(&segment, 60.0, f64::NEG_INFINITY..f64::INFINITY)?;
+/// let minutes = means.intervals().len();
+/// let mut dbz = vec![0.0; minutes * segment.gate_count()?];
+/// assert_eq!(means.read(&["Z"], 0..minutes, &mut dbz)?.warning, None);
+/// # Ok::<(), gamicscan::Error>(())
+/// ```
+pub struct Means<'a> {
+    segment: Segment<'a>,
+    intervals: Vec<Interval>,
+    runs: Vec<Run>,
+    /// On the first damage among the rays within the bounds.
+    warning: Option<String>,
+}
+
+/// One moment on its way from windows of rays to the caller's means.
+struct Averaged<'a, S> {
+    moment: &'static Moment,
+    sums: Sums,
+    /// The means that are still to come.
+    out: &'a mut [S],
+}
+
+/// The values of some rays of a segment, as `[moment][ray][gate]`, with NaN for no data.
+struct Window<'a> {
+    segment: Segment<'a>,
+    rays: Range<u64>,
+    gates: usize,
+    moments: &'a [&'static str],
+    values: &'a [f32],
+}
+
+impl Window<'_> {
+    fn ray(&self, name: &str, ray: u64) -> &[f32] {
+        let plane = self.moments.iter().take_while(|&&each| each != name).count();
+        let row = plane as u64 * (self.rays.end - self.rays.start) + ray - self.rays.start;
+        &self.values[row as usize * self.gates..][..self.gates]
+    }
+}
+
+fn rays_in_window(gates: usize) -> u64 {
+    WINDOW_GATES.div_ceil(gates.max(1)) as u64
+}
+
+/// Adds the rays of `segment` that count, and returns the first warning.
+fn sort_rays(segment: Segment, times: &Range<f64>, sorter: &mut Sorter) -> Result<Option<String>> {
+    // Lost rays have no time. Those next to the rays found may be within the bounds, and so warn.
+    let rays = match segment.rays_between(times.start, times.end)? {
+        _ if *times == (f64::NEG_INFINITY..f64::INFINITY) => 0..segment.ray_count(),
+        rays if rays.is_empty() => rays,
+        rays => rays.start.saturating_sub(1)..segment.ray_count().min(rays.end + 1),
+    };
+    let mut warning = None;
+    for first in rays.clone().step_by(HEADER_WINDOW as usize) {
+        let window = first..rays.end.min(first + HEADER_WINDOW);
+        let mut field = |name| {
+            let read = segment.ray_field(name, window.clone())?;
+            warning = warning.take().or(read.warning);
+            Ok(read.value)
+        };
+        let (time, transition) = (field("time")?, field("antenna_transition")?);
+        let (azimuth, elevation) = (field("azimuth")?, field("elevation")?);
+        for at in (0..time.len()).filter(|&at| !time[at].is_nan() && transition[at] == 0.0) {
+            sorter.add(Ray {
+                segment: segment.index(),
+                index: first + at as u64,
+                time: time[at],
+                azimuth: azimuth[at],
+                elevation: elevation[at],
+            })?;
+        }
+    }
+    Ok(warning)
+}
+
+impl<'a> Means<'a> {
+    /// Finds the intervals of `seconds` for `segment` and all that join it under
+    /// [`Grouping::Volume`]. Only rays within `times` count, whose bounds may be infinite.
+    pub fn new(segment: &Segment<'a>, seconds: f64, times: Range<f64>) -> Result<Self> {
+        let mut sorter = Sorter::new(seconds, &times, rays_in_window(segment.gate_count()?))?;
+        let scan_type = segment.scan_type()?;
+        if !matches!(scan_type, ScanType::Vertical | ScanType::Fixed) {
+            return Err(error!(
+                Argument,
+                "means over time need a vertical or fixed antenna, and in segment {} it scans ({})",
+                segment.index(),
+                scan_type.name()
+            ));
+        }
+
+        let mut warning = None;
+        for other in segment.reader.segments() {
+            if other.index() == segment.index()
+                || segments_join(segment, &other, Grouping::Volume, None)?
+            {
+                warning = warning.or(sort_rays(other, &times, &mut sorter)?);
+            }
+        }
+        let (intervals, runs) = sorter.finish()?;
+        Ok(Self { segment: *segment, intervals, runs, warning })
+    }
+
+    /// The intervals that have rays, in order of time.
+    pub fn intervals(&self) -> &[Interval] {
+        &self.intervals
+    }
+
+    /// A sentence on the first damage among the rays, if there is any.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
+    }
+
+    /// Averages `names` over some of the intervals into `values`, as `[moment][interval][gate]`.
+    pub fn read(
+        &self,
+        names: &[&str],
+        intervals: Range<usize>,
+        values: &mut [f32],
+    ) -> Result<Checked> {
+        self.write(names, intervals, values)
+    }
+
+    pub(crate) fn write<S: Slot<f32>>(
+        &self,
+        names: &[&str],
+        intervals: Range<usize>,
+        values: &mut [S],
+    ) -> Result<Checked> {
+        let reader = self.segment.reader;
+        let moments = self.segment.moments_named(names)?;
+        let gates = self.segment.gate_count()?;
+        if self.intervals.get(intervals.clone()).is_none() {
+            let (Range { start, end }, count) = (intervals, self.intervals.len());
+            return Err(error!(
+                Range,
+                "intervals {start} up to {end} are not all among the {count}"
+            ));
+        }
+        let plane_size = intervals.len().saturating_mul(gates);
+        let values = room_for(values, plane_size.saturating_mul(moments.len()) as u64)?;
+        let mut averaged = Vec::new();
+        for (&moment, out) in moments.iter().zip(values.chunks_exact_mut(plane_size.max(1))) {
+            let first = reader.segment(self.intervals[intervals.start].segment)?;
+            let sums = Sums::new(moment, first.scale(moment.name())?, gates)?;
+            averaged.push(Averaged { moment, sums, out });
+        }
+
+        let mut needed: Vec<_> = moments.iter().map(|moment| moment.name()).collect();
+        needed.extend(moments.iter().any(|moment| needs_echo(moment)).then_some("Z"));
+        needed.sort_unstable();
+        needed.dedup();
+
+        let first_run = |interval| self.runs.partition_point(|run| run.interval < interval);
+        let mut pending = first_run(intervals.start)..first_run(intervals.end);
+        let (mut buffer, mut warning) = (Vec::new(), self.warning.clone());
+        while !pending.is_empty() {
+            let runs = self.runs_in_window(pending.clone(), rays_in_window(gates));
+            pending.start = runs.end;
+            let segment = reader.segment(self.runs[runs.start].segment)?;
+            let rays = self.runs[runs.start].rays.start..self.runs[runs.end - 1].rays.end;
+            let size = needed.len() * (rays.end - rays.start) as usize * gates;
+            if buffer.len() < size {
+                resize(&mut buffer, size, 0.0)?;
+            }
+            warning = warning.or(segment.read_masked(&needed, rays.clone(), &mut buffer)?.warning);
+
+            let window = Window { segment, rays, gates, moments: &needed, values: &buffer };
+            let bytes = (size * size_of::<f32>()) as u64;
+            let load = Workload { blocks: averaged.len(), bytes, ..Workload::default() };
+            let queue = Mutex::new(averaged.iter_mut());
+            let next = || lock(&queue).next();
+            on_threads(worker_count(&load, reader.options().threads), || {
+                std::iter::from_fn(next).try_for_each(|each| self.add(each, runs.clone(), &window))
+            })?;
+        }
+        reader.checked((), warning)
+    }
+
+    /// The first of the `pending` runs, and those after it that fit in the same window.
+    fn runs_in_window(&self, pending: Range<usize>, most_rays: u64) -> Range<usize> {
+        let first = &self.runs[pending.start];
+        let following = self.runs[pending.clone()].windows(2).take_while(|pair| {
+            pair[1].segment == first.segment
+                && pair[1].rays.start >= pair[0].rays.end
+                && pair[1].rays.end - first.rays.start <= most_rays
+        });
+        pending.start..pending.start + 1 + following.count()
+    }
+
+    /// Adds `runs` to the sums of one moment, and writes the means of the intervals that end.
+    fn add<S: Slot<f32>>(
+        &self,
+        averaged: &mut Averaged<S>,
+        runs: Range<usize>,
+        window: &Window,
+    ) -> Result<()> {
+        let Averaged { moment, sums, out } = averaged;
+        let (reader, name) = (self.segment.reader, moment.name());
+        let echo = if needs_echo(moment) { "Z" } else { name };
+        let scale = window.segment.scale(name)?;
+
+        for (index, run) in runs.clone().zip(&self.runs[runs]) {
+            let described_by = reader.segment(self.intervals[run.interval].segment)?;
+            let rule = Rule::of(moment, described_by.is_unfolded()?);
+            let interval_scale = described_by.scale(name)?;
+            // Angles on different Nyquist intervals have no common mean.
+            if rule != Rule::Angle || scale == interval_scale {
+                for ray in run.rays.clone() {
+                    sums.add(rule, scale, window.ray(name, ray), window.ray(echo, ray));
+                }
+            }
+            if self.runs.get(index + 1).is_none_or(|next| next.interval != run.interval) {
+                let row = out.split_off_mut(..window.gates).unwrap_or_default();
+                for (slot, mean) in row.iter_mut().zip(sums.take(rule, interval_scale)) {
+                    *slot = S::holding(mean.unwrap_or(reader.options().fill()));
+                }
+            }
+        }
+        Ok(())
+    }
+}

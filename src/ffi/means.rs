@@ -1,0 +1,102 @@
+//! Means over time.
+
+use libc::c_char;
+
+use super::arguments::{buffer_from, text_from};
+use super::guard::{guard, status_of};
+use super::handle::{decodable_from, gscan_reader};
+use crate::error::{Result, error};
+use crate::reader::segment::room_for;
+use crate::{Interval, Means};
+
+/// The number of intervals for gscan_read_means(), or a negative status.
+///
+/// Means cover `segment` and all that join it under GSCAN_GROUP_VOLUME. A scanning antenna gives
+/// GSCAN_E_ARGUMENT. Intervals last `seconds`, from 0.001 up, and begin at UTC multiples of that;
+/// those without rays are left out. Only rays from `start_time` up to but not including `end_time`
+/// count, and either may be infinite. Lost rays and rays in transition do not count.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_interval_count(
+    reader: *const gscan_reader,
+    segment: i64,
+    seconds: f64,
+    start_time: f64,
+    end_time: f64,
+) -> i64 {
+    guard(|| {
+        // SAFETY: the module's contract covers `reader`.
+        let segment = unsafe { decodable_from(reader, segment) }?;
+        Ok(Means::new(&segment, seconds, start_time..end_time)?.intervals().len() as i64)
+    })
+}
+
+fn interval_field(name: &str) -> Result<fn(&Interval) -> f64> {
+    Ok(match name.trim().to_ascii_lowercase().as_str() {
+        "time" => |interval| interval.time,
+        "ray_count" => |interval| interval.ray_count as f64,
+        "azimuth" => |interval| interval.azimuth,
+        "elevation" => |interval| interval.elevation,
+        "segment" => |interval| interval.segment as f64,
+        other => {
+            let known = "time, ray_count, azimuth, elevation, segment";
+            return Err(error!(Name, "an interval has no field {other:?}; it has {known}"));
+        }
+    })
+}
+
+/// Reads one value for each interval that gscan_interval_count() counts. `name` is "time" (its
+/// middle), "ray_count", "azimuth" or "elevation" (the means of its rays), or "segment": the one
+/// with most of its rays, whose settings, such as the Nyquist velocity, describe it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_read_interval_field(
+    reader: *const gscan_reader,
+    segment: i64,
+    name: *const c_char,
+    seconds: f64,
+    start_time: f64,
+    end_time: f64,
+    values: *mut f64,
+    capacity: i64,
+) -> i32 {
+    // SAFETY: the module's contract covers all three pointers.
+    guard(|| unsafe {
+        let segment = decodable_from(reader, segment)?;
+        let field = interval_field(text_from(name, "name")?)?;
+        let values = buffer_from(values, capacity, "values")?;
+        let means = Means::new(&segment, seconds, start_time..end_time)?;
+        let values = room_for(values, means.intervals().len() as u64)?;
+        for (value, interval) in values.iter_mut().zip(means.intervals()) {
+            value.write(field(interval));
+        }
+        Ok(status_of(means.warning().map(String::from)))
+    })
+}
+
+/// Averages the moments `names` over the intervals that gscan_interval_count() counts, as
+/// `values[moment][interval][gate]`. `capacity` must be at least moments * intervals * gate_count.
+///
+/// Z, UZ, SNR and FFT are averaged in linear units, with no echo as zero. V is averaged as an
+/// angle while it is folded, over the rays that have the Nyquist velocity of the interval's
+/// "segment". Unfolded V and the other moments get the plain mean of the rays with data. V and W
+/// count only where Z has echo. A gate with data in under a tenth of the rays gets NaN, or the
+/// option `fill`. The option `mask` has no effect.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_read_means(
+    reader: *const gscan_reader,
+    segment: i64,
+    names: *const c_char,
+    seconds: f64,
+    start_time: f64,
+    end_time: f64,
+    values: *mut f32,
+    capacity: i64,
+) -> i32 {
+    // SAFETY: the module's contract covers all three pointers.
+    guard(|| unsafe {
+        let segment = decodable_from(reader, segment)?;
+        let names: Vec<&str> = text_from(names, "names")?.split(',').collect();
+        let values = buffer_from(values, capacity, "values")?;
+        let means = Means::new(&segment, seconds, start_time..end_time)?;
+        Ok(status_of(means.write(&names, 0..means.intervals().len(), values)?.warning))
+    })
+}
