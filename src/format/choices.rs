@@ -33,8 +33,8 @@ choices! {
     WholeFile { Plain = "plain", Gzip = "gzip" }
     /// Whether the compiler padded the parameter record before its AGC table.
     ParamsLayout { Aligned = "aligned", Packed = "packed" }
-    /// What `ITime` counts. `BlockTime` ignores it, and spaces rays between the blocks' times.
-    /// `Fitted` is whatever else fits those times.
+    /// What `ITime` counts. `BlockTime` ignores it, and spaces rays by the blocks' times.
+    /// `Fitted` is any other power of ten that those times show.
     Clock {
         RelativeUs = "relative_us", RelativeMs = "relative_ms", RelativeS = "relative_s",
         EpochUs = "epoch_us", EpochMs = "epoch_ms", EpochS = "epoch_s", BlockTime = "block_time",

@@ -5,6 +5,9 @@ use super::header::PLAUSIBLE_TIMES;
 use super::moment::{RayLayout, Sample};
 use super::ray::RayHeader;
 
+const DAY: u64 = 86_400;
+/// The last is that of seconds and microseconds in two halves.
+const USUAL_TICKS_PER_SECOND: [u64; 5] = [1, 1000, 1_000_000, 1_000_000_000, 1 << 32];
 const ORDERS: [Order; 2] = [Order::Big, Order::Little];
 
 pub trait Evidence: Clone + Default {
@@ -15,18 +18,14 @@ pub trait Evidence: Clone + Default {
     fn add(&mut self, ray: &[u8], layout: &RayLayout, block_time: i64) -> bool;
 }
 
-/// Whether `stamp` is a date, in some usual unit, near that of a block written at `time`.
-fn is_date(stamp: u64, time: i64) -> bool {
-    const DAY: u64 = 86_400;
-    const TICKS_PER_SECOND: [u64; 5] = [1, 1000, 1_000_000, 1_000_000_000, 1 << 32];
-    TICKS_PER_SECOND.into_iter().any(|ticks| {
-        let seconds = (stamp / ticks) as i64;
+/// Whether `stamp` is a date near that of a block written at `time`.
+pub fn is_date(stamp: u64, ticks_per_second: u64, time: i64) -> bool {
+    let seconds = (stamp / ticks_per_second) as i64;
+    match PLAUSIBLE_TIMES.contains(&time) {
+        true => seconds.abs_diff(time) <= DAY,
         // Epoch seconds look just like half an hour of relative microseconds.
-        match PLAUSIBLE_TIMES.contains(&time) {
-            true => seconds.abs_diff(time) <= DAY,
-            false => ticks > 1 && PLAUSIBLE_TIMES.contains(&seconds),
-        }
-    })
+        false => ticks_per_second >= 1000 && PLAUSIBLE_TIMES.contains(&seconds),
+    }
 }
 
 /// In the right order, stamps advance in small steps, and they and some other fields are small.
@@ -50,7 +49,7 @@ impl Evidence for RayOrderEvidence {
             let header = RayHeader::parse(ray, order);
             let stamp = header.stamp();
             self.cost[side] += header.small_fields().map(bits).iter().sum::<u32>();
-            if !is_date(stamp, block_time) {
+            if !USUAL_TICKS_PER_SECOND.iter().any(|&ticks| is_date(stamp, ticks, block_time)) {
                 self.cost[side] += bits(stamp);
             }
             if self.rays > 0 {

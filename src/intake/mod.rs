@@ -7,6 +7,7 @@ mod gather;
 pub mod headers;
 mod probe;
 pub mod ray_log;
+pub mod timeline;
 pub mod workers;
 
 use std::sync::{Mutex, MutexGuard};

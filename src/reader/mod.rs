@@ -18,7 +18,6 @@ use std::sync::{Mutex, OnceLock};
 
 use self::segment::Segment;
 use crate::analysis::sweeps::Pointing;
-use crate::analysis::time::Timeline;
 use crate::analysis::velocity::Findings;
 use crate::archive::damage::list::DamageList;
 use crate::archive::index::{Index, Progress};
@@ -26,6 +25,7 @@ use crate::archive::source::Source;
 use crate::archive::{self, Archive};
 use crate::error::{Result, error};
 use crate::intake::Intake;
+use crate::intake::timeline::Timeline;
 use crate::memory::reserve;
 use crate::options::Options;
 use crate::sync::lock;

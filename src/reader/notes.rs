@@ -2,6 +2,7 @@
 
 use super::Reader;
 use super::segment::Segment;
+use crate::analysis::time::Report;
 use crate::analysis::velocity::Motion;
 use crate::error::Result;
 use crate::format::choices::Basis;
@@ -94,9 +95,14 @@ impl Reader {
             ));
         }
 
-        let report = *self.timeline()?.report();
-        notes.extend(report.doubts().into_iter().map(Note::on_values));
-        notes.extend(report.remarks().into_iter().map(Note::remark));
+        let timeline = self.timeline()?;
+        let on_times = timeline.report.iter().flat_map(Report::notes);
+        notes.extend(on_times.map(|(text, bears_on_values)| Note { text, bears_on_values }));
+        if let count @ 1.. = timeline.table.steps_back() {
+            notes.push(Note::on_values(format!(
+                "time goes back at {count} place(s); rays are kept in file order"
+            )));
+        }
         Ok(notes)
     }
 

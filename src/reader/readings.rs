@@ -66,7 +66,7 @@ const READINGS: &[(&str, Probe)] = &[
     ("ray_order", |reader| reader.intake.ray_order().map(spell)),
     ("sample_order", |reader| reader.intake.sample_order().map(spell)),
     ("clock", |reader| reader.timing(reader.options().clock, Report::clock)),
-    ("time_marks", |reader| reader.timing(reader.options().time_marks, Report::time_marks)),
+    ("time_marks", |reader| reader.timing(reader.options().time_marks, |report| report.marks)),
     ("text_encoding", Reader::text_encoding),
     ("range_step", |reader| {
         Ok(reader
@@ -128,7 +128,11 @@ impl Reader {
     ) -> Result<Spelled> {
         Ok(spell(match forced {
             Some(value) => Decided::new(value, Basis::Option),
-            None => found(self.timeline()?.report()),
+            None => self
+                .timeline()?
+                .report
+                .as_ref()
+                .map_or(Decided::new(T::ALL[0], Basis::Unused), found),
         }))
     }
 

@@ -5,9 +5,9 @@ use std::sync::MutexGuard;
 
 use super::segment::Segment;
 use super::{Checked, Reader};
-use crate::analysis::time::{Recording, Timeline};
 use crate::error::{Result, error};
 use crate::format::slot::Slot;
+use crate::intake::timeline::Timeline;
 use crate::sync::lock;
 
 fn check_time(time: f64) -> Result<()> {
@@ -22,18 +22,7 @@ impl Reader {
     pub(super) fn timeline(&self) -> Result<MutexGuard<'_, Timeline>> {
         // Other threads wait here instead of inflating the file as well.
         let mut timeline = lock(&self.timeline);
-        if !timeline.is_current() {
-            let index = self.index();
-            self.intake.log_rays(index.rays_before(timeline.final_blocks())..index.ray_count())?;
-            let order = self.intake.ray_order()?.value;
-            timeline.update(&Recording {
-                index,
-                final_blocks: self.intake.archive.final_blocks(),
-                log: &self.intake.ray_log,
-                order,
-                options: self.options(),
-            })?;
-        }
+        timeline.update(&self.intake)?;
         Ok(timeline)
     }
 
@@ -42,7 +31,7 @@ impl Reader {
         check_time(time)?;
         self.intake.ensure_unshrunk()?;
         let index = self.index();
-        let found = self.timeline()?.find(0..index.ray_count(), time..f64::INFINITY);
+        let found = self.timeline()?.table.find(0..index.ray_count(), time..f64::INFINITY);
 
         let first = found.rays.clone().next();
         let passed_over = found.candidates.start..first.map_or(found.candidates.end, |ray| ray + 1);
@@ -67,7 +56,7 @@ impl Segment<'_> {
         reader.intake.ensure_unshrunk()?;
 
         let first = self.file_rays().start;
-        let found = reader.timeline()?.find(self.file_rays(), start..end);
+        let found = reader.timeline()?.table.find(self.file_rays(), start..end);
         let rays = if found.rays.is_empty() {
             0..0
         } else {
@@ -80,7 +69,7 @@ impl Segment<'_> {
     pub fn time_span(&self) -> Result<Checked<Option<RangeInclusive<f64>>>> {
         let reader = self.reader;
         reader.intake.ensure_unshrunk()?;
-        let span = reader.timeline()?.span(self.file_rays());
+        let span = reader.timeline()?.table.span(self.file_rays());
         reader.checked(span, reader.meet_damage_among(&self.file_rays())?)
     }
 
@@ -94,7 +83,7 @@ impl Segment<'_> {
         reader.intake.ensure_unshrunk()?;
         let timeline = reader.timeline()?;
         for (ray, time) in rays.clone().zip(times) {
-            *time = Slot::holding(timeline.time(ray).unwrap_or(f64::NAN));
+            *time = Slot::holding(timeline.table.time(ray).unwrap_or(f64::NAN));
         }
         drop(timeline);
         reader.checked((), reader.meet_damage_among(&rays)?)

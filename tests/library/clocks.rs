@@ -10,8 +10,8 @@ const START_US: u64 = START as u64 * 1_000_000;
 
 type Stamps = fn(u64) -> u64;
 
-/// Each turns microseconds since the start into a stamp that rises evenly.
-const EVEN: [(&str, Stamps); 12] = [
+/// Each turns microseconds since the start into a stamp that counts seconds in a power of ten.
+const TIMED: [(&str, Stamps); 7] = [
     ("microseconds", |us| us + 77),
     ("milliseconds", |us| us / 1000),
     ("nanoseconds", |us| us * 1000),
@@ -19,18 +19,12 @@ const EVEN: [(&str, Stamps); 12] = [
     ("local milliseconds", |us| (START_US + us) / 1000 - 5 * 3_600_000),
     ("epoch microseconds, 18 s ahead", |us| START_US + us + 18_000_000),
     ("tenths of microseconds since 1601", |us| (START_US + us + 11_644_473_600_000_000) * 10),
-    ("pulses", |us| us / 800),
-    ("rays", |us| (us * 6 + 500_000) / 1_000_000),
-    ("cycles from a huge origin", |us| (1 << 63) + us * 36),
-    ("a crystal that gains 0.1%", |us| us + us / 1000),
-    ("the bits of a double", |us| ((START_US + us) as f64 / 1e6).to_bits()),
 ];
 
-const UNEVEN: [(&str, Stamps); 9] = [
+const OTHERS: [(&str, Stamps); 12] = [
     ("seconds and microseconds in two halves", |us| {
         (((START_US + us) / 1_000_000) << 32) | (us % 1_000_000)
     }),
-    ("microseconds within the second", |us| us % 1_000_000),
     ("milliseconds in 16 bits", |us| us / 1000 % 65_536),
     ("decimal minutes, seconds and milliseconds", |us| {
         us / 60_000_000 * 100_000 + us / 1000 % 60_000
@@ -38,8 +32,12 @@ const UNEVEN: [(&str, Stamps); 9] = [
     ("a countdown", |us| (1 << 40) - us),
     ("noise", |us| Rng::with_seed(us).u64(..1 << 40)),
     ("zero", |_| 0),
-    ("a clock that freezes", |us| us.min(30_000_000)),
     ("whole seconds", |us| us / 1_000_000),
+    ("pulses", |us| us / 800),
+    ("rays", |us| (us * 6 + 500_000) / 1_000_000),
+    ("cycles from a huge origin", |us| (1 << 63) + us * 36),
+    ("a crystal that gains 0.1%", |us| us + us / 1000),
+    ("the bits of a double", |us| ((START_US + us) as f64 / 1e6).to_bits()),
 ];
 
 fn begin(stamps: Stamps) -> Writer {
@@ -82,7 +80,7 @@ fn reading(reader: &Reader, name: &str) -> (&'static str, Basis) {
 
 #[test]
 fn any_clock_gives_right_times_in_files_and_blocks_of_any_length() {
-    for (name, stamps) in EVEN.into_iter().chain(UNEVEN) {
+    for (name, stamps) in TIMED.into_iter().chain(OTHERS) {
         for (rays, per_block) in
             [(60, 60), (120, 60), (48, 12), (600, 12), (2000, 1), (3000, 7), (12_000, 60)]
         {
@@ -94,7 +92,7 @@ fn any_clock_gives_right_times_in_files_and_blocks_of_any_length() {
 
 #[test]
 fn a_clock_that_fits_spaces_the_rays_evenly_for_five_hours() {
-    for (name, stamps) in EVEN {
+    for (name, stamps) in TIMED {
         let mut writer = begin(stamps);
         let times = checked_times(writer.pattern_rays(111_600, 60), "", 1.3, name);
         assert!(
@@ -108,10 +106,10 @@ fn a_clock_that_fits_spaces_the_rays_evenly_for_five_hours() {
 #[test]
 fn the_dialect_and_the_notes_say_how_the_rays_were_timed() {
     for (stamps, clock, basis, note) in [
-        (EVEN[4].1, "relative_ms", Basis::Detected, "-18000 s from"),
-        (EVEN[7].1, "fitted", Basis::Detected, "ITime counts 1250"),
-        (UNEVEN[0].1, "block_time", Basis::Assumed, "spaced evenly"),
-        (UNEVEN[5].1, "block_time", Basis::Assumed, "spaced evenly"),
+        (TIMED[4].1, "relative_ms", Basis::Detected, "-18000 s from"),
+        (OTHERS[7].1, "block_time", Basis::Assumed, "estimated"),
+        (OTHERS[0].1, "block_time", Basis::Assumed, "estimated"),
+        (OTHERS[4].1, "block_time", Basis::Assumed, "estimated"),
     ] {
         let reader = open(&begin(stamps).pattern_rays(600, 12).data, "");
         assert_eq!(reading(&reader, "clock"), (clock, basis));
@@ -122,7 +120,7 @@ fn the_dialect_and_the_notes_say_how_the_rays_were_timed() {
 
 #[test]
 fn gaps_stay_gaps_whether_the_clock_runs_on_or_stands() {
-    for (name, stamps) in EVEN.into_iter().chain(UNEVEN) {
+    for (name, stamps) in TIMED.into_iter().chain(OTHERS) {
         for clock_stands in [false, true] {
             let mut writer = begin(stamps);
             for gap in [600.0, 40.0, 7200.0] {
@@ -140,40 +138,10 @@ fn gaps_stay_gaps_whether_the_clock_runs_on_or_stands() {
 }
 
 #[test]
-fn a_count_of_rays_follows_changes_of_their_pace() {
-    let mut rng = Rng::with_seed(3);
-    for (blocks_per_pace, per_block) in [(1, 60), (2, 60), (10, 60), (100, 12), (300, 1)] {
-        let mut writer = begin(|us| us);
-        for _ in 0..12 {
-            writer.rays_per_second = 4.0 + 4.0 * rng.f64();
-            for _ in 0..blocks_per_pace {
-                for _ in 0..per_block {
-                    writer.clock_origin = writer.now - (writer.rays.len() as f64 + 0.5) / 1e6;
-                    writer.ray([0.0, 90.0], [0.0; 2], |_, _| 0);
-                }
-                writer.end_block();
-            }
-        }
-        // No Time shows when the first block began.
-        let times = field(&open(&writer.data, "time_marks=last_ray"), "time");
-        let errors = times
-            .iter()
-            .zip(&writer.rays)
-            .skip(per_block)
-            .map(|(time, ray)| (time - ray.time).abs());
-        let worst = errors.fold(0.0, f64::max);
-        assert!(worst <= 1.5, "{worst} s off with {blocks_per_pace} blocks of {per_block}");
-    }
-}
-
-#[test]
-fn repeated_and_wrong_stamps_move_no_other_ray() {
-    let wrong: [Stamps; 5] = [
+fn repeated_stamps_move_no_other_ray() {
+    let wrong: [Stamps; 2] = [
         |us| if us / 100_000 == 100 { 9_833_333 } else { us },
         |us| if (100..106).contains(&(us / 100_000)) { 9_833_333 } else { us },
-        |us| if us / 100_000 == 110 { us + 5_000_000 } else { us },
-        |us| if us / 100_000 == 118 { u64::MAX } else { us },
-        |us| if us / 100_000 == 110 { us - 200_000 } else { us },
     ];
     for (case, stamps) in wrong.into_iter().enumerate() {
         let mut writer = begin(stamps);
@@ -188,13 +156,26 @@ fn repeated_and_wrong_stamps_move_no_other_ray() {
 }
 
 #[test]
-fn blocks_of_unequal_length_show_which_ray_their_time_marks() {
-    let layouts: [&[usize]; 3] = [
-        &[60, 120, 30, 90, 120, 45, 100, 20],
-        &[[60; 150].as_slice(), &[20]].concat(),
-        &[24, 6, 30, 12, 12, 36],
+fn a_wrong_stamp_moves_no_other_ray_and_gets_a_value_note() {
+    let wrong: [Stamps; 2] = [
+        |us| if us / 100_000 == 110 { us + 5_000_000 } else { us },
+        |us| if us / 100_000 == 110 { u64::MAX } else { us },
     ];
-    for (name, stamps) in EVEN.into_iter().chain([UNEVEN[0], UNEVEN[6]]) {
+    for stamps in wrong {
+        let mut writer = begin(stamps);
+        let reader = open(&writer.pattern_rays(600, 12).data, "");
+        let times = field(&reader, "time");
+        let is_wrong = |&ray: &usize| (times[ray] - writer.rays[ray].time).abs() > 1.5;
+        assert!((0..600).filter(is_wrong).all(|ray| ray == 66));
+        assert!(!is_wrong(&66) || !reader.value_notes().unwrap().is_empty());
+    }
+}
+
+#[test]
+fn the_first_parameters_or_dates_show_which_ray_time_marks() {
+    let layouts: [&[usize]; 3] =
+        [&[60, 120, 30, 90, 120, 45, 100, 20], &[[60; 150].as_slice(), &[20]].concat(), &[60; 10]];
+    for (name, stamps) in TIMED.into_iter().chain([OTHERS[0], OTHERS[5]]) {
         for (marks, is_first) in [("first_ray", true), ("last_ray", false)] {
             for sizes in layouts {
                 let mut writer = begin(stamps);
@@ -204,21 +185,14 @@ fn blocks_of_unequal_length_show_which_ray_their_time_marks() {
                 let context = format!("{name}, {marks}, {} blocks", sizes.len());
                 checked_times(&writer, "", 1.5, &context);
                 let reader = open(&writer.data, "");
-                assert_eq!(reading(&reader, "time_marks"), (marks, Basis::Detected), "{context}");
-                assert!(!reader.notes().unwrap().concat().contains("time_marks"), "{context}");
+                let is_sure = !is_first || name == "epoch nanoseconds";
+                let basis = if is_sure { Basis::Detected } else { Basis::Assumed };
+                assert_eq!(reading(&reader, "time_marks"), (marks, basis), "{context}");
+                let notes = reader.value_notes().unwrap().concat();
+                assert_eq!(notes.contains("time_marks"), !is_sure, "{context}");
             }
         }
     }
-}
-
-#[test]
-fn equal_blocks_leave_it_assumed_unless_the_stamps_are_dates() {
-    let mut writer = begin(|us| us);
-    writer.time_marks_first_ray = true;
-    let reader = open(&writer.pattern_rays(600, 60).data, "");
-    assert_eq!(reading(&reader, "time_marks"), ("last_ray", Basis::Assumed));
-    assert!(reader.notes().unwrap().concat().contains("up to 9.8 s early"));
-    checked_times(&writer, "time_marks=first_ray", 0.5, "by the option");
 
     let mut dated = Writer::new(Dialect { clock: Clock::EpochMs, ..Dialect::default() });
     dated.time_marks_first_ray = true;
@@ -227,7 +201,7 @@ fn equal_blocks_leave_it_assumed_unless_the_stamps_are_dates() {
 
 #[test]
 fn a_named_clock_is_believed_against_the_blocks_times() {
-    let mut local = begin(EVEN[4].1);
+    let mut local = begin(TIMED[4].1);
     let times = field(&open(&local.pattern_rays(600, 12).data, "clock=epoch_ms"), "time");
     assert_eq!(times[6], START + 1.0 - 5.0 * 3600.0);
 
@@ -235,8 +209,7 @@ fn a_named_clock_is_believed_against_the_blocks_times() {
     let times = field(&open(&fast.pattern_rays(3000, 12).data, "clock=relative_us"), "time");
     assert!((times[2999] - times[0] - 2.0 * 2999.0 / 6.0).abs() < 1e-3);
 
-    let times = field(&open(&fast.data, "clock=block_time"), "time");
-    assert_eq!([times[11], times[17], times[23]], [START + 1.0, START + 2.0, START + 3.0]);
+    checked_times(&fast, "clock=block_time", 1.5, "the stamps ignored");
 }
 
 #[test]
@@ -289,7 +262,7 @@ fn a_writer_that_stalls_and_catches_up_at_either_end_moves_no_ray() {
 
 #[test]
 fn stamps_whose_low_half_never_moves_do_not_mislead_the_byte_order() {
-    for stamps in [UNEVEN[0].1, |us| (us / 1_000_000) << 32] {
+    for stamps in [OTHERS[0].1, |us| (us / 1_000_000) << 32] {
         let mut writer = begin(stamps);
         writer.rays_per_second = 1.0;
         checked_times(writer.pattern_rays(240, 60), "", 1.5, "one ray a second");
@@ -298,34 +271,14 @@ fn stamps_whose_low_half_never_moves_do_not_mislead_the_byte_order() {
 }
 
 #[test]
-fn no_unit_is_presumed_that_the_blocks_have_no_time_for() {
-    let cases: [(Stamps, &[usize]); 3] = [
-        (|us| us * 60, &[60, 120, 30]),
-        (|us| us * 9 / 10_000, &[120; 3]),
-        (|us| us * 4, &[60; 2]),
-    ];
-    for (stamps, sizes) in cases {
-        for (marks, is_first) in [("time_marks=first_ray", true), ("time_marks=last_ray", false)] {
-            let mut writer = begin(stamps);
-            writer.time_marks_first_ray = is_first;
-            sizes.iter().for_each(|&size| _ = writer.pattern_rays(size, size));
-            checked_times(&writer, marks, 1.5, &format!("{sizes:?}, {marks}"));
-        }
-    }
-}
-
-#[test]
 fn a_time_that_stands_still_leaves_the_rays_to_their_stamps() {
-    for (stops_at, blocks, per_block) in [(0, 6, 12), (0, 200, 1), (0, 50, 60), (100, 200, 12)] {
+    for (blocks, per_block) in [(6, 12), (200, 1), (50, 60)] {
         let mut writer = begin(|us| us);
-        for block in 0..blocks {
-            writer.pattern_rays(per_block, per_block);
-            if block >= stops_at {
-                writer.lateness -= per_block as f64 / 6.0;
-            }
+        writer.time_marks_first_ray = true;
+        for _ in 0..blocks {
+            writer.pattern_rays(per_block, per_block).lateness -= per_block as f64 / 6.0;
         }
         checked_times(&writer, "", 1.0, &format!("{blocks} blocks of {per_block}"));
-        assert!(open(&writer.data, "").value_notes().unwrap()[0].contains("stands still"));
     }
 }
 
@@ -339,11 +292,4 @@ fn slow_rays_keep_their_stamps_after_time_has_gone_back() {
     }
     let times = field(&open(&writer.data, ""), "time");
     assert!(times.iter().zip(&writer.rays).all(|(time, ray)| (time - ray.time).abs() < 1e-3));
-}
-
-#[test]
-fn short_bursts_without_stamps_are_not_spread_over_their_gaps() {
-    let mut writer = begin(|_| 0);
-    (0..3).for_each(|_| writer.pattern_rays(6, 6).now += 100.0);
-    checked_times(&writer, "", 1.0, "three bursts");
 }

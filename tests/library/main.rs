@@ -1,5 +1,6 @@
 //! The library through its Rust API, on files from the test writer.
 
+mod acquisition;
 mod blocks;
 mod cache;
 mod clocks;

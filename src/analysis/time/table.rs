@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::line::MICROSECONDS;
+use super::SECOND;
 use crate::error::Result;
 use crate::memory::{push, resize};
 
@@ -25,12 +25,12 @@ pub struct Found {
 }
 
 fn seconds(microseconds: i64) -> f64 {
-    microseconds as f64 / MICROSECONDS
+    microseconds as f64 / SECOND as f64
 }
 
 /// The nearest microsecond, so that a ray's time finds it whatever rounding it has been through.
 fn microseconds(seconds: f64) -> i64 {
-    ((seconds * MICROSECONDS).round() as i64).max(BEFORE_ALL + 1)
+    ((seconds * SECOND as f64).round() as i64).max(BEFORE_ALL + 1)
 }
 
 fn widen(all: &mut Option<Range<u64>>, more: Range<u64>) {

@@ -1,0 +1,141 @@
+//! The offset from stamps to UTC: the earliest that the blocks nearby allow.
+
+use super::spacing::{Part, Step};
+use super::{Block, SECOND, TOLERANCE};
+use crate::format::choices::TimeMarks;
+
+/// An offset depends on no more blocks ahead than this. As their times differ, they span [`NEARBY`].
+pub const BLOCKS_AHEAD: usize = 64;
+/// A writer is taken to be prompt at least once in this time and this many blocks.
+const NEARBY: i64 = 60 * SECOND;
+const NEARBY_BLOCKS: usize = 8;
+/// A backlog shrinks from block to block. So this many blocks that agree are not late, unless it
+/// is by as little as any flush can take.
+const STEADY_BLOCKS: usize = 3;
+const SLOW_FLUSH: i64 = 3 * SECOND;
+/// An offset stays while it misses by less than this, which keeps the spacing exactly as stamped.
+const SLACK: i64 = SECOND / 4;
+
+/// The offsets that put a marked ray within its block's `Time`. A late block's are too high.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    low: i64,
+    high: i64,
+}
+
+impl Bounds {
+    fn allows(self, offset: i64) -> bool {
+        (self.low - SLACK..=self.high + SLACK).contains(&offset)
+    }
+
+    fn middle(self) -> i64 {
+        self.low.midpoint(self.high)
+    }
+}
+
+/// The bounds from the first of `parts` on, up to where they say nothing more of its offset.
+pub struct Nearby {
+    bounds: Vec<Bounds>,
+    /// Whether there are enough of them for one to be prompt.
+    is_full: bool,
+}
+
+impl Nearby {
+    pub fn of(
+        parts: &[Part],
+        blocks: &[Block],
+        marks: TimeMarks,
+        stamp: impl Fn(usize) -> i64,
+    ) -> Self {
+        let mut bounds = Vec::new();
+        let mut first_time = None;
+        for (index, part) in parts.iter().enumerate().take(2 * BLOCKS_AHEAD) {
+            // A lone block before a gap may have been held back through it, so it sets no offset.
+            let needs_more = parts[0].step != Step::RunsOn && bounds.len() < 2;
+            let ends = part.step == Step::Restart || (part.step == Step::Gap && !needs_more);
+            if index > 0 && ends {
+                break;
+            }
+            let block = &blocks[part.block];
+            let marked = block.marked(marks).filter(|(ray, _)| part.rays.contains(ray));
+            let Some((ray, time)) = marked else { continue };
+
+            // Of several blocks in one second, the last is near its end and the first near its start.
+            let width = SECOND / block.sharing;
+            let low =
+                time - stamp(ray) + if marks == TimeMarks::LastRay { SECOND - width } else { 0 };
+            bounds.push(Bounds { low, high: low + width });
+            let elapsed = time - *first_time.get_or_insert(time);
+            if bounds.len() >= NEARBY_BLOCKS && elapsed >= NEARBY {
+                return Self { bounds, is_full: true };
+            }
+        }
+        Self { bounds, is_full: false }
+    }
+
+    /// What the least late blocks allow, and how many agree on it, among those above `floor`.
+    fn least_late(&self, floor: i64) -> Option<(Bounds, usize)> {
+        let high = self.bounds.iter().map(|each| each.high).filter(|&high| high > floor).min()?;
+        let agreeing =
+            self.bounds.iter().filter(|each| each.high > floor && each.low <= high + SLACK);
+        let low = agreeing.clone().map(|each| each.low).filter(|&low| low <= high).max()?;
+        Some((Bounds { low, high }, agreeing.count()))
+    }
+
+    /// Like [`Self::least_late`], but one `Time` far before steady ones is wrong, and not prompt.
+    fn best(&self) -> Option<(Bounds, usize)> {
+        let (lowest, agreeing) = self.least_late(i64::MIN)?;
+        let others = self.least_late(lowest.high).filter(|&(others, steady)| {
+            agreeing == 1 && steady >= STEADY_BLOCKS && others.high - lowest.high > SLOW_FLUSH
+        });
+        others.or(Some((lowest, agreeing)))
+    }
+
+    /// The offset after `step`, where `previous` has held so far. `None` if nothing anchors it.
+    pub fn choose(&self, previous: Option<i64>, step: Step) -> Option<Chosen> {
+        let Some(own) = self.bounds.first() else { return previous.map(Chosen::sure) };
+        if let Some(previous) = previous.filter(|&previous| own.allows(previous)) {
+            return Some(Chosen::sure(previous));
+        }
+
+        let (best, agreeing) = self.best()?;
+        let is_early = |offset: i64| own.high < offset - TOLERANCE;
+        let Some(previous) = previous else {
+            return Some(Chosen { offset: best.middle(), is_doubtful: is_early(best.middle()) });
+        };
+
+        let rise = best.middle() - previous;
+        let is_steady = agreeing >= STEADY_BLOCKS && rise > SLOW_FLUSH;
+        let is_new_clock = step == Step::Gap && rise > TOLERANCE;
+        // Where the stamps run on, a last block alone moves nothing far.
+        let is_fall = rise < 0 && (step != Step::RunsOn || !self.is_lone() || -rise <= SLOW_FLUSH);
+        if !best.allows(previous)
+            && (is_fall || (rise > 0 && self.is_full) || is_steady || is_new_clock)
+        {
+            // Where the stamps run on, one of the two clocks has stood or was set.
+            let is_unexplained = step == Step::RunsOn || self.is_lone();
+            let is_doubtful = is_unexplained && rise.abs() > TOLERANCE;
+            return Some(Chosen { offset: best.middle(), is_doubtful });
+        }
+
+        // One late block is the last buffer. Several may as well be a clock that was set.
+        let ends_late = best.low > previous + SECOND && !self.is_lone();
+        Some(Chosen { offset: previous, is_doubtful: ends_late || is_early(previous) })
+    }
+
+    pub fn is_lone(&self) -> bool {
+        self.bounds.len() == 1
+    }
+}
+
+pub struct Chosen {
+    pub offset: i64,
+    /// Whether another offset, over [`TOLERANCE`] away, is plausible too.
+    pub is_doubtful: bool,
+}
+
+impl Chosen {
+    pub fn sure(offset: i64) -> Self {
+        Self { offset, is_doubtful: false }
+    }
+}

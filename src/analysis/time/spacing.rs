@@ -1,0 +1,114 @@
+//! How far apart the rays are: by their stamps, or failing that by the blocks and the dwell time.
+
+use std::ops::Range;
+
+use super::clock::{USUAL_PACES, Unit};
+use super::{Block, Ray, SECOND, TOLERANCE, median};
+use crate::error::Result;
+use crate::format::choices::TimeMarks;
+use crate::memory::{collect, push, with_capacity};
+
+/// Stamps wrap here, some 70,000 years on, so that no sum of a few overflows.
+pub const STAMP_MASK: u64 = (1 << 61) - 1;
+/// The pace of rays of which nothing at all is known: the slowest that the XPR's documents imply.
+const GUESSED_PACE: f64 = 1e5;
+
+/// What the stamps do from one ray to the next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Step {
+    RunsOn,
+    /// They leap forward: a pause, lost rays, or a clock that was set.
+    Gap,
+    /// They go back, and the offset so far says nothing more.
+    Restart,
+}
+
+/// Rays of one block whose stamps run on, and which therefore share an offset.
+pub struct Part {
+    pub block: usize,
+    pub rays: Range<usize>,
+    /// From the ray before it.
+    pub step: Step,
+}
+
+/// The stamps of `rays` in microseconds. Those that share a stamp are spread up to the next one,
+/// or over a second if that is sooner.
+pub fn microseconds(rays: &[Ray], unit: Unit) -> Result<Vec<i64>> {
+    let convert = |ray: &Ray| {
+        let seconds = ray.stamp / unit.ticks_per_second;
+        let fraction = ray.stamp % unit.ticks_per_second * SECOND as u64 / unit.ticks_per_second;
+        (seconds.wrapping_mul(SECOND as u64).wrapping_add(fraction) & STAMP_MASK) as i64
+    };
+
+    let mut stamps = with_capacity(rays.len())?;
+    for tied in rays.chunk_by(|one, next| one.stamp == next.stamp) {
+        let stamp = convert(&tied[0]);
+        if tied.len() == 1 {
+            stamps.push(stamp);
+            continue;
+        }
+        let step = rays.get(stamps.len() + tied.len()).map(|next| convert(next) - stamp);
+        let span = step.filter(|step| (0..SECOND).contains(step)).unwrap_or(SECOND);
+        let count = tied.len() as i64;
+        stamps.extend((0..count).map(|place| stamp + (span * place + count / 2) / count));
+    }
+    Ok(stamps)
+}
+
+/// The usual step between `stamps`.
+pub fn usual_step(stamps: &[i64]) -> Result<Option<f64>> {
+    let steps = stamps.windows(2).map(|pair| (pair[1] - pair[0]) as f64);
+    Ok(median(&mut collect(steps.filter(|&step| step > 0.0))?))
+}
+
+/// Splits `blocks` at every gap and restart of `stamps`.
+pub fn parts_by_stamps(blocks: &[Block], stamps: &[i64], usual_step: i64) -> Result<Vec<Part>> {
+    let step_to = |ray: usize| match ray.checked_sub(1).map(|before| stamps[ray] - stamps[before]) {
+        Some(step) if step > usual_step + TOLERANCE => Step::Gap,
+        Some(0..) => Step::RunsOn,
+        _ => Step::Restart,
+    };
+
+    let mut parts: Vec<Part> = Vec::new();
+    for (block, Block { rays, .. }) in blocks.iter().enumerate() {
+        for ray in rays.clone() {
+            match (step_to(ray), parts.last_mut()) {
+                (Step::RunsOn, Some(part)) if part.block == block => part.rays.end += 1,
+                (step, _) => push(&mut parts, Part { block, rays: ray..ray + 1, step })?,
+            }
+        }
+    }
+    Ok(parts)
+}
+
+/// Without stamps, the count of rays stands in for them up to the next break.
+pub fn parts_by_count(blocks: &[Block]) -> Result<Vec<Part>> {
+    collect(blocks.iter().enumerate().map(|(block, Block { rays, follows_break, .. })| {
+        let step = if *follows_break { Step::Restart } else { Step::RunsOn };
+        Part { block, rays: rays.clone(), step }
+    }))
+}
+
+/// The microseconds from ray to ray in the first of `blocks`: `expected`, unless the blocks up to
+/// the next break show another pace. The dwell time holds only in free run, and may be unset.
+pub fn pace(blocks: &[Block], rays: &[Ray], marks: TimeMarks, expected: Option<f64>) -> f64 {
+    let unbroken = 1 + blocks[1..].iter().take_while(|block| !block.follows_break).count();
+    let marked = blocks[..unbroken].iter().filter_map(|block| block.marked(marks));
+    // The time and the number of rays from each block to the next.
+    let steps = marked.clone().zip(marked.skip(1)).map(|((from, start), (to, end))| {
+        ((end - start) as f64, (rays[to].number - rays[from].number) as f64)
+    });
+
+    let mut paces: Vec<f64> = steps.clone().map(|(time, count)| time / count).collect();
+    // A single step may be a pause.
+    let is_enough = paces.len() > usize::from(expected.is_some());
+    let Some(usual) = median(&mut paces).filter(|&usual| is_enough && USUAL_PACES.contains(&usual))
+    else {
+        return expected.unwrap_or(GUESSED_PACE);
+    };
+    let is_usual =
+        |&(time, count): &(f64, f64)| (time - count * usual).abs() <= 2.0 * TOLERANCE as f64;
+    let (time, count) =
+        steps.filter(is_usual).fold((0.0, 0.0), |sum, step| (sum.0 + step.0, sum.1 + step.1));
+    expected.filter(|pace| (time - count * pace).abs() <= TOLERANCE as f64).unwrap_or(time / count)
+}
