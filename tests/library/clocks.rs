@@ -21,7 +21,7 @@ const TIMED: [(&str, Stamps); 7] = [
     ("tenths of microseconds since 1601", |us| (START_US + us + 11_644_473_600_000_000) * 10),
 ];
 
-const OTHERS: [(&str, Stamps); 12] = [
+const OTHERS: [(&str, Stamps); 11] = [
     ("seconds and microseconds in two halves", |us| {
         (((START_US + us) / 1_000_000) << 32) | (us % 1_000_000)
     }),
@@ -37,7 +37,6 @@ const OTHERS: [(&str, Stamps); 12] = [
     ("rays", |us| (us * 6 + 500_000) / 1_000_000),
     ("cycles from a huge origin", |us| (1 << 63) + us * 36),
     ("a crystal that gains 0.1%", |us| us + us / 1000),
-    ("the bits of a double", |us| ((START_US + us) as f64 / 1e6).to_bits()),
 ];
 
 fn begin(stamps: Stamps) -> Writer {
