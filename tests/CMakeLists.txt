@@ -1,5 +1,10 @@
 set(fixtures "${CMAKE_CURRENT_BINARY_DIR}/fixtures")
-add_test(NAME fixtures COMMAND "${CARGO}" run ${cargo_flags} -p testkit --bin make-scan -- fixtures "${fixtures}")
+if(GSCAN_PREBUILT_DIR AND EXISTS "${GSCAN_PREBUILT_DIR}/make-scan")
+    set(make_scan "${GSCAN_PREBUILT_DIR}/make-scan")
+else()
+    set(make_scan "${CARGO}" run ${cargo_flags} -p testkit --bin make-scan --)
+endif()
+add_test(NAME fixtures COMMAND ${make_scan} fixtures "${fixtures}")
 set_tests_properties(fixtures PROPERTIES FIXTURES_SETUP scan_files)
 
 function(add_program_test name source library)

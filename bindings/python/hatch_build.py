@@ -1,7 +1,7 @@
 """Puts the shared library and the gscan command in the wheel.
 
-cargo builds them, unless scripts/dist has: it names their folder in GSCAN_PREBUILT_DIR, and the
-platform that they suit in GSCAN_WHEEL_PLATFORM.
+cargo builds them, unless GSCAN_PREBUILT_DIR names a folder that has them. If they are for another
+platform, GSCAN_WHEEL_PLATFORM names that.
 """
 
 import json
@@ -56,14 +56,13 @@ class CargoHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if prebuilt := os.environ.get("GSCAN_PREBUILT_DIR"):
             built = list(Path(prebuilt).iterdir())
-            platform = os.environ["GSCAN_WHEEL_PLATFORM"]
-            build_data["force_include"][str(Path(prebuilt, "third-party"))] = (
-                "gamicscan/third-party"
-            )
         else:
             built = build_with_cargo(self.root)
-            target = os.environ.get("CARGO_BUILD_TARGET") or ask_rustc("--print", "host-tuple")
-            platform = platform_tag(target)
+        target = os.environ.get("CARGO_BUILD_TARGET") or ask_rustc("--print", "host-tuple")
+        platform = os.environ.get("GSCAN_WHEEL_PLATFORM") or platform_tag(target)
+
+        for licences in (folder for folder in built if folder.name == "third-party"):
+            build_data["force_include"][str(licences)] = "gamicscan/third-party"
 
         (library,) = (file for file in built if file.name in LIBRARY_NAMES)
         if version == "editable":

@@ -3,7 +3,8 @@ import os
 import shutil
 
 import pytest
-from packages import COMPILERS, FIXTURES, LINUX, Package
+from packages import COMPILERS, LINUX, Package
+from support import FIXTURES
 
 CHOSEN = os.environ["GSCAN_TARGETS"].split()
 

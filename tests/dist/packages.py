@@ -9,7 +9,6 @@ import tomllib
 from support import ROOT, run
 
 DIST = ROOT / "dist"
-FIXTURES = ROOT / "target/cross/fixtures"
 VERSION = tomllib.loads((ROOT / "Cargo.toml").read_text())["workspace"]["package"]["version"]
 ZIG = [sys.executable, "-m", "ziglang"]
 STRICT_C = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]

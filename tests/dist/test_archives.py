@@ -3,8 +3,8 @@
 import re
 
 import pytest
-from packages import ARM, COMPILERS, FIXTURES, LINUX, MACS, RUNNABLE, WINDOWS, ZIG
-from support import FUNCTIONS, ROOT, run
+from packages import ARM, COMPILERS, LINUX, MACS, RUNNABLE, WINDOWS, ZIG
+from support import FIXTURES, FUNCTIONS, ROOT, run
 
 # 48 rays of 21 gates, less every seventh gate.
 STREAM_PRINTS = "segment 0: 864 valid"

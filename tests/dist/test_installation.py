@@ -1,4 +1,4 @@
-"""Each way of installing, used from outside the checkout."""
+"""Each way of installing from source, used from outside the checkout."""
 
 import os
 import runpy
@@ -9,17 +9,28 @@ import sys
 
 import numpy as np
 import pytest
-from support import PREFIX, ROOT, Truth, need, run, scan
+from support import ROOT, Truth, need, run, scan
 
 # Shared, so that cargo compiles the dependencies once.
-CARGO_ENVIRONMENT = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target/packaging")}
+CARGO_ENVIRONMENT = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target")}
 VALID_Z = np.count_nonzero(~np.isnan(Truth("pattern").moments["Z"]))
 
 
-@pytest.fixture
-def moved(tmp_path):
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """What CMake installs when it runs cargo itself. That also fills target/release."""
     need("cmake", "pkg-config", "gfortran")
-    prefix = shutil.copytree(PREFIX, tmp_path / "moved", symlinks=True)
+    build, prefix = tmp_path_factory.mktemp("build"), tmp_path_factory.mktemp("prefix")
+    run("cmake", "-S", ROOT, "-B", build, f"-DGSCAN_CARGO_DIR={ROOT}/target")
+    run("cmake", "--build", build)
+    run("ctest", "--output-on-failure", cwd=build)
+    run("cmake", "--install", build, "--prefix", prefix)
+    return prefix
+
+
+@pytest.fixture
+def moved(installed, tmp_path):
+    prefix = shutil.copytree(installed, tmp_path / "moved", symlinks=True)
     for file in [*prefix.glob("lib/cmake/*/*"), *prefix.glob("lib/pkgconfig/*")]:
         assert str(ROOT) not in file.read_text(), file
     return prefix
@@ -138,8 +149,7 @@ def test_the_crates_package_their_licences(crate):
         ),
     ],
 )
-def test_an_unsuitable_rsl_is_skipped_with_the_reason(header, reason, tmp_path):
-    need("cmake")
+def test_an_unsuitable_rsl_is_skipped_with_the_reason(header, reason, installed, tmp_path):
     (tmp_path / "rsl.h").write_text(f"{header}\n")
     (tmp_path / "librsl.a").touch()
     configure = ["cmake", "-S", ROOT, "-B", tmp_path / "build", f"-DRSL_ROOT={tmp_path}"]
@@ -154,8 +164,7 @@ def test_an_unsuitable_rsl_is_skipped_with_the_reason(header, reason, tmp_path):
     assert "RSL" not in run(*configure, "-DGSCAN_RSL=OFF")
 
 
-def test_the_rsl_named_last_is_the_one_used(tmp_path):
-    need("cmake")
+def test_the_rsl_named_last_is_the_one_used(installed, tmp_path):
     for version in "1.41", "1.42", "1.43":
         (tmp_path / version).mkdir()
         (tmp_path / version / "rsl.h").write_text(f'#define RSL_VERSION_STR "v{version}"\n')
