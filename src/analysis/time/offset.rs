@@ -8,11 +8,11 @@ use crate::format::choices::TimeMarks;
 pub const BLOCKS_AHEAD: usize = 64;
 /// A writer is taken to be prompt at least once in this time and this many blocks.
 const NEARBY: i64 = 60 * SECOND;
-const NEARBY_BLOCKS: usize = 8;
+const NEARBY_BLOCKS: usize = 12;
 /// A backlog shrinks from block to block. So this many blocks that agree are not late, unless it
 /// is by as little as any flush can take.
 const STEADY_BLOCKS: usize = 3;
-const SLOW_FLUSH: i64 = 3 * SECOND;
+pub const SLOW_FLUSH: i64 = 3 * SECOND;
 /// An offset stays while it misses by less than this, which keeps the spacing exactly as stamped.
 const SLACK: i64 = SECOND / 4;
 

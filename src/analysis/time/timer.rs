@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::clock;
 use super::increase::Increasing;
-use super::offset::{BLOCKS_AHEAD, Chosen, Nearby};
+use super::offset::{BLOCKS_AHEAD, Chosen, Nearby, SLOW_FLUSH};
 use super::report::Report;
 use super::spacing::{self, Part, Step};
 use super::table::Table;
@@ -131,6 +131,9 @@ impl Timer {
         match previous {
             Some(previous) if rules && part.step == Step::RunsOn => {
                 chosen.offset = chosen.offset.max(previous)
+            }
+            Some(0) if is_date && (0..=SLOW_FLUSH).contains(&chosen.offset) => {
+                return Chosen::sure(0);
             }
             _ if is_date && chosen.offset.abs() <= TOLERANCE => chosen.offset = 0,
             Some(_) => {}
