@@ -15,7 +15,7 @@ use crate::memory::{push, resize};
 /// Small enough that a batch is still in the processor's cache when it is decoded.
 const BATCH_BYTES: u64 = 256 << 10;
 
-/// Consecutive blocks of one segment, the first and last of which have rays.
+/// Consecutive blocks of one segment, the first and last of which have rays, or a piece of one.
 #[derive(Clone)]
 pub struct Span {
     pub blocks: Range<usize>,
@@ -42,14 +42,15 @@ pub struct Batch {
     pub span: Span,
     /// Never shrinks, so that it can be used again without being cleared.
     pub buffer: Vec<u8>,
+    /// The ray with which `buffer` begins.
+    first_held: u64,
     /// Their bytes in `buffer` mean nothing.
     pub losses: Vec<Loss>,
 }
 
 impl Batch {
     pub fn bytes(&self, rays: &Range<u64>) -> &[u8] {
-        let position =
-            |ray: u64| (ray - self.span.rays.start) as usize * self.span.layout.ray_size();
+        let position = |ray: u64| (ray - self.first_held) as usize * self.span.layout.ray_size();
         &self.buffer[position(rays.start)..position(rays.end)]
     }
 
@@ -78,18 +79,37 @@ impl Loader {
     }
 }
 
+/// The part of `rays` that lies within `bounds`.
+pub fn within(rays: Range<u64>, bounds: &Range<u64>) -> Range<u64> {
+    rays.start.max(bounds.start)..rays.end.min(bounds.end)
+}
+
+/// How many rays of `block` are brought in at once. A large uncompressed block is read in pieces,
+/// which lie at fixed places so that what is found in them depends on no window.
+pub fn rays_per_piece(block: &Entry, layout: RayLayout) -> u64 {
+    let most = match block.wrapper {
+        Some(_) => u64::MAX,
+        None => (BATCH_BYTES / layout.ray_size() as u64).max(1),
+    };
+    most.min(block.ray_count.into())
+}
+
 impl Archive {
-    /// The first batch among `blocks`, if any of them has rays.
-    pub fn first_span(&self, blocks: Range<usize>) -> Result<Option<Span>> {
-        let mut with_rays = blocks
+    /// The batch that holds the first of `rays`, unless there are none.
+    pub fn first_span(&self, rays: &Range<u64>) -> Result<Option<Span>> {
+        let mut with_rays = (self.index.blocks_of(rays))
             .map(|index| (index, &self.index.blocks[index]))
             .filter(|(_, block)| block.ray_count > 0);
         let Some((start, first)) = with_rays.next() else { return Ok(None) };
+        let layout = self.index.layout_of(first)?;
+        let piece = rays_per_piece(first, layout);
+        let first_ray = rays.start - (rays.start - first.first_ray) % piece;
         let mut span = Span {
             blocks: start..start + 1,
-            rays: first.rays(),
-            layout: self.index.layout_of(first)?,
+            rays: first_ray..first.rays().end.min(first_ray + piece),
+            layout,
         };
+
         let most_rays = BATCH_BYTES / span.layout.ray_size() as u64;
         for (index, block) in with_rays {
             let fits = block.rays().end - first.first_ray <= most_rays
@@ -104,10 +124,14 @@ impl Archive {
 
     /// Reads, inflates and checks `span` into `buffer`.
     pub fn load(&self, span: Span, loader: &mut Loader, mut buffer: Vec<u8>) -> Result<Batch> {
-        let size = span.size().max(buffer.len());
-        resize(&mut buffer, size, 0)?;
         let ray_size = span.layout.ray_size();
         let blocks = &self.index.blocks[span.blocks.clone()];
+        // A piece comes with the rays beside it, which show whether zeros reach into it.
+        let all = blocks[0].first_ray..blocks[blocks.len() - 1].rays().end;
+        let held = within(span.rays.start.saturating_sub(1)..span.rays.end + 1, &all);
+        let position = |ray: u64| (ray - held.start) as usize * ray_size;
+        let size = position(held.end).max(buffer.len());
+        resize(&mut buffer, size, 0)?;
 
         // A lone plain block is read straight into place, and an outsized payload as a stream.
         let is_outsized = blocks[0].present > 2 * span.size() as u64 + BATCH_BYTES;
@@ -122,8 +146,8 @@ impl Archive {
         for (index, block) in
             span.blocks.clone().zip(blocks).filter(|(_, block)| block.ray_count > 0)
         {
-            let out = &mut buffer[(block.first_ray - span.rays.start) as usize * ray_size..]
-                [..block.ray_count as usize * ray_size];
+            let rays = within(block.rays(), &held);
+            let out = &mut buffer[position(rays.start)..position(rays.end)];
             let payload = input.map(|input| {
                 &input[(block.payload().start - stored.start) as usize..][..block.present as usize]
             });
@@ -140,14 +164,20 @@ impl Archive {
 
             match payload {
                 Some(payload) => out.copy_from_slice(&payload[..out.len()]),
-                None => self.source.read(stored.start, out)?,
+                None => {
+                    let skipped = (rays.start - block.first_ray) * ray_size as u64;
+                    self.source.read(stored.start + skipped, out)?;
+                }
             }
             for run in zeroed_rays(out, ray_size)? {
-                let rays = block.first_ray + run.start as u64..block.first_ray + run.end as u64;
-                push(&mut losses, Loss { block: index, rays, fault: Fault::Zeroed })?;
+                let rays =
+                    within(rays.start + run.start as u64..rays.start + run.end as u64, &span.rays);
+                if !rays.is_empty() {
+                    push(&mut losses, Loss { block: index, rays, fault: Fault::Zeroed })?;
+                }
             }
         }
-        Ok(Batch { span, buffer, losses })
+        Ok(Batch { span, buffer, first_held: held.start, losses })
     }
 
     /// The slow way, for all but a single finished stream. Returns whether `out` holds the rays.

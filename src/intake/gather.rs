@@ -7,7 +7,7 @@ use super::Intake;
 use super::cache::Claim;
 use super::ray_log::RayLog;
 use super::workers::{Workload, on_threads, worker_count};
-use crate::archive::batch::{Batch, Loader, Span};
+use crate::archive::batch::{Batch, Loader, Span, rays_per_piece, within};
 use crate::error::Result;
 use crate::format::moment::RayLayout;
 use crate::memory::collect;
@@ -109,18 +109,33 @@ impl Intake {
     /// A batch that holds `ray`, if there is such a ray.
     pub fn batch_with(&self, ray: u64) -> Result<Option<Arc<Batch>>> {
         let (_, claim) = self.plan(ray..ray + 1)?;
-        let place = self.place_of(ray..ray + 1)?;
-        place.map(|place| self.fetch(place, &claim, &mut Scratch::default())).transpose()
+        let blocks = &self.archive.index.blocks;
+        let batch = match self.place_of(ray..ray + 1)? {
+            None => return Ok(None),
+            // It is cheap to read again, and samples from all over a file would fill the log.
+            Some(Place::File(span)) if blocks[span.blocks.start].wrapper.is_none() => {
+                Arc::new(self.archive.load(span, &mut Loader::new()?, Vec::new())?)
+            }
+            Some(place) => self.fetch(place, &claim, &mut Scratch::default())?,
+        };
+        Ok(Some(batch))
     }
 
+    /// Each piece of a block counts as a block.
     fn plan(&self, rays: Range<u64>) -> Result<(Workload, Claim)> {
         let index = &self.archive.index;
-        let blocks = index.blocks_of(&rays);
-        let mut load = Workload { blocks: blocks.len(), ..Workload::default() };
-        for block in index.blocks[blocks].iter().filter(|block| block.ray_count > 0) {
-            let size = u64::from(block.ray_count) * index.layout_of(block)?.ray_size() as u64;
-            load.bytes += size;
-            load.largest_block = load.largest_block.max(size);
+        let mut load = Workload::default();
+        for block in index.blocks[index.blocks_of(&rays)].iter().filter(|block| block.ray_count > 0)
+        {
+            let layout = index.layout_of(block)?;
+            let piece = rays_per_piece(block, layout);
+            let wanted = within(block.rays(), &rays);
+            let pieces = (wanted.end - block.first_ray).div_ceil(piece)
+                - (wanted.start - block.first_ray) / piece;
+            let ray_size = layout.ray_size() as u64;
+            load.blocks += pieces as usize;
+            load.bytes += (pieces * piece).min(block.ray_count.into()) * ray_size;
+            load.largest_block = load.largest_block.max(piece * ray_size);
         }
         let claim = Claim::new(rays, load.bytes, load.blocks, self.archive.options.cache_bytes);
         load.kept = load.bytes.min(claim.budget);
@@ -134,7 +149,7 @@ impl Intake {
             return Ok(Some(Place::Cache(Arc::clone(batch))));
         }
         let missing = rays.start..cache.next_kept(rays.start).unwrap_or(u64::MAX).min(rays.end);
-        Ok(self.archive.first_span(self.archive.index.blocks_of(&missing))?.map(Place::File))
+        Ok(self.archive.first_span(&missing)?.map(Place::File))
     }
 
     /// The one way in which ray blocks are inflated, so that the log misses none.

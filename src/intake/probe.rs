@@ -6,6 +6,7 @@
 use std::sync::Mutex;
 
 use super::Intake;
+use crate::archive::batch::within;
 use crate::error::Result;
 use crate::format::choices::{Basis, Decided, Order};
 use crate::format::evidence::{Evidence, RayOrderEvidence, SampleOrderEvidence};
@@ -69,14 +70,20 @@ impl Intake {
         if block.ray_count == 0 || !E::is_found_in(&self.archive.index.layout_of(block)?) {
             return Ok(false);
         }
-        let Some(batch) = self.batch_with(block.first_ray)? else { return Ok(false) };
 
-        let mut rays = batch
-            .intact()
-            .flat_map(|run| run.start.max(block.first_ray)..run.end.min(block.rays().end));
-        Ok(rays.any(|ray| {
-            evidence.add(batch.bytes(&(ray..ray + 1)), &batch.span.layout, block.header.time)
-        }))
+        let mut unread = block.rays();
+        while !unread.is_empty()
+            && let Some(batch) = self.batch_with(unread.start)?
+        {
+            let mut rays = batch.intact().flat_map(|run| within(run, &unread));
+            let layout = &batch.span.layout;
+            if rays.any(|ray| evidence.add(batch.bytes(&(ray..ray + 1)), layout, block.header.time))
+            {
+                return Ok(true);
+            }
+            unread.start = batch.span.rays.end;
+        }
+        Ok(false)
     }
 
     pub fn ray_order(&self) -> Result<Decided<Order>> {
