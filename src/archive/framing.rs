@@ -7,7 +7,7 @@ use super::source::{Source, Window};
 use crate::error::{Result, error};
 use crate::format::choices::{Choice, Decided, LengthRule, Order};
 use crate::format::header::{Content, Framing, HEADER_SIZE};
-use crate::format::params::{ALIGNED_SIZE, PACKED_SIZE};
+use crate::format::params::is_record_size;
 use crate::options::Options;
 
 /// An unbroken chain of this many headers settles the question.
@@ -92,9 +92,9 @@ fn length_fits_payload(source: &Source, block: &Candidate) -> Result<bool> {
     const MOST: u64 = 1 << 20;
     let Some(end) = block.end else { return Ok(false) };
     let Some(wrapper) = detect_wrapper(&block.lead).filter(|_| block.header.is_compressed()) else {
-        let size = (end - block.start()) as usize;
-        return Ok(block.header.content() == Content::Parameters
-            && [ALIGNED_SIZE, PACKED_SIZE].contains(&size));
+        return Ok(
+            block.header.content() == Content::Parameters && is_record_size(end - block.start())
+        );
     };
     let measured =
         measure(source, wrapper, block.start()..source.len().min(block.start() + MOST), MOST)?;

@@ -5,7 +5,7 @@ use super::source::{Source, Window};
 use crate::error::Result;
 use crate::format::choices::Order;
 use crate::format::header::{Content, Framing, HEADER_SIZE, Header};
-use crate::format::params::{ALIGNED_SIZE, PACKED_SIZE};
+use crate::format::params::is_record_size;
 use crate::format::ray::{RAY_HEADER_SIZE, is_zero};
 
 const LEAD: usize = 6;
@@ -42,7 +42,8 @@ impl Candidate {
 
     /// Whether type, `Length` and `Time` all make sense.
     pub fn is_sane(&self, earlier_time: Option<i64>) -> bool {
-        self.header.is_possible() && self.end.is_some() && self.header.has_sane_time(earlier_time)
+        let has_sane_length = self.end.is_some() || self.header.is_length_unset();
+        self.header.is_possible() && has_sane_length && self.header.has_sane_time(earlier_time)
     }
 }
 
@@ -53,13 +54,15 @@ pub struct Headers<'a> {
     haystack: Window<'a>,
     /// The end of the furthest bytes that any answer so far rests on, whether they exist or not.
     pub reach: u64,
+    /// Whether the writer leaves noise in its links, so that noise there speaks against no header.
+    pub has_noisy_links: bool,
 }
 
 impl<'a> Headers<'a> {
     pub fn new(source: &'a Source, framing: Framing) -> Self {
         let mut haystack = Window::new(source);
         haystack.read_ahead = SEARCH_CHUNK;
-        Self { window: Window::new(source), framing, haystack, reach: 0 }
+        Self { window: Window::new(source), framing, haystack, reach: 0, has_noisy_links: false }
     }
 
     #[inline]
@@ -103,21 +106,15 @@ impl<'a> Headers<'a> {
         let header = &candidate.header;
         let size = header.payload_size(self.framing.length).unwrap_or(0);
         let recent = last_time.is_some_and(|time| header.is_near(time));
-        let links = header.has_sane_links();
+        let links = header.has_sane_links() || self.has_noisy_links;
+        let is_empty = size == 0 && header.length >= 0;
         Ok(match header.content() {
             _ if header.is_compressed() && detect_wrapper(&candidate.lead).is_some() => true,
-            Content::Parameters
-                if links && [ALIGNED_SIZE, PACKED_SIZE].contains(&(size as usize)) =>
-            {
-                true
-            }
-            content if content == Content::Unknown || size == 0 => {
+            Content::Parameters if is_record_size(size) => true,
+            content if content == Content::Unknown || is_empty => {
                 recent && links && self.leads_on(candidate)?
             }
-            _ => {
-                (recent && links && size <= LARGE_BLOCK)
-                    || ((recent || links) && self.leads_on(candidate)?)
-            }
+            _ => (recent && links && size <= LARGE_BLOCK) || self.leads_on(candidate)?,
         })
     }
 

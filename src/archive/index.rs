@@ -170,13 +170,14 @@ impl Index {
             ..self.blocks.partition_point(|block| block.first_ray < rays.end)
     }
 
-    /// The blocks from a segment's parameters up to those of the next.
+    /// The blocks from a segment's parameters, or the file's start, up to those of the next.
     pub fn blocks_of_segment(&self, segment: usize) -> Range<usize> {
-        let first_block = |segment: &SegmentEntry| {
+        let first_block = |number: usize| {
+            let Some(segment) = self.segments.get(number) else { return self.blocks.len() };
             self.blocks.partition_point(|block| block.payload().end < segment.record.payload.end)
         };
-        first_block(&self.segments[segment])
-            ..self.segments.get(segment + 1).map_or(self.blocks.len(), first_block)
+        let start = if segment == 0 { 0 } else { first_block(segment) };
+        start..first_block(segment + 1)
     }
 
     /// The layout of a block that has rays.

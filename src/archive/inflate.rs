@@ -7,8 +7,9 @@ use flate2::{Decompress, FlushDecompress, Status};
 use super::source::{Source, Window};
 use crate::error::Result;
 use crate::format::choices::{Order, Wrapper};
-use crate::format::header::Content;
-use crate::memory::{ensure_room_for, filled};
+use crate::format::header::{Content, Header};
+use crate::format::ray::RAY_HEADER_SIZE;
+use crate::memory::{ensure_room_for, filled, reserve};
 use crate::options::Options;
 
 pub const GZIP_MAGIC: [u8; 3] = [0x1F, 0x8B, 8];
@@ -19,17 +20,20 @@ pub const MOST_EXPANSION: u64 = 1032;
 pub const GZIP_TRAILER: usize = 8;
 /// The size in front of Qt's streams, and at the end of gzip's.
 pub const SIZE_FIELD: usize = 4;
+/// An uncompressed block is bounded only by what its count of rays can hold: 240 GB.
+const LARGEST_PLAIN: u64 = u32::MAX as u64 * RAY_HEADER_SIZE as u64;
 const WINDOW_BITS: u8 = 15;
 const CHUNK: u64 = 64 << 10;
 
-/// The most that a block of `content` may inflate to, and the option that says so.
-pub fn size_limit(content: Content, options: &Options) -> (u64, &'static str) {
+/// The most that a block may hold once inflated, and the option that says so.
+pub fn size_limit(header: &Header, options: &Options) -> (u64, &'static str) {
     let limits = &options.limits;
-    match content {
-        Content::Parameters | Content::Bite if limits.text_bytes <= limits.block_bytes => {
+    let block_bytes = if header.is_compressed() { limits.block_bytes } else { LARGEST_PLAIN };
+    match header.content() {
+        Content::Parameters | Content::Bite if limits.text_bytes <= block_bytes => {
             (limits.text_bytes, "max_text_bytes")
         }
-        _ => (limits.block_bytes, "max_block_bytes"),
+        _ => (block_bytes, "max_block_bytes"),
     }
 }
 
@@ -230,6 +234,8 @@ pub struct Measured {
     /// Where the input stopped.
     pub position: u64,
     pub members: u64,
+    /// What came out, if that was asked for.
+    pub bytes: Vec<u8>,
 }
 
 /// Inflates `range` only to learn its size and state.
@@ -239,10 +245,28 @@ pub fn measure(
     range: Range<u64>,
     limit: u64,
 ) -> Result<Measured> {
+    inflate(source, wrapper, range, limit, false)
+}
+
+/// Like [`measure`], and if `keeps_bytes` with the inflated bytes.
+pub fn inflate(
+    source: &Source,
+    wrapper: Wrapper,
+    range: Range<u64>,
+    limit: u64,
+    keeps_bytes: bool,
+) -> Result<Measured> {
     let mut stream = Stream::new(wrapper, range.start);
-    let end = stream.run(source, range.end, limit, |_| Ok(()))?;
+    let mut bytes = Vec::new();
+    let end = stream.run(source, range.end, limit, |more| {
+        if keeps_bytes {
+            reserve(&mut bytes, more.len())?;
+            bytes.extend_from_slice(more);
+        }
+        Ok(())
+    })?;
     let position = stream.position.min(range.end);
-    Ok(Measured { end, size: stream.produced, position, members: stream.members })
+    Ok(Measured { end, size: stream.produced, position, members: stream.members, bytes })
 }
 
 /// Inflates `range` into `out`, and says how the stream ended and how much it filled.

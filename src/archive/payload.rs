@@ -21,7 +21,7 @@ impl Examined {
 impl Archive {
     pub fn examine(&self, index: usize) -> Result<Examined> {
         let block = &self.index.blocks[index];
-        let limit = size_limit(block.header.content(), &self.options).0;
+        let limit = size_limit(&block.header, &self.options).0;
         let (end, size) = match block.wrapper {
             _ if block.present == 0 || block.state == State::Empty => (End::Verified, 0),
             Some(wrapper) => {

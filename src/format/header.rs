@@ -114,6 +114,11 @@ impl Header {
         (included..LARGEST_POSITION).contains(&self.length).then(|| (self.length - included) as u64)
     }
 
+    /// Whether `Length` is what a writer puts there until it closes the block.
+    pub fn is_length_unset(&self) -> bool {
+        matches!(self.length, -1 | 0)
+    }
+
     /// Whether `Time` is a plausible date, or near that of a radar whose date was never set.
     pub fn has_sane_time(&self, earlier: Option<i64>) -> bool {
         PLAUSIBLE_TIMES.contains(&self.time) || earlier.is_some_and(|earlier| self.is_near(earlier))

@@ -53,6 +53,11 @@ impl Params {
     }
 }
 
+/// Whether `size` is that of a record in either layout.
+pub fn is_record_size(size: u64) -> bool {
+    size == ALIGNED_SIZE as u64 || size == PACKED_SIZE as u64
+}
+
 pub fn detect_layout(record_size: usize) -> Decided<ParamsLayout> {
     match record_size {
         PACKED_SIZE => Decided::from_evidence(ParamsLayout::Packed, true),

@@ -94,7 +94,7 @@ pub fn is_zero(bytes: &[u8]) -> bool {
 }
 
 /// Whether the ray header `after` can come a little later than `before` in one recording.
-fn continues(before: &[u8], after: &[u8], order: Order) -> bool {
+pub fn continues(before: &[u8], after: &[u8], order: Order) -> bool {
     let step = order.uint(&after[STAMP]).wrapping_sub(order.uint(&before[STAMP]));
     let flags = &after[MODE_AND_FLAGS];
     let burst_megahertz = |header: &[u8]| order.uint(&header[BURST_FREQUENCY]) / 1_000_000;
@@ -110,24 +110,14 @@ pub fn can_follow(before: &[u8], after: &[u8]) -> bool {
     Order::ALL.iter().any(|&order| continues(before, after, order))
 }
 
-/// How many leading rays of `rays` can be believed when no checksum vouches for them.
-///
-/// Inserted or missing bytes show as a header that does not continue the one before. The fault
-/// may then lie inside the earlier ray, so that one goes too.
-pub fn believable_rays(rays: &[u8], ray_size: usize) -> usize {
-    let count = rays.len() / ray_size;
-    // A cut ray's header still vouches for the ray before it.
-    let headers = (rays.len() + ray_size - RAY_HEADER_SIZE) / ray_size;
-    let ray = |index: usize| &rays[index * ray_size..][..RAY_HEADER_SIZE];
-    let first_break = |order: Order| {
-        (1..headers).find(|&index| !continues(ray(index - 1), ray(index), order)).unwrap_or(headers)
-    };
-    let broken = Order::ALL.iter().map(|&order| first_break(order)).max().unwrap_or(headers);
-    if broken == headers {
-        return count;
-    }
-    let zeros_begin_here = is_zero(ray(broken)) && rays[broken * ray_size - 1] != 0;
-    broken - usize::from(!zeros_begin_here)
+/// Whether `header` is zeros from its stamp's end on, as where a writer stopped in or before it.
+fn is_torn(header: &[u8]) -> bool {
+    is_zero(&header[STAMP.end..RAY_HEADER_SIZE])
+}
+
+/// Whether zeros begin in `header` and no sooner, so that the `ray` before it is whole.
+pub fn zeros_begin_behind(ray: &[u8], header: &[u8]) -> bool {
+    is_torn(header) && (ray.last() != Some(&0) || !is_zero(&header[..STAMP.end]))
 }
 
 /// Whether `bytes`, which no header calls rays, are whole rays whose stamps advance.
@@ -148,20 +138,21 @@ pub fn are_unmistakably_rays(bytes: &[u8], ray_size: usize) -> bool {
 pub fn zeroed_rays(rays: &[u8], ray_size: usize) -> Result<Vec<Range<usize>>> {
     let count = rays.len() / ray_size;
     let ray = |index: usize| &rays[index * ray_size..][..ray_size];
-    let blank = |index: usize| index < count && is_zero(&ray(index)[..RAY_HEADER_SIZE]);
-    if !(0..count).any(blank) {
-        return Ok(Vec::new());
-    }
     // A writer that fills in only stamps and angles may leave a real header blank.
     let headers_are_filled = (0..count).any(|index| !is_zero(&ray(index)[MODE_AND_FLAGS]));
-    if !headers_are_filled && !is_zero(rays) {
-        return Ok(Vec::new());
-    }
+    let is_blank = |index: usize| match headers_are_filled {
+        true => is_torn(ray(index)),
+        false => is_zero(ray(index)),
+    };
+
     let mut zeroed: Vec<Range<usize>> = Vec::new();
     for index in 0..count {
-        let run_starts_inside = blank(index + 1) && ray(index)[ray_size - 1] == 0;
-        let run_ends_inside = index > 0 && blank(index - 1) && is_zero(&ray(index)[..8]);
-        if blank(index) || run_starts_inside || run_ends_inside {
+        let run_starts_inside = index + 1 < count
+            && is_blank(index + 1)
+            && !zeros_begin_behind(ray(index), ray(index + 1));
+        let run_ends_inside =
+            index > 0 && is_blank(index - 1) && is_zero(&ray(index)[..STAMP.start]);
+        if is_blank(index) || run_starts_inside || run_ends_inside {
             match zeroed.last_mut() {
                 Some(run) if run.end == index => run.end += 1,
                 _ => push(&mut zeroed, index..index + 1)?,

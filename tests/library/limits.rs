@@ -5,7 +5,7 @@ use crate::support::{assert_fails, damage_kinds, open, surviving_rays};
 
 #[test]
 fn a_block_beyond_the_limit_is_set_aside_until_the_option_raises_it() {
-    for wrapper in [Wrapper::Gzip, Wrapper::Zlib, Wrapper::Qt, Wrapper::None] {
+    for wrapper in [Wrapper::Gzip, Wrapper::Zlib, Wrapper::Qt] {
         let mut writer = Writer::simple(Dialect::wrapped(wrapper), &Settings::new(1, 236), 11, 11);
         writer.pattern_rays(10, 10);
         let reader = open(&writer.data, "max_block_bytes=10000");

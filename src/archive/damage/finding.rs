@@ -26,8 +26,8 @@ pub enum GapParameters {
 pub enum Doubt {
     /// It has no checksum, or has lost it, and damage follows.
     DamageFollows,
-    /// Its own parameters are lost, and `reuse_params=1` asks for earlier ones.
-    EarlierParameters,
+    /// Its own parameters are lost, and `reuse_params=1` asks for others.
+    OtherParameters,
     /// It has no checksum, and that of the gzipped file is cut off.
     GzipCut,
     /// Its stream was flushed and never finished.
@@ -59,7 +59,7 @@ pub enum Fault {
     NotWholeRays { size: u64 },
     DamagedInside,
     Zeroed,
-    NoParameters { follows_readable_ones: bool },
+    NoParameters,
     Undecodable,
 
     ShortParameters { size: u64, layout: ParamsLayout },
@@ -87,7 +87,7 @@ impl Fault {
             }
             Self::OtherSize { .. } => DamageKind::Size,
             Self::NotWholeRays { .. } | Self::DamagedInside => DamageKind::PartialRay,
-            Self::NoParameters { .. } => DamageKind::NoParameters,
+            Self::NoParameters => DamageKind::NoParameters,
             Self::ShortParameters { .. } | Self::SenselessParameters => DamageKind::BadParameters,
             Self::TooLarge | Self::TooManySegments | Self::TooManyGates => DamageKind::Limit,
             Self::Unverified(_) => DamageKind::Unverified,
@@ -101,7 +101,7 @@ impl Fault {
     pub fn comes_in_runs(self) -> bool {
         match self {
             Self::Unverified(doubt) => doubt != Doubt::DamageFollows,
-            Self::NoParameters { .. } => true,
+            Self::NoParameters => true,
             _ => false,
         }
     }

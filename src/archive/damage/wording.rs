@@ -25,9 +25,7 @@ impl Finding {
         let entry = &index.blocks[block];
         let ray_count = self.rays.end - self.rays.start;
         let consequence = match self.fault {
-            Fault::ImpossibleTime | Fault::ParametersAsOther | Fault::NoParameters { .. } => {
-                "".into()
-            }
+            Fault::ImpossibleTime | Fault::ParametersAsOther | Fault::NoParameters => "".into(),
             _ if entry.state == State::SetAside => ", and is set aside".into(),
             Fault::Checksum | Fault::TooLarge | Fault::OtherSize { .. } if ray_count > 0 => {
                 format!("; its {ray_count} rays are filled")
@@ -117,7 +115,7 @@ impl Finding {
             Fault::Checksum => "fails its checksum or does not inflate".into(),
             Fault::InCorruptGzip => "has no checksum, lies in a corrupt gzipped file".into(),
             Fault::TooLarge => {
-                let (limit, option) = size_limit(header.content(), options);
+                let (limit, option) = size_limit(&header, options);
                 format!("holds more than the limit of {limit} bytes (the option {option} raises it)")
             }
             Fault::OtherSize { size } => format!(
@@ -134,13 +132,9 @@ impl Finding {
                 format!("is damaged inside, and is left out after its first {} rays", entry.ray_count)
             }
             Fault::Zeroed => "has rays that were overwritten with zeros; they are filled".into(),
-            Fault::NoParameters { follows_readable_ones: true } => {
-                "and any ray blocks after it follow unreadable parameters, and are left out \
-                 (the option reuse_params=1 decodes them with the last readable ones)"
-                    .into()
-            }
-            Fault::NoParameters { follows_readable_ones: false } => {
-                "and any ray blocks after it have no readable parameters before them, and are left out"
+            Fault::NoParameters => {
+                "and any ray blocks after it have no readable parameters, and are left out \
+                 (the option reuse_params=1 decodes them with the last readable ones, or else the first)"
                     .into()
             }
             Fault::Undecodable => format!("and any ray blocks after it are left out: {}", undecodable()),
@@ -173,8 +167,9 @@ impl Finding {
             Doubt::DamageFollows => {
                 format!("gives {} rays that {NO_CHECKSUM}", self.rays.end - self.rays.start)
             }
-            Doubt::EarlierParameters => {
-                "and the blocks after it are decoded with earlier parameters, as reuse_params=1 asks".into()
+            Doubt::OtherParameters => {
+                "and the blocks after it are decoded with other parameters, as reuse_params=1 asks"
+                    .into()
             }
             Doubt::GzipCut => {
                 "and the blocks after it are unverified: the gzipped file's checksum is gone".into()

@@ -4,13 +4,13 @@ use super::Scanner;
 use super::verdict::{AtDeclaredEnd, Bounds, Ending, Inflated, NextHeader, Payload, Room};
 use crate::archive::headers::{Candidate, HEADER_AND_LEAD};
 use crate::archive::inflate::{
-    End, FLUSH_MARK, GZIP_TRAILER, Measured, SIZE_FIELD, detect_wrapper, measure, size_limit,
+    End, FLUSH_MARK, GZIP_TRAILER, Measured, SIZE_FIELD, detect_wrapper, inflate, size_limit,
     stated_size,
 };
 use crate::error::Result;
 use crate::format::choices::Wrapper;
 use crate::format::header::Content;
-use crate::format::params::{ALIGNED_SIZE, PACKED_SIZE};
+use crate::format::params::is_record_size;
 use crate::format::ray::is_zero;
 
 /// Below this block size, reading every byte costs less than a system call for each header.
@@ -19,6 +19,10 @@ const SMALL_BLOCK_READ_AHEAD: usize = 128 << 10;
 /// A stream that has lost bytes from its middle gives between a sixteenth and twice its size.
 const MOST_SHRINKAGE: u64 = 16;
 const MOST_GROWTH: u64 = 2;
+/// A program that restarts makes the step from one `Time` to the next longer by this many seconds.
+const SHORTEST_RESTART: u64 = 10;
+/// A checksum seldom ends in this many zeros by chance.
+pub const TELLING_ZEROS: usize = 2;
 
 impl Scanner<'_> {
     /// The header at the cursor, if it will do in the place where one is due.
@@ -36,28 +40,42 @@ impl Scanner<'_> {
         Ok((points_back && self.headers.is_half_sane(&block, self.cursor.time)?).then_some(block))
     }
 
-    /// The bounds of `block`, and the next real header if that had to be searched for.
+    /// The bounds of `block`, and the next real header.
     pub(super) fn bounds(
         &mut self,
         block: Option<&Candidate>,
     ) -> Result<(Bounds, Option<Candidate>)> {
         let offset = self.cursor.position;
+        let declared_end = block.and_then(|block| block.end);
         let at_declared_end =
             block.map_or(Ok(AtDeclaredEnd::Neither), |block| self.at_declared_end(block))?;
         let next = match at_declared_end {
-            AtDeclaredEnd::Successor => None,
+            AtDeclaredEnd::Successor => self.headers.at(declared_end.unwrap_or(offset))?,
             _ => self.search(offset + 1)?,
         };
 
         let next_header = next.map(|next| NextHeader {
             offset: next.offset,
             points_back: self.cursor.links.points_back(&next.header, offset),
-            starts_recording: next.header.last_block <= 0 && next.header.content() != Content::Rays,
+            starts_recording: match next.header.content() {
+                Content::Parameters => true,
+                Content::Rays => false,
+                _ => next.header.last_block <= 0,
+            },
+        });
+        // A Length of 0 with no header behind it was never filled in. Only the last block can be
+        // like that, unless it is one of rays and its program has restarted.
+        let is_open = block.is_some_and(|block| {
+            block.header.is_length_unset()
+                && at_declared_end == AtDeclaredEnd::Neither
+                && next.is_none_or(|next| {
+                    block.header.content() == Content::Rays && next.offset != block.start()
+                })
         });
         let bounds = Bounds {
             offset,
             start: block.map(Candidate::start),
-            declared_end: block.and_then(|block| block.end),
+            declared_end: declared_end.filter(|_| !is_open),
             at_declared_end,
             next_header,
             file_end: self.source.len(),
@@ -74,17 +92,20 @@ impl Scanner<'_> {
 
         let Some(next) = self.headers.at(end)?.filter(|next| next.header.is_possible()) else {
             let ends_file = end == self.source.len();
-            return Ok(if ends_file { AtDeclaredEnd::EndOfFile } else { AtDeclaredEnd::Neither });
+            return Ok(if ends_file { AtDeclaredEnd::Boundary } else { AtDeclaredEnd::Neither });
         };
         let links = &self.cursor.links;
         let time = block.header.time;
         let is_linked = links.points_back(&next.header, block.offset)
             && self.headers.is_half_sane(&next, Some(time))?;
 
-        Ok(if is_linked || (!links.are_reliable() && next.is_sane(Some(time))) {
+        let is_sane = next.is_sane(Some(time));
+        let is_on_time = next.header.time.abs_diff(time) < self.cursor.time_step + SHORTEST_RESTART;
+
+        Ok(if is_linked || (is_sane && is_on_time && !links.are_reliable()) {
             AtDeclaredEnd::Successor
-        } else if next.end.is_some() && next.header.has_sane_links() && next.header.is_near(time) {
-            AtDeclaredEnd::OtherHeader
+        } else if is_sane && (next.header.is_near(time) || !links.are_reliable()) {
+            AtDeclaredEnd::Boundary
         } else {
             AtDeclaredEnd::Neither
         })
@@ -94,6 +115,8 @@ impl Scanner<'_> {
     fn search(&mut self, from: u64) -> Result<Option<Candidate>> {
         if from > self.cursor.searched_to {
             let end = self.condition.zeros_from.unwrap_or(self.source.len());
+            self.headers.has_noisy_links =
+                self.index.blocks.last().is_some_and(|last| !last.header.has_sane_links());
             let found = self.headers.search(from..end, self.cursor.time)?;
             self.cursor.searched_to = found.map_or(self.source.len(), |next| next.offset);
         }
@@ -110,7 +133,8 @@ impl Scanner<'_> {
         let content = block.header.content();
         let is_needed_now = matches!(content, Content::Rays | Content::Parameters);
         if !block.header.is_compressed() {
-            let limit = if is_needed_now { size_limit(content, self.options).0 } else { u64::MAX };
+            let limit =
+                if is_needed_now { size_limit(&block.header, self.options).0 } else { u64::MAX };
             return Ok(Payload::Plain { limit });
         }
 
@@ -140,16 +164,17 @@ impl Scanner<'_> {
                 return Ok(Payload::Unopened { size });
             }
         }
-        self.inflate(content, wrapper, room).map(Payload::Inflated)
+        self.inflate(block, wrapper, room).map(Payload::Inflated)
     }
 
-    fn inflate(&mut self, content: Content, wrapper: Wrapper, room: Room) -> Result<Inflated> {
-        let limit = size_limit(content, self.options).0;
+    fn inflate(&mut self, block: &Candidate, wrapper: Wrapper, room: Room) -> Result<Inflated> {
+        let content = block.header.content();
+        let limit = size_limit(&block.header, self.options).0;
         let source = self.source;
-        let measure_to = |end: u64| measure(source, wrapper, room.start..end, limit);
+        let is_record = content == Content::Parameters;
+        let measure_to = |end: u64| inflate(source, wrapper, room.start..end, limit, is_record);
         let written = source.before_trailing_zeros(room.start..room.end)?;
         let is_flushed = self.ends_in_flush_mark(room.start, written)?;
-        let is_blank = room.end - written > GZIP_TRAILER as u64;
 
         let mut measured = measure_to(room.end)?;
         if measured.end != End::Verified && !is_flushed && room.end < room.resume {
@@ -158,22 +183,28 @@ impl Scanner<'_> {
                 .filter(|all| all.end == End::Verified)
                 .unwrap_or(measured);
         }
+        // A stream that stops short of its Length may do so in a few zeros of its own.
+        let stops_short = measured.end == End::Cut && block.end != Some(room.end);
+        let is_blank = (room.end - written) as usize
+            >= if stops_short { GZIP_TRAILER + 1 } else { TELLING_ZEROS };
         if measured.end != End::Verified && (is_flushed || is_blank) && written < room.end {
             // The zeros are no part of the stream, and would inflate to noise.
             measured = measure_to(written)?;
         }
 
-        let Measured { end, size, position, members } = measured;
+        let Measured { end, size, position, members, bytes } = measured;
+        self.record = bytes;
         let ending = match end {
             End::Verified => Ending::Finished {
                 at: position,
                 fills_room: (written..=room.end).contains(&position),
             },
             End::Cut if is_flushed => Ending::Flushed { at: written },
-            End::Cut if is_blank => Ending::Blank { at: written },
-            End::Cut => {
-                Ending::RunsOut { has_trailer: self.ends_in_trailer(wrapper, room.end, size)? }
+            End::Cut if self.ends_in_trailer(wrapper, room.end, size)? => {
+                Ending::RunsOut { has_trailer: true }
             }
+            End::Cut if is_blank => Ending::Blank { at: written },
+            End::Cut => Ending::RunsOut { has_trailer: false },
             End::Corrupt => Ending::Corrupt,
             End::TooLarge => Ending::TooLarge,
         };
@@ -181,7 +212,7 @@ impl Scanner<'_> {
             Content::Rays => self
                 .current_layout()
                 .map(|layout| size > 0 && size.is_multiple_of(layout.ray_size() as u64)),
-            Content::Parameters => Some([ALIGNED_SIZE, PACKED_SIZE].contains(&(size as usize))),
+            Content::Parameters => Some(is_record_size(size)),
             _ => None,
         };
 

@@ -25,7 +25,7 @@ impl Scanner<'_> {
         let links = &mut self.cursor.links;
         let is_skipped = links.skips_predecessor(&block.header);
         let is_named_as_params = links.follows_new_params(&block.header);
-        links.learn(previous.offset, &previous.header, &block.header);
+        links.learn(previous, &block.header);
 
         if previous.header.content() == Content::Parameters {
             if is_skipped {
@@ -82,9 +82,7 @@ impl Scanner<'_> {
     ) -> Result<GapParameters> {
         let size = gap.end - gap.start;
         let continuity = match self.index.blocks.last() {
-            Some(last) => {
-                self.cursor.links.cross_gap(last.offset, &last.header, size, &next.header)
-            }
+            Some(last) => self.cursor.links.cross_gap(last, &gap, &next.header),
             None => Continuity::Changed,
         };
         if next.header.content() == Content::Parameters {

@@ -3,6 +3,9 @@
 //! They hold the writer's positions, which differ from ours after inserted junk or a join with
 //! `cat`. A writer may also have left them empty, so they count only once they have held.
 
+use std::ops::Range;
+
+use crate::archive::index::Entry;
 use crate::format::header::{Content, Header};
 
 /// A link still counts if it fails once for every this many times that it holds.
@@ -14,8 +17,6 @@ const FREE_FAILURES: u64 = 4;
 pub struct Links {
     /// Our position of a block less the writer's.
     shift: i64,
-    /// The size of the last gap, by which `shift` may have grown.
-    last_gap: i64,
     held: u64,
     failed: u64,
     /// Whether any `LastBlock` has pointed beyond the first block.
@@ -45,22 +46,23 @@ impl Links {
         self.failed <= FREE_FAILURES + self.held / HOLDS_PER_FAILURE
     }
 
-    /// Learns from `next`, which directly follows `previous` at `offset`.
-    pub fn learn(&mut self, offset: u64, previous: &Header, next: &Header) {
+    /// Learns from the header `next`, which directly follows `previous`.
+    pub fn learn(&mut self, previous: &Entry, next: &Header) {
+        let offset = previous.offset;
         if self.points_back(next, offset) {
             self.held += 1;
         } else {
             self.failed += 1;
-            if next.has_sane_links() {
+            let names_itself = next.last_block == previous.payload().end as i64;
+            if next.has_sane_links() && !names_itself {
                 self.shift = offset as i64 - next.last_block;
             }
         }
-        self.last_gap = 0;
         self.in_use |= next.last_block > 0 && next.has_sane_links();
         if next.content() == Content::Parameters {
             return;
         }
-        if previous.content() != Content::Parameters {
+        if previous.header.content() != Content::Parameters {
             if self.params_link.is_none_or(|link| link == next.last_params) {
                 self.params_link_held += 1;
             } else {
@@ -81,51 +83,35 @@ impl Links {
             && self.params_link.is_none_or(|link| link == next.last_params)
     }
 
-    /// Judges `next`, the first header after `gap` bytes that follow `previous` at `offset`.
-    pub fn cross_gap(
-        &mut self,
-        offset: u64,
-        previous: &Header,
-        gap: u64,
-        next: &Header,
-    ) -> Continuity {
-        let verdict = self.continuity(offset, previous, next);
-        // If no block is missing, the gap was inserted. Otherwise it may have been overwritten.
-        if self.points_back(next, offset) {
-            self.shift += gap as i64;
-        } else {
-            self.last_gap += gap as i64;
+    /// Judges `next`, the first header after the `gap` that follows `previous`.
+    pub fn cross_gap(&mut self, previous: &Entry, gap: &Range<u64>, next: &Header) -> Continuity {
+        let continuity = self.continuity(previous, gap, next);
+        // If no block is missing, the gap was inserted.
+        if self.points_back(next, previous.offset) {
+            self.shift += (gap.end - gap.start) as i64;
         }
         self.params_link = Some(next.last_params);
-        verdict
+        continuity
     }
 
-    fn continuity(&self, offset: u64, previous: &Header, next: &Header) -> Continuity {
+    /// Whatever a writer's links point at, `LastSDP` stays the same while the parameters do.
+    fn continuity(&self, previous: &Entry, gap: &Range<u64>, next: &Header) -> Continuity {
         let in_use = self.in_use || next.last_block > 0;
         let names_params = self.params_link_moved * HOLDS_PER_FAILURE <= self.params_link_held;
-        if !next.has_sane_links() || !names_params {
+        let before = &previous.header;
+        if !(in_use && names_params && before.has_sane_links() && next.has_sane_links()) {
             return Continuity::Unknown;
         }
-        if previous.content() == Content::Parameters {
-            let position = offset as i64 - self.shift;
-            let starts_a_file = previous.last_block <= 0 && next.last_params == 0;
-            return if starts_a_file
-                || [position, position - self.last_gap].contains(&next.last_params)
-            {
-                Continuity::Same
-            } else if in_use {
-                Continuity::Changed
-            } else {
-                Continuity::Unknown
-            };
-        }
-        // In files joined with `cat`, other parameters can have the same position.
-        let restarted = next.last_block == next.last_params
-            || (previous.has_sane_links() && next.last_block < previous.last_block);
-        match self.params_link {
-            _ if !in_use => Continuity::Unknown,
-            Some(link) if link == next.last_params && !restarted => Continuity::Same,
-            _ => Continuity::Changed,
-        }
+
+        let has_changed = if before.content() == Content::Parameters {
+            // No block has carried the link to these yet.
+            gap.contains(&((next.last_params + self.shift.min(0)) as u64))
+        } else {
+            // In files joined with `cat`, other parameters can have the same position.
+            next.last_params != before.last_params
+                || next.last_block == next.last_params
+                || next.last_block < before.last_block
+        };
+        if has_changed { Continuity::Changed } else { Continuity::Same }
     }
 }

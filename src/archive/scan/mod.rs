@@ -17,7 +17,7 @@ use self::stated::Habits;
 use self::verdict::{Extent, Facts, Verdict, verdict};
 use super::damage::finding::{Doubt, Fault, Finding};
 use super::headers::{Candidate, Headers};
-use super::index::{Entry, Index, NO_SEGMENT, Progress, State};
+use super::index::{Entry, Index, NO_SEGMENT, Progress, State, Summary};
 use super::source::Source;
 use super::spool::Condition;
 use crate::error::Result;
@@ -31,6 +31,8 @@ struct Cursor {
     position: u64,
     /// The last sane `Time`.
     time: Option<i64>,
+    /// By how many seconds it last moved.
+    time_step: u64,
     links: Links,
     params: InForce,
     habits: Habits,
@@ -65,6 +67,8 @@ pub struct Scanner<'a> {
     condition: Condition,
     index: &'a mut Index,
     cursor: Cursor,
+    /// What the block at the cursor inflated to, if it holds parameters.
+    record: Vec<u8>,
 }
 
 impl<'a> Scanner<'a> {
@@ -76,7 +80,15 @@ impl<'a> Scanner<'a> {
         index: &'a mut Index,
     ) -> Self {
         let headers = Headers::new(source, framing);
-        Self { source, headers, options, condition, index, cursor: Cursor::default() }
+        Self {
+            source,
+            headers,
+            options,
+            condition,
+            index,
+            cursor: Cursor::default(),
+            record: Vec::new(),
+        }
     }
 
     /// Indexes from `checkpoint`, at which the index must end, to the end of the file.
@@ -88,8 +100,13 @@ impl<'a> Scanner<'a> {
 
         while self.cursor.position < file_end {
             let offset = self.cursor.position;
+            let awaits_params = self.options.reuse_params && self.index.segments.is_empty();
             let verdict = self.step()?;
-            if verdict.is_final {
+            if awaits_params && !self.index.segments.is_empty() && self.cursor.has_lost_rays {
+                self.start_again_with_first_params();
+                continue;
+            }
+            if verdict.is_final && !awaits_params {
                 let index = self.index.progress();
                 checkpoint = Checkpoint { cursor: self.cursor, index, reach: self.headers.reach };
             }
@@ -102,6 +119,18 @@ impl<'a> Scanner<'a> {
             push(&mut self.index.findings, Finding::outside_blocks(fault, file_end..file_end))?;
         }
         Ok(Scanned { checkpoint, unfinished_from })
+    }
+
+    /// Goes back for the rays before the first parameters. The reach stays, since all that is said
+    /// of those rays rests on the parameters too.
+    fn start_again_with_first_params(&mut self) {
+        self.index.blocks.clear();
+        self.index.findings.clear();
+        self.index.segments.truncate(1);
+        self.index.summary = Summary::default();
+        self.cursor = Cursor::default();
+        self.cursor.params.last_readable = Some(0);
+        self.cursor.params.lose();
     }
 
     /// Takes one block and any gap behind it.
@@ -191,7 +220,9 @@ impl<'a> Scanner<'a> {
         }
 
         if block.header.has_sane_time(self.cursor.time) {
-            self.cursor.time = Some(time);
+            let earlier = self.cursor.time.replace(time).filter(|&earlier| earlier != time);
+            self.cursor.time_step =
+                earlier.map_or(self.cursor.time_step, |earlier| earlier.abs_diff(time));
         } else if self.cursor.time.is_some_and(|earlier| PLAUSIBLE_TIMES.contains(&earlier)) {
             self.report(Fault::ImpossibleTime)?;
         }

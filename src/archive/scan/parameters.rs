@@ -8,12 +8,12 @@ use super::verdict::Extent;
 use crate::archive::damage::entry::DamageKind;
 use crate::archive::damage::finding::{Doubt, Fault};
 use crate::archive::index::{NO_SEGMENT, SegmentEntry, State, StoredRecord};
-use crate::archive::inflate::{End, detect_wrapper, load, measure};
+use crate::archive::inflate::{End, detect_wrapper, inflate, load};
 use crate::error::{ErrorKind, Result, error};
 use crate::format::choices::{Decided, Order};
 use crate::format::moment::{DATA_FORMATS, RayLayout};
 use crate::format::param_table::field;
-use crate::format::params::{self, ALIGNED_SIZE, PACKED_SIZE, Params, SINGLE_POLARISATION};
+use crate::format::params::{self, ALIGNED_SIZE, Params, SINGLE_POLARISATION, is_record_size};
 use crate::memory::{ensure_room_for, push};
 use crate::options::{GATE_CEILING, Options};
 
@@ -113,9 +113,12 @@ impl Scanner<'_> {
             wrapper: entry.wrapper,
             size: extent.size as usize,
         };
-        let record = load(self.source, stored.payload.clone(), stored.wrapper, stored.size)?;
+        let record = match stored.wrapper {
+            Some(_) if stored.size > 0 => std::mem::take(&mut self.record),
+            _ => load(self.source, stored.payload.clone(), None, stored.size)?,
+        };
         if let Some(fault) = self.put_in_force(&record, stored)? {
-            let has_usual_size = [ALIGNED_SIZE, PACKED_SIZE].contains(&record.len());
+            let has_usual_size = is_record_size(extent.size);
             self.cursor.params.lost_to_nonsense =
                 had_params && !has_usual_size && fault.kind() == DamageKind::BadParameters;
             return self.report(fault);
@@ -189,34 +192,31 @@ impl Scanner<'_> {
     }
 
     /// Looks for parameters in `payload`, whose header is missing or wrong, and returns whether
-    /// there are any. They are used only if a checksum vouches for them, and are lost otherwise.
+    /// there are any. They are used only if they are whole, and are lost otherwise.
     pub(super) fn salvage_parameters(&mut self, payload: Range<u64>) -> Result<bool> {
         let examined = payload.start..payload.end.min(payload.start + LARGEST_SALVAGED);
-        let plain =
-            self.headers.window.bytes(examined.start, (examined.end - examined.start) as usize)?;
-        let is_plain_record = params::is_unmistakable(plain);
+        let size = (examined.end - examined.start) as usize;
+        let mut record = load(self.source, examined.clone(), None, size)?;
+        let wrapper = detect_wrapper(&record).filter(|_| !params::is_unmistakable(&record));
 
-        if let Some(wrapper) = detect_wrapper(plain) {
-            let measured = measure(self.source, wrapper, examined, LARGEST_SALVAGED)?;
-            let stored = StoredRecord {
-                payload: payload.start..measured.position,
-                wrapper: Some(wrapper),
-                size: measured.size as usize,
-            };
-            let record = load(self.source, stored.payload.clone(), stored.wrapper, stored.size)?;
-            if measured.end == End::Verified && params::is_unmistakable(&record) {
-                self.cursor.params.lose();
-                // With more bytes behind them, newer parameters could lie hidden there.
-                if measured.position == payload.end {
-                    let _unusable_stays_lost = self.put_in_force(&record, stored)?;
-                }
-                return Ok(true);
-            }
+        // With more bytes behind the record, newer parameters could lie hidden there.
+        let is_whole = if let Some(wrapper) = wrapper {
+            let inflated = inflate(self.source, wrapper, examined, LARGEST_SALVAGED, true)?;
+            record = inflated.bytes;
+            inflated.end == End::Verified && inflated.position == payload.end
+        } else {
+            // Damage that runs on from the header into the record takes ucSDP first.
+            is_record_size(size as u64) && record[field::ucSDP.offset] == SINGLE_POLARISATION
+        };
+        if !params::is_unmistakable(&record) {
+            return Ok(false);
         }
 
-        if is_plain_record {
-            self.cursor.params.lose();
+        self.cursor.params.lose();
+        if is_whole {
+            let stored = StoredRecord { payload, wrapper, size: record.len() };
+            let _unusable_stays_lost = self.put_in_force(&record, stored)?;
         }
-        Ok(is_plain_record)
+        Ok(true)
     }
 }

@@ -1,5 +1,7 @@
 //! How many rays a ray block contributes.
 
+use std::ops::Range;
+
 use super::Scanner;
 use super::verdict::Extent;
 use crate::archive::damage::finding::{Doubt, Fault};
@@ -8,14 +10,42 @@ use crate::archive::index::State;
 use crate::archive::inflate::{
     End, MOST_EXPANSION, SIZE_FIELD, detect_wrapper, load, measure, stated_size,
 };
+use crate::archive::source::{Source, Window};
 use crate::error::Result;
+use crate::format::choices::{Choice, Order};
 use crate::format::header::Content;
-use crate::format::ray::{RAY_HEADER_SIZE, are_unmistakably_rays, believable_rays, can_follow};
+use crate::format::ray::{
+    RAY_HEADER_SIZE, are_unmistakably_rays, can_follow, continues, zeros_begin_behind,
+};
 
 /// How many blocks back a ray is looked for that can vouch for a doubtful one.
 const NEIGHBOURS: usize = 16;
 /// A larger block of another type is not searched for rays.
 const LARGEST_EXAMINED: u64 = 8 << 20;
+const READ_AHEAD: usize = 128 << 10;
+
+/// How many leading rays of `bytes` can be believed when no checksum vouches for them.
+///
+/// Inserted or missing bytes show as a header that does not continue the one before. The fault
+/// may then lie inside the earlier ray, so that one goes too.
+fn believable_rays(source: &Source, bytes: Range<u64>, ray_size: u64) -> Result<u64> {
+    let size = bytes.end - bytes.start;
+    let mut window = Window::new(source);
+    window.read_ahead = READ_AHEAD;
+    let mut orders = Order::ALL.to_vec();
+
+    // A cut ray's header still vouches for the ray before it.
+    for ray in 0..size.saturating_sub(RAY_HEADER_SIZE as u64) / ray_size {
+        let both =
+            window.bytes(bytes.start + ray * ray_size, ray_size as usize + RAY_HEADER_SIZE)?;
+        let (this, next_header) = both.split_at(ray_size as usize);
+        orders.retain(|&order| continues(this, next_header, order));
+        if orders.is_empty() {
+            return Ok(ray + u64::from(zeros_begin_behind(this, next_header)));
+        }
+    }
+    Ok(size / ray_size)
+}
 
 impl Scanner<'_> {
     /// Counts the rays of the ray block just indexed. `next` is the first header after any damage.
@@ -27,8 +57,7 @@ impl Scanner<'_> {
     ) -> Result<()> {
         let Some(segment) = self.decoding_segment() else {
             self.cursor.has_lost_rays = true;
-            let follows_readable_ones = self.cursor.params.last_readable.is_some();
-            return self.report(Fault::NoParameters { follows_readable_ones });
+            return self.report(Fault::NoParameters);
         };
         self.last_entry().segment = segment as u32;
         let Some(layout) = self.current_layout() else { return Ok(()) };
@@ -52,7 +81,7 @@ impl Scanner<'_> {
 
         let is_plain = !self.last_entry().header.is_compressed();
         let doubt = if self.cursor.params.segment().is_none() {
-            Doubt::EarlierParameters
+            Doubt::OtherParameters
         } else if is_plain && !self.condition.trust.vouches_for(extent.end) {
             Doubt::GzipCut
         } else {
@@ -73,21 +102,24 @@ impl Scanner<'_> {
         next: Option<&Candidate>,
     ) -> Result<()> {
         let wrapper = self.last_entry().wrapper;
-        let rays = load(self.source, block.start()..extent.end, wrapper, extent.size as usize)?;
+        let payload = block.start()..extent.end;
         let whole_rays = extent.size / ray_size;
 
         // A lone ray has no neighbour to confirm its size, so some length has to.
         let is_whole_rays = |end: u64| (end - block.start()).is_multiple_of(ray_size);
         let is_size_confirmed =
             whole_rays > 1 || block.end.is_some_and(is_whole_rays) || is_whole_rays(extent.end);
-        let is_in_step = wrapper.is_some()
-            || (whole_rays > 0
-                && is_size_confirmed
-                && self.agrees_with_neighbour(&rays[..RAY_HEADER_SIZE], next)?);
-        let kept = if is_in_step { believable_rays(&rays, ray_size as usize) } else { 0 };
+        let kept = if wrapper.is_some() {
+            let rays = Source::Memory(load(self.source, payload, wrapper, extent.size as usize)?);
+            believable_rays(&rays, 0..extent.size, ray_size)?
+        } else if whole_rays > 0 && is_size_confirmed && self.agrees_with_neighbour(block, next)? {
+            believable_rays(self.source, payload, ray_size)?
+        } else {
+            0
+        };
         self.last_entry().ray_count = kept as u32;
 
-        if extent.state == State::Unverified && (kept as u64) * ray_size < extent.size {
+        if extent.state == State::Unverified && kept * ray_size < extent.size {
             self.last_entry().state = State::Cut;
             self.report(Fault::DamagedInside)?;
         }
@@ -98,9 +130,11 @@ impl Scanner<'_> {
     /// a ray of another block, the one before or else the one after, can show that.
     fn agrees_with_neighbour(
         &mut self,
-        first_header: &[u8],
+        block: &Candidate,
         next: Option<&Candidate>,
     ) -> Result<bool> {
+        let first_header = &mut [0; RAY_HEADER_SIZE];
+        self.source.read(block.start(), first_header)?;
         let mut earlier_blocks = self.index.blocks.iter().rev().take(NEIGHBOURS);
         if let Some(before) =
             earlier_blocks.find(|block| block.ray_count > 0 && block.wrapper.is_none())

@@ -5,6 +5,7 @@
 //! stored size, and that is the cue for a closer look.
 
 use super::Scanner;
+use super::facts::TELLING_ZEROS;
 use super::verdict::Room;
 use crate::archive::headers::Candidate;
 use crate::archive::inflate::{GZIP_MAGIC, GZIP_TRAILER, MOST_EXPANSION, SIZE_FIELD, stated_size};
@@ -88,7 +89,11 @@ impl Scanner<'_> {
 
         let needs_look =
             self.cursor.habits.is_surprised_by(stored, size) || block.offset < ALWAYS_LOOKED_AT;
-        if wrapper != Wrapper::Gzip || !needs_look {
+        if wrapper != Wrapper::Gzip {
+            let is_blank = is_zero(&last_bytes[GZIP_TRAILER - TELLING_ZEROS..]);
+            return Ok((!is_blank).then_some(size));
+        }
+        if !needs_look {
             return Ok(Some(size));
         }
 

@@ -9,11 +9,10 @@ use crate::archive::spool::Trust;
 /// What lies where a header's `Length` says that its block ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AtDeclaredEnd {
-    /// A header that points back at this block, or a sane one in a file without links.
+    /// A header that is known to follow this block.
     Successor,
-    /// A header that makes sense there, but is not known to follow this block.
-    OtherHeader,
-    EndOfFile,
+    /// The end of the file, or a header that makes sense there. The block may hide others.
+    Boundary,
     /// Anything else, or nothing because the file ends sooner.
     Neither,
 }
@@ -32,10 +31,9 @@ pub struct Bounds {
     pub offset: u64,
     /// Where the payload starts. `None` if the bytes at `offset` will not do as a header.
     pub start: Option<u64>,
-    /// `None` if `Length` is impossible.
+    /// `None` if `Length` is impossible, or was never filled in.
     pub declared_end: Option<u64>,
     pub at_declared_end: AtDeclaredEnd,
-    /// Not looked for where there is a successor.
     pub next_header: Option<NextHeader>,
     pub file_end: u64,
 }
@@ -64,7 +62,7 @@ pub enum Ending {
     Flushed {
         at: u64,
     },
-    /// Where a long run of zeros begins: space that was allocated and never written.
+    /// Where a run of zeros begins: space that was allocated and never written.
     Blank {
         at: u64,
     },
@@ -147,15 +145,13 @@ impl Bounds {
     /// Whether the block ends at `declared_end`.
     fn is_length_right(&self, declared_end: u64) -> bool {
         // A Length can end well and still swallow later blocks. A header that is merely part of
-        // the payload does not point back at this one.
+        // the payload does not point back at this one, and a file kept in a payload begins with it.
         let inside = self.next_header.filter(|next| next.offset < declared_end);
-        let swallows_successor = inside.is_some_and(|next| next.points_back);
-        let swallows_recording = inside.is_some_and(|next| next.starts_recording);
+        let restarts = |next: NextHeader| next.starts_recording && Some(next.offset) != self.start;
+        let swallows_blocks = inside.is_some_and(|next| next.points_back || restarts(next));
 
         match self.at_declared_end {
-            AtDeclaredEnd::Successor => true,
-            AtDeclaredEnd::OtherHeader => !swallows_successor && !swallows_recording,
-            AtDeclaredEnd::EndOfFile => !swallows_successor,
+            AtDeclaredEnd::Successor | AtDeclaredEnd::Boundary => !swallows_blocks,
             AtDeclaredEnd::Neither => declared_end == self.next_or_file_end(),
         }
     }
@@ -183,8 +179,7 @@ impl Facts {
     /// cut; otherwise it has lost bytes from its middle, and what it gave is partly noise.
     fn writer_stopped(&self, room: Room) -> bool {
         let starts_anew = self.bounds.next_header.is_some_and(|next| next.starts_recording);
-        let nothing_follows =
-            room.resume == self.bounds.file_end || (starts_anew && !room.is_exact);
+        let nothing_follows = room.resume == self.bounds.file_end || starts_anew;
         // A corrupt gzipped file also stops early, but its last bytes are noise.
         nothing_follows && !self.trust.condemns(room.resume)
     }

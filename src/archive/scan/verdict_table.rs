@@ -1,6 +1,6 @@
 //! The verdict on a block whose header is at byte 100, and whose `Length` ends it at byte 200.
 
-use super::AtDeclaredEnd::{EndOfFile, Neither, OtherHeader, Successor};
+use super::AtDeclaredEnd::{Boundary, Neither, Successor};
 use super::Ending::{Blank, Corrupt, Finished, Flushed, RunsOut};
 use super::*;
 use crate::archive::index::State::{Cut, Empty, SetAside, Unfinished, Unverified, Whole};
@@ -79,17 +79,18 @@ fn where_a_plain_block_ends() {
     let followed = bounds(Successor, None, 900);
     let table = [
         ("followed by its successor", followed, sound(Whole, 200, None)),
-        ("last in the file", bounds(EndOfFile, None, 200), sound(Whole, 200, None)),
-        ("followed by another recording", bounds(OtherHeader, recording(200), 900), sound(Whole, 200, None)),
+        ("last in the file", bounds(Boundary, None, 200), sound(Whole, 200, None)),
+        ("followed by another recording", bounds(Boundary, recording(200), 900), sound(Whole, 200, None)),
         ("followed by a header with bad links", bounds(Neither, stranger(200), 900), sound(Whole, 200, None)),
-        ("a header in its payload", bounds(OtherHeader, stranger(160), 900), sound(Whole, 200, None)),
-        ("a file in the last payload", bounds(EndOfFile, recording(140), 200), sound(Whole, 200, None)),
+        ("a header in its payload", bounds(Boundary, stranger(160), 900), sound(Whole, 200, None)),
+        ("swallows a recording to the end of the file", bounds(Boundary, recording(170), 200), cut(170, Some(170..170))),
+        ("a file in the last payload", bounds(Boundary, recording(140), 200), sound(Whole, 200, None)),
         ("followed by junk", bounds(Neither, stranger(260), 900), sound(Unverified, 200, Some(200..260))),
         ("followed by half a header", bounds(Neither, None, 220), sound(Unverified, 200, Some(200..220))),
         ("cut by the end of the file", bounds(Neither, None, 180), cut(180, Some(180..180))),
-        ("swallows its successor", bounds(OtherHeader, successor(170), 900), cut(170, Some(170..170))),
-        ("swallows the rest of the file", bounds(EndOfFile, successor(150), 200), cut(150, Some(150..150))),
-        ("swallows a new recording", bounds(OtherHeader, recording(170), 900), cut(170, Some(170..170))),
+        ("swallows its successor", bounds(Boundary, successor(170), 900), cut(170, Some(170..170))),
+        ("swallows the rest of the file", bounds(Boundary, successor(150), 200), cut(150, Some(150..150))),
+        ("swallows a new recording", bounds(Boundary, recording(170), 900), cut(170, Some(170..170))),
         ("an impossible Length", Bounds { declared_end: None, ..bounds(Neither, successor(200), 900) }, cut(200, Some(200..200))),
         ("a recording starts in its header", bounds(Neither, recording(120), 900), (None, Some(100..120))),
         ("no header at all", Bounds { start: None, ..bounds(Neither, stranger(300), 900) }, (None, Some(100..300))),
@@ -103,7 +104,7 @@ fn where_a_plain_block_ends() {
 #[rustfmt::skip]
 fn what_a_payload_makes_of_its_block() {
     let followed = bounds(Successor, None, 900);
-    let last = bounds(EndOfFile, None, 200);
+    let last = bounds(Boundary, None, 200);
     let file_ends = bounds(Neither, None, 180);
     let junk_follows = bounds(Neither, stranger(260), 900);
     let successor_early = bounds(Neither, successor(180), 900);
@@ -134,6 +135,7 @@ fn what_a_payload_makes_of_its_block() {
         ("bytes missing before its successor", successor_early, stream(RUNS_OUT), set_aside(Fault::Checksum, 180, Some(180..180))),
         ("bytes missing before its trailer", file_ends, stream(RunsOut { has_trailer: true }), set_aside(Fault::Checksum, 180, Some(180..180))),
         ("allocated ahead, half written", last, stream(Blank { at: 170 }), cut(170, None)),
+        ("half written, and a new recording", bounds(Successor, recording(200), 900), stream(Blank { at: 170 }), cut(170, None)),
         ("zeros in the middle of the file", followed, stream(Blank { at: 170 }), set_aside(Fault::Checksum, 200, None)),
         ("corrupt", last, stream(Corrupt), set_aside(Fault::Checksum, 200, None)),
         ("inflates too far", followed, stream(Ending::TooLarge), set_aside(Fault::TooLarge, 200, None)),
