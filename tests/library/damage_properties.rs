@@ -57,7 +57,7 @@ fn assert_survivors(
 }
 
 /// How many bytes the beginning of a stored payload gives.
-fn inflatable(wrapper: Wrapper, payload: &[u8]) -> usize {
+pub fn inflatable(wrapper: Wrapper, payload: &[u8]) -> usize {
     let mut decoder: Box<dyn Read> = match wrapper {
         Wrapper::None => return payload.len(),
         Wrapper::Gzip => Box::new(flate2::read::GzDecoder::new(payload)),

@@ -16,6 +16,7 @@ mod keys;
 mod limits;
 mod moments;
 mod options;
+mod power_cuts;
 mod repeats;
 mod site;
 mod streams;
