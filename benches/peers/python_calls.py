@@ -17,6 +17,12 @@ def load(path: str) -> object:
         return dataset.load()
 
 
+def five_heights(path: str) -> object:
+    with xr.open_dataset(path, engine="gamicscan") as dataset:
+        heights = range(1000, 6000, 1000)
+        return [dataset["DBZH"].sel(range=each, method="nearest").values for each in heights]
+
+
 def mean_over_time(path: str) -> object:
     with xr.open_dataset(path, engine="gamicscan", chunks={}) as dataset:
         moments = [name for name, data in dataset.data_vars.items() if data.ndim == 2]
@@ -24,6 +30,7 @@ def mean_over_time(path: str) -> object:
 
 
 CALLS: dict[str, Callable[[str], object]] = {
+    "heights": five_heights,
     "load": load,
     "mean": mean_over_time,
     "pyart": gamicscan.read_pyart,

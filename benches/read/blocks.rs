@@ -1,4 +1,4 @@
-//! A file's blocks without the library: the floor, an uncompressed copy and a longer one.
+//! A file's blocks without the library: the floor, an uncompressed copy and longer ones.
 
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Read, Seek, SeekFrom, Write};
@@ -85,6 +85,25 @@ pub fn write_uncompressed(path: &Path, copy: &Path) {
         },
     );
     file.into_inner().unwrap().sync_all().unwrap();
+}
+
+/// A recording `copies` times as long: each copy's blocks are dated after those of the last.
+pub fn write_longer(path: &Path, long: &Path, copies: u64) {
+    const TIME: usize = 2;
+    let mut bytes = std::fs::read(path).unwrap();
+    let next = |&start: &usize| Some(start + 40 + field(bytes.get(start..start + 40)?, 1) as usize);
+    let headers: Vec<usize> =
+        std::iter::successors(Some(0), next).take_while(|&start| start < bytes.len()).collect();
+    let duration = field(&bytes[*headers.last().unwrap()..], TIME) - field(&bytes, TIME) + 1;
+
+    let mut file = File::create(long).unwrap();
+    for _ in 0..copies {
+        file.write_all(&bytes).unwrap();
+        for &start in &headers {
+            let later = field(&bytes[start..], TIME) + duration;
+            bytes[start + 8 * TIME..][..8].copy_from_slice(&later.to_be_bytes());
+        }
+    }
 }
 
 /// The file joined to itself ten times.

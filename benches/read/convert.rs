@@ -3,22 +3,9 @@
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
-use std::process::Command;
 
-use crate::ours::{Shape, full_read, gscan};
-use crate::{medians, report, seconds};
-
-/// The most memory that `command` holds, in MiB, where the system tells.
-fn peak_memory(command: &mut Command) -> Option<f64> {
-    let (mut child, mut peak) = (command.spawn().unwrap(), None);
-    while child.try_wait().unwrap().is_none() {
-        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-        peak = line.and_then(|line| line.split_whitespace().next()?.parse::<f64>().ok()).or(peak);
-        std::thread::sleep(std::time::Duration::from_millis(2));
-    }
-    peak.map(|kibibytes| kibibytes / 1024.0)
-}
+use crate::ours::{Shape, full_read, gscan, run};
+use crate::{medians, memory, report, seconds};
 
 fn plain_write(path: &Path, size: u64) {
     let (mut file, chunk) = (File::create(path).unwrap(), vec![7; 1 << 20]);
@@ -32,12 +19,11 @@ pub fn measure(path: &Path, shape: &Shape, values: &mut [f32], scratch: &Path) {
         let output = scratch.join("output").with_extension(extension);
         let mut command = gscan(verb, path);
         command.arg("-o").arg(&output);
-        let memory = peak_memory(&mut command)
-            .map_or("memory unknown".into(), |peak| format!("{peak:.0} MiB"));
+        let memory = memory::peak_of_command(&mut command);
         let size = output.metadata().expect("gscan wrote its output").len();
         let [ours, read, written] = medians(|| {
             fs::remove_file(&output).unwrap();
-            let ours = seconds(|| assert!(command.status().unwrap().success()));
+            let ours = run(&mut command);
             let read = seconds(|| full_read(path, c"threads=1", shape, values));
             fs::remove_file(&output).unwrap();
             [ours, read, seconds(|| plain_write(&output, size))]

@@ -7,13 +7,16 @@
 mod blocks;
 mod calls;
 mod convert;
+mod dealias;
 mod following;
 mod memory;
 mod ours;
 mod patterns;
 mod peer;
+mod profiles;
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::Instant;
 
 use testkit::{Settings, Writer, storm};
@@ -21,7 +24,12 @@ use testkit::{Settings, Writer, storm};
 use crate::ours::{Handle, Shape};
 use crate::peer::Peer;
 
-const ROUNDS: usize = 7;
+const USUAL_ROUNDS: usize = 7;
+static ROUNDS: OnceLock<usize> = OnceLock::new();
+
+fn rounds() -> usize {
+    *ROUNDS.get().unwrap_or(&USUAL_ROUNDS)
+}
 
 fn seconds(work: impl FnOnce()) -> f64 {
     let start = Instant::now();
@@ -30,7 +38,7 @@ fn seconds(work: impl FnOnce()) -> f64 {
 }
 
 fn medians<const N: usize>(round: impl FnMut() -> [f64; N]) -> [f64; N] {
-    medians_of(ROUNDS, round)
+    medians_of(rounds(), round)
 }
 
 /// Runs the contestants of `round` in turn, once to warm up and then `count` times, and returns
@@ -84,14 +92,22 @@ fn compare(path: &Path, shape: &Shape, values: &mut [f32], scratch: &Path) {
     );
 }
 
-/// Measures a file of a shape, with room for its values and a scratch folder.
-type Part = fn(&Path, &Shape, &mut [f32], &Path);
+#[derive(Clone, Copy)]
+enum Part {
+    /// Measures a file of a shape, with room for its values and a scratch folder.
+    OfEachFile(fn(&Path, &Shape, &mut [f32], &Path)),
+    /// Writes its own files in a scratch folder.
+    Alone(fn(&Path)),
+}
 
-const PARTS: [(&str, Part); 4] = [
-    ("peers", compare),
-    ("patterns", patterns::measure),
-    ("calls", calls::measure),
-    ("convert", convert::measure),
+const PARTS: [(&str, Part); 7] = [
+    ("peers", Part::OfEachFile(compare)),
+    ("patterns", Part::OfEachFile(patterns::measure)),
+    ("calls", Part::OfEachFile(calls::measure)),
+    ("profiles", Part::OfEachFile(profiles::measure)),
+    ("convert", Part::OfEachFile(convert::measure)),
+    ("following", Part::Alone(following::measure)),
+    ("dealias", Part::Alone(dealias::measure)),
 ];
 
 /// `--no-PART` leaves a part out, and `--only-PART` all that are not so named.
@@ -117,15 +133,20 @@ fn main() {
         .map(PathBuf::from)
         .partition(|each| each.to_string_lossy().starts_with("--"));
     let flags: Vec<_> = flags.iter().map(|flag| flag.display().to_string()).collect();
+    if let Some(count) = flags.iter().find_map(|flag| flag.strip_prefix("--rounds=")) {
+        let count: std::num::NonZero<usize> = count.parse().expect("--rounds takes a count");
+        ROUNDS.set(count.get()).unwrap();
+    }
     let parts = chosen_parts(&flags);
-    if files.is_empty() {
+    if !parts.iter().any(|part| matches!(part, Part::OfEachFile(_))) {
+        files.clear();
+    } else if files.is_empty() {
         eprintln!("writing two simulated files");
         files = vec![simulated(scratch.path(), 7, 60), simulated(scratch.path(), 1, 1)];
     }
-    println!(
-        "medians of {ROUNDS} rounds on {} cores",
-        std::thread::available_parallelism().unwrap()
-    );
+
+    let cores = std::thread::available_parallelism().unwrap();
+    println!("medians of {} rounds on {cores} cores", rounds());
     for path in &files {
         let shape = Handle::open(path, c"").shape();
         println!(
@@ -136,7 +157,15 @@ fn main() {
             shape.moments
         );
         let mut values = vec![1.0; shape.len()];
-        parts.iter().for_each(|measure| measure(path, &shape, &mut values, scratch.path()));
+        for part in &parts {
+            if let Part::OfEachFile(measure) = part {
+                measure(path, &shape, &mut values, scratch.path());
+            }
+        }
     }
-    following::measure(scratch.path());
+    for part in &parts {
+        if let Part::Alone(measure) = part {
+            measure(scratch.path());
+        }
+    }
 }

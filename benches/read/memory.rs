@@ -1,6 +1,9 @@
-//! Counts the heap. libdeflate's own 11 KB a thread come from malloc and are not seen here.
+//! Counts the heap, and a command's memory. libdeflate's own 11 KB a thread come from malloc,
+//! and are not seen in the heap.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::fs;
+use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 struct Counting;
@@ -34,6 +37,19 @@ unsafe impl GlobalAlloc for Counting {
         // SAFETY: the caller's promises are the same.
         unsafe { System.dealloc(pointer, layout) }
     }
+}
+
+/// The most memory that `command` holds, where the system tells.
+pub fn peak_of_command(command: &mut Command) -> String {
+    let (mut child, mut peak) = (command.spawn().unwrap(), None);
+    while child.try_wait().unwrap().is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+        peak = line.and_then(|line| line.split_whitespace().next()?.parse::<f64>().ok()).or(peak);
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+    assert!(child.wait().unwrap().success(), "{command:?} failed");
+    peak.map_or("memory unknown".into(), |kibibytes| format!("{:.0} MiB", kibibytes / 1024.0))
 }
 
 /// The most that `work` holds at once, in MiB.

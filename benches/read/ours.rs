@@ -8,6 +8,8 @@ use std::ptr::null_mut;
 
 use gamicscan::ffi::*;
 
+use crate::seconds;
+
 pub struct Shape {
     pub rays: usize,
     pub gates: usize,
@@ -115,6 +117,11 @@ impl Drop for Handle {
 
 pub fn full_read(path: &Path, options: &CStr, shape: &Shape, values: &mut [f32]) {
     Handle::open(path, options).read(&shape.moments, 0..shape.rays, values);
+}
+
+/// The seconds that `command` takes to succeed.
+pub fn run(command: &mut Command) -> f64 {
+    seconds(|| assert!(command.status().unwrap().success(), "{command:?} failed"))
 }
 
 /// The release build of the command, which `scripts/benchmark` has made, with its output dropped.

@@ -1,0 +1,38 @@
+//! Unfolded V and means over time, each as a multiple of one full read through the C ABI.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use crate::ours::{Shape, full_read, gscan, run};
+use crate::{blocks, medians, memory, report, seconds};
+
+const COPIES_IN_THE_LONGER_FILE: u64 = 4;
+
+fn average(path: &Path, output: &Path) -> Command {
+    let mut command = gscan("convert", path);
+    command.args(["--average", "60", "--force", "-o"]).arg(output);
+    command
+}
+
+pub fn measure(path: &Path, shape: &Shape, values: &mut [f32], scratch: &Path) {
+    let output = scratch.join("means.nc");
+    let [full, unfolded, averaged] = medians(|| {
+        [
+            seconds(|| full_read(path, c"", shape, values)),
+            seconds(|| full_read(path, c"unfold=1", shape, values)),
+            run(&mut average(path, &output)),
+        ]
+    });
+    report("a full read with unfold=1", format!("{:.2}x a full read", unfolded / full));
+    report("gscan convert --average 60", format!("{:.2}x a full read", averaged / full));
+    report("its memory", memory::peak_of_command(&mut average(path, &output)));
+
+    let long = scratch.join("longer.scan");
+    blocks::write_longer(path, &long, COPIES_IN_THE_LONGER_FILE);
+    report(
+        &format!("its memory on {COPIES_IN_THE_LONGER_FILE} times the rays"),
+        memory::peak_of_command(&mut average(&long, &output)),
+    );
+    fs::remove_file(long).unwrap();
+}
