@@ -68,7 +68,7 @@ def test_later_failures_name_the_file():
                 call()
     with pytest.raises(ValueError, match=r"pattern\.scan is closed"):
         segment.read("Z")
-    with pytest.raises(ValueError, match=r"changing\.scan: the file's format"):
+    with pytest.raises(ValueError, match=r"changing\.scan: the file has several"):
         xr.open_dataset(scan("changing"))
     with pytest.raises(gamicscan.ScanError, match=r"^item 1 of the list: "):
         gamicscan.open_mfdataset([Recording().add(Z).data, b"<html>"])

@@ -8,6 +8,7 @@ from ._cache import set_cache_limit
 from ._campaign import open_mfdataset
 from ._errors import DamageWarning, FileError, NoteWarning, ScanError, UnknownName
 from ._ffi import lib as _lib
+from ._means import read_means
 from ._params import Params
 from ._pyart import read_pyart
 from ._reader import Block, Damage, Reader, Reading, open
@@ -33,6 +34,7 @@ __all__ = [
     "UnknownName",
     "open",
     "open_mfdataset",
+    "read_means",
     "read_pyart",
     "set_cache_limit",
 ]

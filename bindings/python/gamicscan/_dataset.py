@@ -41,12 +41,14 @@ class Decoding:
         return bool(choice.get(name, True) if isinstance(choice, Mapping) else choice)
 
 
-def _variable(group: Group, name: str, dimensions: Any, data: Any, **more: Any) -> xr.Variable:
+def variable_of(group: Group, name: str, dimensions: Any, data: Any, **more: Any) -> xr.Variable:
     return xr.Variable(dimensions, data, group.attributes(_ffi.CONVENTION_CF, name) | more)
 
 
 def _packing(group: Group, moment: str) -> dict[str, Any] | None:
-    """CF's attributes for a moment's stored counts, unless its scale changes within the group."""
+    """CF's attributes for a moment's stored counts, unless they would not give its values."""
+    if moment == "V" and group.segments[0].params["unfolded"]:
+        return None
     scales = {segment.scale(moment) for segment in group.segments}
     if len(scales) > 1:
         return None
@@ -75,7 +77,7 @@ def _moments(
         packing = None if decoding.scales(name) else _packing(group, moment)
         array = MomentArray(file, group.rays, first.gate_count, moment, as_counts=bool(packing))
         lazy = indexing.LazilyIndexedArray(array)
-        found[name] = _variable(group, name, ("time", "range"), lazy, **packing or {})
+        found[name] = variable_of(group, name, ("time", "range"), lazy, **packing or {})
     return found
 
 
@@ -107,30 +109,27 @@ def _described(group: Group, variable: Variable) -> xr.Variable:
     is_text = variable.type == "text"
     is_constant = (values == values[0]).all() or (values != values).all()
     if variable.dimensions != "time" and is_constant:
-        return _variable(group, variable.name, (), np.array(values[0], values.dtype))
+        return variable_of(group, variable.name, (), np.array(values[0], values.dtype))
 
     # dask cannot size chunks of objects.
-    return _variable(group, variable.name, "time", values.astype(str) if is_text else values)
+    return variable_of(group, variable.name, "time", values.astype(str) if is_text else values)
 
 
-def _stored(
-    file: SharedFile, group: Group, dropped: Collection[str], decoding: Decoding
-) -> xr.Dataset:
+def _stored(group: Group, moments: dict[str, xr.Variable], dropped: Collection[str]) -> xr.Dataset:
     """The dataset as a CF file would hold it."""
-    data = _moments(file, group, dropped, decoding)
+    data = dict(moments)
     times, time_attributes = _encode_times(to_datetimes(group.times))
     coordinates = {
-        "time": _variable(group, "time", "time", times, **time_attributes),
-        "range": _variable(group, "range", "range", group.segments[0].ranges),
+        "time": variable_of(group, "time", "time", times, **time_attributes),
+        "range": variable_of(group, "range", "range", group.segments[0].ranges),
     }
     for each in *with_role("ray", "site", "instrument"), variables()["sweep_mode"]:
         is_setting_of_each_ray = each.role == "instrument" and each.dimensions == "time"
         home = data if is_setting_of_each_ray else coordinates
-        if each.name not in home:
+        if each.name not in home and each.name not in dropped:
             home[each.name] = _described(group, each)
 
-    scan_types = ",".join(sorted({segment.scan_type for segment in group.segments}))
-    attributes = group.attributes(_ffi.CONVENTION_CF) | {"scan_type": scan_types}
+    attributes = group.attributes(_ffi.CONVENTION_CF) | {"scan_type": group.scan_types}
     return xr.Dataset(data, coordinates, attributes).drop_vars(list(dropped), errors="ignore")
 
 
@@ -144,10 +143,11 @@ def _demote_coordinates(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def make_dataset(
-    file: SharedFile, group: Group, dropped: Collection[str], decoding: Decoding
+    group: Group, moments: dict[str, xr.Variable], dropped: Collection[str], decoding: Decoding
 ) -> xr.Dataset:
+    """The moments with all that describes them."""
     dataset = xr.decode_cf(
-        _stored(file, group, dropped, decoding),
+        _stored(group, moments, dropped),
         # The library has scaled whatever is to be scaled.
         mask_and_scale=False,
         decode_times=decoding.decode_times,
@@ -157,8 +157,13 @@ def make_dataset(
     )
     for name in dataset.coords.keys() & _NEVER_MISSING:
         dataset.variables[name].encoding["_FillValue"] = None
-    if not decoding.decode_coords:
-        dataset = _demote_coordinates(dataset)
+    return dataset if decoding.decode_coords else _demote_coordinates(dataset)
+
+
+def lazy_dataset(
+    file: SharedFile, group: Group, dropped: Collection[str], decoding: Decoding
+) -> xr.Dataset:
+    dataset = make_dataset(group, _moments(file, group, dropped, decoding), dropped, decoding)
     _prefer_chunks(dataset, group.segments[0].gate_count)
     dataset.set_close(file.close)
     return dataset

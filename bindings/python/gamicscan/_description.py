@@ -79,11 +79,11 @@ class Description:
         self._handle.call(lib.gscan_read_variable, *where, values.ctypes.data, values.size)
         return values
 
-    def group_numbers(self) -> NDArray[np.int64]:
-        """For each segment, which array it is part of; -1 if it has no rays."""
+    def group_numbers(self, grouping: int) -> NDArray[np.int64]:
+        """For each segment, which group it is part of; -1 if it has no rays."""
         numbers = np.empty(self._segment_count, np.int64)
         output = numbers.ctypes.data, numbers.size
-        self._handle.call(lib.gscan_segment_groups, _ffi.GROUP_ARRAY, None, *output)
+        self._handle.call(lib.gscan_segment_groups, grouping, None, *output)
         return numbers
 
     def sweep_text(self, sweep: tuple[int, int], name: str) -> str:

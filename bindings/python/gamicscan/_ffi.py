@@ -23,6 +23,7 @@ TYPE_TEXT = 3
 CONVENTION_CF = 1
 CONVENTION_CFRADIAL = 2
 GROUP_ARRAY = 1
+GROUP_VOLUME = 2
 BASES = {1: "detected", 2: "assumed", 3: "option", 4: "unused"}
 
 

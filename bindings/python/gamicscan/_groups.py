@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _ffi
 from ._description import Attributes, Description
 from ._errors import NoteWarning, ScanError, warn
 from ._rays import Rays
@@ -100,12 +101,16 @@ class Group:
         """The scan_type, sweep_mode or prt_mode of each sweep."""
         return [self._description.sweep_text(sweep.origin, name) for sweep in self.sweeps]
 
+    @property
+    def scan_types(self) -> str:
+        return ",".join(sorted({segment.scan_type for segment in self.segments}))
+
     def __str__(self) -> str:
         first = self.segments[0]
         indices = _shortened([str(segment.index) for segment in self.segments])
         gates = f"{first.gate_count} gates of {first.params['gate_spacing']} m"
-        moments = ",".join(first.moments)
-        return f"segments [{', '.join(indices)}], {len(self.rays)} rays of {gates}, {moments}"
+        kinds = f"{','.join(first.moments)}, {self.scan_types}"
+        return f"segments [{', '.join(indices)}], {len(self.rays)} rays of {gates}, {kinds}"
 
 
 def _whole_segments(segments: list[Segment]) -> Rays:
@@ -114,11 +119,11 @@ def _whole_segments(segments: list[Segment]) -> Rays:
     return Rays(indices, np.concatenate([np.arange(count, dtype=np.int64) for count in counts]))
 
 
-def find_groups(reader: Reader) -> list[Group]:
+def find_groups(reader: Reader, grouping: int = _ffi.GROUP_ARRAY) -> list[Group]:
     """Every group, with its lost rays. It reads no rays, and warns of what cannot be decoded."""
     members: dict[int, list[Segment]] = {}
     causes = []
-    numbers = Description(reader).group_numbers().tolist()
+    numbers = Description(reader).group_numbers(grouping).tolist()
     for segment, number in zip(reader.segments, numbers, strict=True):
         if number >= 0:
             members.setdefault(number, []).append(segment)
@@ -157,7 +162,7 @@ def choose_group(groups: dict[str, Group], group: int | str | None) -> Group:
         return next(iter(groups.values()))
     if name in groups:
         return groups[name]
-    problem = f"there is no {name}" if name else "the file's format, gates or site change"
+    problem = f"there is no {name}" if name else "the file has several groups of rays"
     listing = "\n  ".join(_shortened([f"{name}: {each}" for name, each in groups.items()]))
     raise ValueError(f"{problem}; choose with group=, or use xarray.open_datatree:\n  {listing}")
 

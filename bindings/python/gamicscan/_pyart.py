@@ -12,9 +12,9 @@ from . import _ffi
 from ._description import Variable, variables, with_role
 from ._errors import naming
 from ._groups import Group, choose_group, find_groups, name_groups, warn_of_notes
-from ._reader import Option, Reader, spell_options
+from ._reader import Option, Options, Reader, spell_options
 from ._source import Source
-from ._times import Time, to_datetimes, to_seconds
+from ._times import Time, to_bounds, to_datetimes
 
 # Py-ART's scan type for each of ours.
 _SCAN_TYPES = {"vertical": "vpt", "fixed": "other", "ppi": "ppi", "rhi": "rhi"}
@@ -150,7 +150,7 @@ def _choose(reader: Reader, group: int | str | None, since: float, until: float)
 
 def read_pyart(
     source: Source,
-    options: str = "",
+    options: Options = "",
     *,
     moments: str | Sequence[str] | None = None,
     start: Time | None = None,
@@ -167,10 +167,9 @@ def read_pyart(
     """
     if field_names not in _FIELD_NAMES:
         raise ValueError(f'field_names is "cfradial" or "pyart", not {field_names!r}')
-    since = -math.inf if start is None else to_seconds(start)
-    until = math.inf if end is None else to_seconds(end)
+    since, until = to_bounds(start, end)
 
-    spelled = spell_options(options, more_options) + ",fill=nan"
+    spelled = spell_options(options, more_options, "fill=nan")
     with Reader(source, spelled) as reader, naming(reader.label):
         chosen = _choose(reader, group, since, until)
         names = _moment_names(chosen.segments[0].moments if moments is None else moments)

@@ -14,6 +14,7 @@ from ._source import Source, label_of, path_or_bytes
 from ._times import Time, to_seconds
 
 Option = str | float | bool
+Options = str | dict[str, Option]
 
 
 class Block(NamedTuple):
@@ -48,8 +49,12 @@ class Reading(NamedTuple):
     basis: str
 
 
-def spell_options(text: str, options: dict[str, Option]) -> str:
-    return ",".join([text, *(f"{key}={value}" for key, value in options.items())])
+def spell_options(*parts: Options) -> str:
+    """As the library takes them. Of two settings of one option, the later counts."""
+    return ",".join(
+        part if isinstance(part, str) else ",".join(f"{key}={part[key]}" for key in part)
+        for part in parts
+    )
 
 
 def _optional(index: int) -> int | None:
@@ -202,7 +207,7 @@ def begins_a_scan(start: bytes) -> bool:
     return status >= 0
 
 
-def open(source: Source, options: str = "", **more_options: Option) -> Reader:
+def open(source: Source, options: Options = "", **more_options: Option) -> Reader:
     """Open a .scan or .scan.gz file, given by its path, as bytes or as a binary file object.
 
     Options come as text ("fill=-9999,threads=1"), as keywords, or both. A damaged file opens with

@@ -1,6 +1,5 @@
 """The rays recorded under one parameter set."""
 
-import math
 import operator
 from collections.abc import Sequence
 from ctypes import byref, c_double, c_int32, c_int64
@@ -14,7 +13,7 @@ from ._errors import naming
 from ._ffi import lib
 from ._handle import Handle, c_text
 from ._params import Params
-from ._times import Time, to_datetimes, to_seconds
+from ._times import Time, to_bounds, to_datetimes
 
 NO_COUNT = -(1 << 31)
 """The count of every gate of a ray lost to damage."""
@@ -97,8 +96,7 @@ class Segment:
     def rays_between(self, start: Time | None = None, end: Time | None = None) -> range:
         """The rays from `start` up to but not including `end`."""
         first, count = c_int64(), c_int64()
-        since = -math.inf if start is None else to_seconds(start)
-        until = math.inf if end is None else to_seconds(end)
+        since, until = to_bounds(start, end)
         self._handle.call(lib.gscan_find_rays, self.index, since, until, byref(first), byref(count))
         return range(first.value, first.value + count.value)
 

@@ -129,6 +129,12 @@ def to_seconds(time: Time) -> float:
     raise TypeError(f"a {type(time).__name__} is no time; give a datetime, text or seconds")
 
 
+def to_bounds(start: Time | None, end: Time | None) -> tuple[float, float]:
+    """A window in seconds. An end that is not given is infinite."""
+    since = -math.inf if start is None else to_seconds(start)
+    return since, math.inf if end is None else to_seconds(end)
+
+
 def to_datetimes(seconds: NDArray[np.float64]) -> NDArray[np.datetime64]:
     """To the microsecond, which is all that a double holds. NaN becomes NaT."""
     if np.any(np.abs(seconds) > _LARGEST_NUMPY_SECONDS):

@@ -9,14 +9,13 @@ from typing import Any
 import xarray as xr
 from xarray.backends import BackendEntrypoint
 
-from ._dataset import Decoding, make_dataset
+from ._dataset import Decoding, lazy_dataset
 from ._errors import naming
 from ._groups import Group, choose_group, find_groups, group_name, name_groups, warn_of_notes
-from ._reader import Option, begins_a_scan, spell_options
+from ._reader import Options, begins_a_scan, spell_options
 from ._shared import Origin, SharedFile
 from ._source import Source, is_stream, path_or_bytes
 
-Options = str | dict[str, Option]
 Names = str | Iterable[str] | None
 
 # Enough of a file for the library to recognise it.
@@ -48,13 +47,12 @@ def _open(
     """
     decoding = Decoding(**{name: keywords.pop(name) for name in _DECODING if name in keywords})
     dropped = _as_set(drop_variables)
-    text = options if isinstance(options, str) else spell_options("", options)
     # Missing data is NaN throughout xarray.
-    origin = Origin.of(source, spell_options(text, keywords) + ",fill=nan")
+    origin = Origin.of(source, spell_options(options, keywords, "fill=nan"))
     reader = origin.open()
 
     def dataset(chosen: Group) -> xr.Dataset:
-        return make_dataset(SharedFile(origin, reader), chosen, dropped, decoding)
+        return lazy_dataset(SharedFile(origin, reader), chosen, dropped, decoding)
 
     with ExitStack() as on_failure, naming(reader.label):
         on_failure.callback(reader.close)
