@@ -97,8 +97,7 @@ def _per_ray(group: Group, variable: Variable) -> NDArray[Any]:
     if variable.type == "text":
         texts = np.array(group.per_sweep(variable.name), object)
         return np.repeat(texts, [sweep.ray_count for sweep in group.sweeps])
-    is_field = variable.role == "ray"
-    values = group.ray_field(variable.name) if is_field else group.per_ray(variable.name)
+    values = group.per_ray(variable)
     is_whole = variable.type.startswith("int") and not np.isnan(values).any()
     return values.astype(variable.type) if is_whole else values
 

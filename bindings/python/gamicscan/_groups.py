@@ -1,14 +1,18 @@
 """Segments joined into one array of rays, for xarray and Py-ART."""
 
+from ctypes import byref, c_int32
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _ffi
-from ._description import Attributes, Description
+from ._description import Variable
 from ._errors import NoteWarning, ScanError, warn
+from ._ffi import lib
+from ._handle import c_text
 from ._rays import Rays
 from ._reader import Reader
 from ._segment import Segment
@@ -37,7 +41,7 @@ class Group:
     def __init__(self, reader: Reader, rays: Rays) -> None:
         self.reader = reader
         self.rays = rays
-        self._description = Description(reader)
+        self._handle = reader._handle
         self._segment_of_ray, self._number_of_ray = rays.locate()
 
     @cached_property
@@ -69,14 +73,33 @@ class Group:
             warn(self.reader.label, message)
         return self.where(~is_lost)
 
-    def per_ray(self, variable: str) -> NDArray[np.float64]:
-        """A site or instrument variable for each ray; NaN where it is unknown."""
-        span = range(self.segments[0].index, self.segments[-1].index + 1)
-        return self._description.per_segment(variable, span)[self._segment_of_ray - span.start]
+    def per_ray(self, variable: Variable) -> NDArray[np.float64]:
+        """A number that describes each ray, its site or its instrument; NaN where it is unknown."""
+        if variable.role == "ray":
+            return self.ray_field(variable.name)
+        first = self.segments[0].index
+        values = np.empty(self.segments[-1].index + 1 - first)
+        where = c_text(variable.name), first, len(values)
+        self._handle.call(lib.gscan_read_variable, *where, values.ctypes.data, values.size)
+        return values[self._segment_of_ray - first]
 
-    def attributes(self, convention: int, variable: str = "") -> Attributes:
+    def attributes(self, convention: int, variable: str = "") -> dict[str, str | float]:
         """Those of a variable, or of the whole."""
-        return self._description.attributes(self.segments[0].index, convention, variable)
+        attributes: dict[str, str | float] = {}
+        kind = c_int32()
+        for index in count():
+            where = self.segments[0].index, convention, c_text(variable), index
+            pair = self._handle.text_of(lib.gscan_attribute_at, *where, after=(byref(kind),))
+            if not pair:
+                break
+            name, value = pair.split("=", 1)
+            attributes[name] = value if kind.value == _ffi.TYPE_TEXT else float(value)
+        return attributes
+
+    def _sweeps_join(self, first: tuple[int, int], later: tuple[int, int]) -> bool:
+        joined = c_int32()
+        self._handle.call(lib.gscan_sweeps_join, *first, *later, byref(joined))
+        return bool(joined.value)
 
     @cached_property
     def sweeps(self) -> list[JoinedSweep]:
@@ -91,7 +114,7 @@ class Group:
                 if start == stop:
                     continue
                 origin = segment.index, index
-                if joined and self._description.sweeps_join(joined[-1].origin, origin):
+                if joined and self._sweeps_join(joined[-1].origin, origin):
                     joined[-1].ray_count += stop - start
                 else:
                     joined.append(JoinedSweep(origin, sweep.fixed_angle, stop - start))
@@ -99,7 +122,8 @@ class Group:
 
     def per_sweep(self, name: str) -> list[str]:
         """The scan_type, sweep_mode or prt_mode of each sweep."""
-        return [self._description.sweep_text(sweep.origin, name) for sweep in self.sweeps]
+        text_of = self._handle.text_of
+        return [text_of(lib.gscan_sweep_text, *sweep.origin, c_text(name)) for sweep in self.sweeps]
 
     @property
     def scan_types(self) -> str:
@@ -116,15 +140,18 @@ class Group:
 def _whole_segments(segments: list[Segment]) -> Rays:
     counts = [segment.ray_count for segment in segments]
     indices = np.repeat(np.array([segment.index for segment in segments], np.int64), counts)
-    return Rays(indices, np.concatenate([np.arange(count, dtype=np.int64) for count in counts]))
+    return Rays(indices, np.concatenate([np.arange(each, dtype=np.int64) for each in counts]))
 
 
 def find_groups(reader: Reader, grouping: int = _ffi.GROUP_ARRAY) -> list[Group]:
     """Every group, with its lost rays. It reads no rays, and warns of what cannot be decoded."""
     members: dict[int, list[Segment]] = {}
     causes = []
-    numbers = Description(reader).group_numbers(grouping).tolist()
-    for segment, number in zip(reader.segments, numbers, strict=True):
+    segments = reader.segments
+    # A segment without rays gets -1.
+    numbers = np.empty(len(segments), np.int64)
+    reader._handle.call(lib.gscan_segment_groups, grouping, None, numbers.ctypes.data, numbers.size)
+    for segment, number in zip(segments, numbers.tolist(), strict=True):
         if number >= 0:
             members.setdefault(number, []).append(segment)
             continue
@@ -138,7 +165,7 @@ def find_groups(reader: Reader, grouping: int = _ffi.GROUP_ARRAY) -> list[Group]
     for left_out in causes:
         why = str(left_out).removeprefix(f"{reader.label}: ")
         warn(reader.label, f"a segment is left out: {why}")
-    return [Group(reader, _whole_segments(segments)) for segments in members.values()]
+    return [Group(reader, _whole_segments(each)) for each in members.values()]
 
 
 def name_groups(groups: list[Group]) -> dict[str, Group]:

@@ -65,8 +65,7 @@ def _described(group: Group, variable: Variable) -> dict[str, Any]:
     if variable.type == "text":
         return _entry(group, variable.name, np.array(group.per_sweep(variable.name), "S"))
 
-    is_field = variable.role == "ray"
-    values = group.ray_field(variable.name) if is_field else group.per_ray(variable.name)
+    values = group.per_ray(variable)
     if variable.dimensions != "time":
         values = values[:1].copy()
     if not variable.type.startswith("int"):

@@ -95,8 +95,7 @@ class SharedFile:
     def reader(self) -> Reader:
         hold = self._manager.acquire()
         with hold.opening:
-            reader = hold.reader or self._reopen()
-            hold.reader = reader
+            hold.reader = reader = hold.reader or self._reopen()
         return reader
 
     def _reopen(self) -> Reader:
