@@ -115,3 +115,15 @@ class Recording:
 def ramp(rays, gates):
     """Z that differs between neighbouring rays and gates."""
     return (np.arange(rays)[:, None] % 97) * 0.5 + np.arange(gates) * 0.01
+
+
+def rain_under_snow(rays):
+    """Z and the true V of 120 gates. Rain falls at 7 m/s, snow at 1 m/s, and the top is clear."""
+    rng = np.random.default_rng(2018)
+    heights = (np.arange(120) + 0.5) * GATE_SPACING
+    swell = np.sin(np.arange(rays) / 70)[:, None]
+    melted = 1 / (1 + np.exp((heights - 3000) / 120))
+    v = -melted * (7 + 0.7 * swell) - (1 - melted) + rng.normal(0, 0.2, (rays, 120))
+    z = 15 + 20 * melted + rng.normal(0, 3, v.shape)
+    is_echo = heights < 5500
+    return np.where(is_echo, z, np.nan), np.where(is_echo, v, np.nan)

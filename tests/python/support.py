@@ -75,6 +75,11 @@ def seconds(datetimes):
     )
 
 
+def minute_means(values):
+    """Of whole minutes with one ray a second."""
+    return values.reshape(-1, 60, values.shape[-1]).mean(axis=1)
+
+
 def pyart_seconds(radar):
     origin = radar.time["units"].removeprefix("seconds since ").removesuffix("Z")
     return seconds(np.datetime64(origin)) + radar.time["data"]

@@ -6,6 +6,7 @@ import os
 import pickle
 import shutil
 import sys
+from functools import partial
 from pathlib import Path
 
 import gamicscan
@@ -18,6 +19,7 @@ from support import Truth, assert_near, scan
 
 Z = ramp(12, 5)
 EXPORTS = [
+    partial(gamicscan.read_means, seconds=60),
     xr.open_dataset,
     xr.load_dataset,
     xr.open_datatree,

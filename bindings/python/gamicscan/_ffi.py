@@ -42,6 +42,8 @@ class gscan_damage(Structure):
 
 
 _I32, _I64, _TEXT, _PTR = c_int32, c_int64, c_char_p, c_void_p
+# Their length, start_time and end_time.
+_INTERVALS = c_double, c_double, c_double
 
 # The result's type, then the arguments'.
 SIGNATURES: dict[str, tuple[Any, ...]] = {
@@ -98,6 +100,9 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gscan_segments_join": (_I32, _PTR, _I64, _I64, _I32, _TEXT, _PTR),
     "gscan_sweep_text": (_I32, _PTR, _I64, _I64, _TEXT, _PTR, _I64, _PTR),
     "gscan_sweeps_join": (_I32, _PTR, _I64, _I64, _I64, _I64, _PTR),
+    "gscan_interval_count": (_I64, _PTR, _I64, *_INTERVALS),
+    "gscan_read_interval_field": (_I32, _PTR, _I64, _TEXT, *_INTERVALS, _PTR, _I64),
+    "gscan_read_means": (_I32, _PTR, _I64, _TEXT, *_INTERVALS, _PTR, _I64),
     "gscan_ticket_issue": (_I64,),
     "gscan_ticket_is_valid": (_I32, _I64),
     "gscan_ticket_redeem": (_I32, _I64),
