@@ -17,7 +17,7 @@ def consecutive_files(folder, starts, rays):
     z = ramp(rays * len(starts), 5)
     for index, start in enumerate(starts):
         part = z[index * rays : (index + 1) * rays]
-        Recording(START + start).add(part).save(folder / f"{9 - index}.scan")
+        Recording(START + start).add(part).save(folder / f"simulated_{9 - index}.scan")
     return z
 
 
