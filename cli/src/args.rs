@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::plot::Limits;
 use crate::when::When;
 
 const EXAMPLES: &str = "\
@@ -69,18 +70,25 @@ pub enum Command {
     },
     /// Converts to CfRadial 1.4 (.nc) or Universal Format (.uf), and lists the files written
     #[command(after_help = "Examples:\n  gscan convert storm.scan -o storm.nc\n  \
+        gscan convert storm.scan -o minutes.nc -O unfold=1 --average 60\n  \
         gscan convert storm.scan -o storm.uf --moments Z,V --rays-per-file 20000\n  \
         gscan convert *.scan -o converted/ --format uf")]
     Convert(Convert),
     /// Draws time-height panels, or a plan or section view of a PPI or RHI sweep
     #[command(
-        after_help = "Examples:\n  gscan plot storm.scan -o storm.png --moments Z,SNR --start 23:30\n  \
+        after_help = "Examples:\n  gscan plot storm.scan -o storm.png -O unfold=1 --top 12\n  \
+        gscan plot storm.scan -o storm.png --moments Z,SNR --start 23:30\n  \
         gscan plot volume.scan -o third.png --sweep 2"
     )]
     Plot(Plot),
     /// Lists every option of -O, grouped by purpose
     #[command(after_help = "Example:\n  gscan options | less")]
     Options,
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok().filter(|&number: &f64| number.is_finite() && number > 0.0);
+    number.ok_or("write a number above 0")
 }
 
 #[derive(Args)]
@@ -125,6 +133,9 @@ pub struct Convert {
     pub format: Option<Format>,
     #[command(flatten)]
     pub filter: Filter,
+    /// Write means over this many seconds instead of rays
+    #[arg(long, value_name = "SECONDS", value_parser = positive)]
+    pub average: Option<f64>,
     /// Start a new numbered file after this many rays
     #[arg(long, value_name = "COUNT")]
     pub rays_per_file: Option<std::num::NonZeroUsize>,
@@ -141,6 +152,12 @@ pub struct Plot {
     pub output: PathBuf,
     #[command(flatten)]
     pub filter: Filter,
+    /// The top of the height axis. By default it is the last gate
+    #[arg(long, value_name = "KM", value_parser = positive)]
+    pub top: Option<f64>,
+    /// Colour limits instead of the fixed ones, such as Z=-10:50,V=-8:8. Z=auto follows the data
+    #[arg(long, value_delimiter = ',', value_name = "SPANS")]
+    pub limits: Vec<Limits>,
     /// Which sweep of PPI or RHI data to draw, counted from 0
     #[arg(long, value_name = "INDEX")]
     pub sweep: Option<usize>,

@@ -6,6 +6,7 @@ mod convert;
 mod inspect;
 mod interrupt;
 mod options;
+mod part;
 mod plot;
 mod selection;
 mod staged;

@@ -2,83 +2,13 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use anyhow::{Result, bail, ensure};
-use gamicscan::memory;
-use gamicscan::{Content, Moment, Reader, ScanType, Segment};
+use anyhow::{Result, anyhow, ensure};
+use gamicscan::{Content, Moment, Reader, Segment};
 
 use crate::args::Filter;
+use crate::part::{Part, is_scanning};
 use crate::when::When;
 use crate::{Outcome, console, when};
-
-/// Windows of this many values keep memory bounded and are still worth several threads.
-const WINDOW_VALUES: usize = 8 << 20;
-
-#[derive(Clone, Copy)]
-pub struct Ray {
-    /// Within its segment.
-    pub index: u64,
-    pub time: f64,
-    pub azimuth: f64,
-    pub elevation: f64,
-    /// Whether the antenna was on its way, and not where its sweep has it.
-    pub in_transition: bool,
-}
-
-/// The chosen rays of one sweep, without any that are lost to damage. Never empty.
-pub struct Part<'a> {
-    pub segment: Segment<'a>,
-    pub moments: Vec<&'static Moment>,
-    /// The sweep's index within the segment.
-    pub sweep: usize,
-    pub scan_type: ScanType,
-    pub fixed_angle: f64,
-    pub rays: Vec<Ray>,
-}
-
-impl Part<'_> {
-    pub fn is_scanning(&self) -> bool {
-        matches!(self.scan_type, ScanType::Ppi | ScanType::Rhi)
-    }
-
-    pub fn middle_ray(&self) -> &Ray {
-        &self.rays[self.rays.len() / 2]
-    }
-
-    /// Reads `rays` window by window with `read`, and hands each ray and its rows, one for each
-    /// moment, to `visit`.
-    pub fn for_each_ray<T: Copy + Default>(
-        &self,
-        rays: &[Ray],
-        buffer: &mut Vec<T>,
-        read: impl Fn(&[&str], Range<u64>, &mut [T]) -> gamicscan::Result<gamicscan::Checked>,
-        mut visit: impl FnMut(&Ray, &[&[T]]) -> Result<()>,
-    ) -> Result<()> {
-        let (names, gates): (Vec<_>, _) =
-            (self.moments.iter().map(|moment| moment.name()).collect(), self.segment.gate_count()?);
-        let runs = rays.chunk_by(|before, after| before.index + 1 == after.index);
-        for window in
-            runs.flat_map(|run| run.chunks((WINDOW_VALUES / (names.len() * gates)).max(1)))
-        {
-            let plane = window.len() * gates;
-            if buffer.len() < plane * names.len() {
-                // Freed first, so that the two are never held together.
-                *buffer = Vec::new();
-                *buffer = memory::filled(T::default(), plane * names.len())?;
-            }
-            // The reader keeps the damage list, which is reported at the end.
-            let _ = read(&names, window[0].index..window[0].index + window.len() as u64, buffer)?;
-            let mut rows = Vec::new();
-            for (at, ray) in window.iter().enumerate() {
-                rows.clear();
-                rows.extend(
-                    (0..names.len()).map(|moment| &buffer[moment * plane + at * gates..][..gates]),
-                );
-                visit(ray, &rows)?;
-            }
-        }
-        Ok(())
-    }
-}
 
 /// The earliest and latest of `times`, passing over NaN.
 pub fn span(times: impl Iterator<Item = f64>) -> Option<RangeInclusive<f64>> {
@@ -170,87 +100,98 @@ fn chosen_moments(
     })
 }
 
-/// The chosen parts in file order, never none. Without `--moments`, a segment gives those of
-/// `default` that it has, or failing that all of its own.
-pub fn select<'a>(
+/// The segments that have rays in the chosen time, and hold some of the chosen moments.
+pub struct Selection<'a> {
     reader: &'a Reader,
-    filter: &Filter,
-    default: &[&str],
-) -> Result<(Vec<Part<'a>>, Outcome)> {
-    let outcome = skip_undecodable(reader)?;
-    let segments: Vec<Segment> =
-        reader.segments().filter(|segment| segment.ray_count() > 0).collect();
-    for name in filter
-        .moments
-        .iter()
-        .filter(|name| segments.iter().all(|segment| segment.moment(name).is_err()))
-    {
-        segments[0].moment(name)?;
-    }
-    let times = time_window(reader, filter)?;
-    let spinner = console::progress("Reading ray times", None);
-    let (mut parts, mut any_in_time) = (Vec::new(), false);
-    for segment in segments {
-        let (window, moments) = (
-            segment.rays_between(times.start, times.end)?,
-            chosen_moments(segment, &filter.moments, default)?,
-        );
-        if window.is_empty() {
-            continue;
-        }
-        any_in_time = true;
-        if moments.is_empty() {
-            let held = Some(segment.text("moments")?)
-                .filter(|held| !held.is_empty())
-                .unwrap_or("angles".into());
-            spinner.suspend(|| {
-                console::message(&format!(
-                    "warning: segment {} is left out: it holds only {held}",
-                    segment.index()
-                ))
-            });
-            continue;
-        }
-        let field = |name| segment.ray_field(name, window.clone()).map(|field| field.value);
-        let time = field("time")?;
-        let azimuth = field("azimuth")?;
-        let elevation = field("elevation")?;
-        let transition = field("antenna_transition")?;
-        let ray = |index: u64| {
-            let at = (index - window.start) as usize;
-            Ray {
-                index,
-                time: time[at],
-                azimuth: azimuth[at],
-                elevation: elevation[at],
-                in_transition: transition[at] == 1.0,
-            }
-        };
-        for (index, sweep) in segment.sweeps()?.iter().enumerate() {
-            let chosen = sweep.rays.start.max(window.start)..sweep.rays.end.min(window.end);
-            let rays = memory::collect(chosen.map(ray).filter(|ray| times.contains(&ray.time)))?;
-            if !rays.is_empty() {
-                parts.push(Part {
-                    segment,
-                    moments: moments.clone(),
-                    sweep: index,
-                    scan_type: sweep.scan_type,
-                    fixed_angle: sweep.fixed_angle,
-                    rays,
-                });
-            }
-        }
-    }
-    if !parts.is_empty() {
-        return Ok((parts, outcome));
-    }
-    ensure!(!any_in_time, "the chosen rays hold none of the moments wanted");
-    match file_span(reader)? {
-        Some(span) => bail!(
-            "no ray lies between --start and --end; the file runs from {} to {}",
+    /// In file order, each with its moments. Never empty.
+    pub segments: Vec<(Segment<'a>, Vec<&'static Moment>)>,
+    pub times: Range<f64>,
+    pub outcome: Outcome,
+}
+
+/// Why nothing is left to convert or plot.
+fn no_rays(reader: &Reader) -> anyhow::Error {
+    match file_span(reader) {
+        Ok(Some(span)) => anyhow!(
+            "no usable ray lies between --start and --end; the file runs from {} to {}",
             when::iso(*span.start()),
             when::iso(*span.end())
         ),
-        None => bail!("every ray is lost to damage"),
+        Ok(None) => anyhow!("every ray is lost to damage"),
+        Err(cause) => cause,
+    }
+}
+
+impl<'a> Selection<'a> {
+    /// Without `--moments`, a segment gives those of `default` that it has, or failing that all of
+    /// its own.
+    pub fn new(reader: &'a Reader, filter: &Filter, default: &[&str]) -> Result<Self> {
+        let outcome = skip_undecodable(reader)?;
+        let all: Vec<Segment> =
+            reader.segments().filter(|segment| segment.ray_count() > 0).collect();
+        for name in &filter.moments {
+            if all.iter().all(|segment| segment.moment(name).is_err()) {
+                all[0].moment(name)?;
+            }
+        }
+
+        let times = time_window(reader, filter)?;
+        let (mut segments, mut any_in_time) = (Vec::new(), false);
+        for segment in all {
+            if segment.rays_between(times.start, times.end)?.is_empty() {
+                continue;
+            }
+            any_in_time = true;
+            let moments = chosen_moments(segment, &filter.moments, default)?;
+            if moments.is_empty() {
+                let held = segment.text("moments")?;
+                console::message(&format!(
+                    "warning: segment {} is left out: it holds only {}",
+                    segment.index(),
+                    if held.is_empty() { "angles" } else { &held }
+                ));
+            } else {
+                segments.push((segment, moments));
+            }
+        }
+        ensure!(any_in_time, no_rays(reader));
+        ensure!(!segments.is_empty(), "the chosen rays hold none of the moments wanted");
+        Ok(Self { reader, segments, times, outcome })
+    }
+
+    /// The chosen rays in file order, never none.
+    pub fn rays(&self) -> Result<Vec<Part<'a>>> {
+        let _spinner = console::progress("Reading ray times", None);
+        let mut parts = Vec::new();
+        for (segment, moments) in &self.segments {
+            parts.extend(Part::of_rays(*segment, moments, &self.times)?);
+        }
+        ensure!(!parts.is_empty(), no_rays(self.reader));
+        Ok(parts)
+    }
+
+    /// Means over `seconds`, never none. A scanning antenna is left out, or refused if there is no
+    /// other.
+    pub fn means(&self, seconds: f64) -> Result<Vec<Part<'a>>> {
+        let _spinner = console::progress("Reading ray times", None);
+        let (mut scanning, mut still) = (Vec::new(), Vec::new());
+        for (segment, moments) in &self.segments {
+            let kind = if is_scanning(segment.scan_type()?) { &mut scanning } else { &mut still };
+            kind.push((*segment, &moments[..]));
+        }
+
+        // The library words the refusal.
+        let averaged = if still.is_empty() { &scanning } else { &still };
+        let parts = Part::of_means(self.reader, averaged, seconds, &self.times)?;
+        ensure!(!parts.is_empty(), no_rays(self.reader));
+        if let Some((first, _)) = scanning.first() {
+            console::message(&format!(
+                "warning: a scanning antenna has no means, so {} of the segments are left out, \
+                 from segment {} on",
+                scanning.len(),
+                first.index()
+            ));
+        }
+        Ok(parts)
     }
 }

@@ -336,7 +336,12 @@ def start_converting(folder, ignored, options=()):
 
 @pytest.mark.parametrize(
     ("interrupt", "ignored"),
-    [(signal.SIGINT, []), (signal.SIGTERM, []), (signal.SIGHUP, []), (signal.SIGTERM, [signal.SIGHUP, signal.SIGINT])],
+    [
+        (signal.SIGINT, []),
+        (signal.SIGTERM, []),
+        (signal.SIGHUP, []),
+        (signal.SIGTERM, [signal.SIGHUP, signal.SIGINT]),
+    ],
 )
 def test_an_interrupt_leaves_nothing_and_kills(interrupt, ignored, tmp_path):
     child = start_converting(tmp_path, ignored)

@@ -1,5 +1,8 @@
 import numpy as np
+import pytest
 from PIL import Image
+from rain import folded_rain
+from recording import Recording
 from support import SAMPLE, gscan, scan
 
 LEFT, TOP = 76, 76
@@ -78,4 +81,84 @@ def test_a_zenith_sweep_within_a_volume_is_drawn_against_height(tmp_path):
 
 def test_a_ray_with_a_bad_angle_is_left_out_of_a_vertical_recording(tmp_path):
     blank = is_blank(plot(tmp_path, scan("bad_angle"))[TOP + 245, LEFT : LEFT + 1200])
-    assert np.abs(np.flatnonzero(np.diff(blank)) - np.array([30, 31]) * 20).max() < 2
+    assert np.abs(np.flatnonzero(np.diff(blank)) - np.array([30, 31]) * 20).max() <= 2
+
+
+def panel(image):
+    """The data of the first panel, with the lowest row first."""
+    return image[TOP : TOP + 250, LEFT : LEFT + 1200][::-1]
+
+
+def headings(tmp_path):
+    return Image.open(tmp_path / "a.png").text["Description"]
+
+
+def test_rain_rises_as_stored_and_falls_once_unfolded(tmp_path):
+    source = Recording().add(*folded_rain(600), prf=500).save(tmp_path / "a.scan")
+    red, _, blue = panel(plot(tmp_path, source, "--moments", "V"))[20, 600]
+    assert red > blue and "(V), folded at ±4 m/s" in headings(tmp_path)
+    red, _, blue = panel(plot(tmp_path, source, "--moments", "V", "-O", "unfold=1"))[20, 600]
+    assert blue > red and "(V), unfolded," in headings(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "words"),
+    [
+        ("changing", [], "folded at ±10 to ±16 m/s"),
+        ("ppi", ["-O", "unfold=1"], "folded at ±30 m/s"),
+        ("birdbath", ["-O", "unfold=1", "--sweep", "2"], "unfolded,"),
+    ],
+)
+def test_the_heading_of_v_follows_the_rays_drawn(name, flags, words, tmp_path):
+    plot(tmp_path, scan(name), *flags)
+    assert f"(V), {words}" in headings(tmp_path)
+
+
+def test_velocities_on_both_sides_of_the_fold_leave_no_pale_seam(tmp_path):
+    v = np.resize([7.9, -7.9], 12_000)[:, None]
+    source = Recording().add(np.full((12_000, 4), 30.0), v, prf=1000).save(tmp_path / "a.scan")
+    red, _, blue = panel(plot(tmp_path, source, "--moments", "V"))[100].T
+    assert (abs(red - blue) > 80).all()
+
+
+@pytest.mark.parametrize("rays", [700, 1100, 1201, 1900, 5000])
+def test_an_unbroken_recording_has_no_blank_column_at_any_length(rays, tmp_path):
+    z = np.full((rays // 2, 4), 30.0)
+    source = Recording().add(z).add(z, prf=1000).save(tmp_path / "a.scan")
+    assert not is_blank(panel(plot(tmp_path, source, "--moments", "Z"))).any()
+
+
+def test_two_days_share_their_colours_and_their_heights(tmp_path):
+    def day(z, *flags):
+        source = Recording().add(np.tile(z, (60, 1))).save(tmp_path / "a.scan")
+        return panel(plot(tmp_path, source, "--moments", "Z", "--top", "2.5", *flags))[:, 600]
+
+    # Gates are 50 m deep, and rows 10 m.
+    weak, strong = [20.0] * 10 + [0.0] * 10, [20.0] * 10 + [55.0] * 90
+    assert (day(weak)[:50] == day(strong)[:50]).all()
+    assert np.flatnonzero(is_blank(day(weak)))[0] == 100 and not is_blank(day(strong)).any()
+    assert (day(weak, "--limits", "Z=auto")[0] != day(strong, "--limits", "z=auto")[0]).any()
+    # The two ends of viridis.
+    ends = day(strong, "--limits", "Z=25:50")[[0, -1]]
+    assert abs(ends - [[68, 1, 84], [253, 231, 37]]).max() <= 2
+
+
+def test_the_top_of_a_section_can_be_set(tmp_path):
+    flags = scan("rhi"), "--sweep", "2", "--moments", "V"
+    assert is_blank(plot(tmp_path, *flags)[TOP + 60, LEFT + 100])
+    assert not is_blank(plot(tmp_path, *flags, "--top", "0.2")[TOP + 55 :, LEFT + 100][:10]).all()
+
+
+@pytest.mark.parametrize(
+    ("flags", "code", "words"),
+    [
+        (["--top", "5"], 1, "no height axis"),
+        (["--top", "0"], 2, "above 0"),
+        (["--limits", "Z=50:10"], 2, "lower limit first"),
+        (["--limits", "Z=0:inf"], 2, "lower limit first"),
+        (["--limits", "KDP=0:1"], 2, "no moment"),
+    ],
+)
+def test_senseless_limits_are_refused(flags, code, words, tmp_path):
+    done = gscan("plot", scan("ppi"), "-o", tmp_path / "a.png", *flags, expect=code)
+    assert words in done.stderr and not list(tmp_path.iterdir())

@@ -3,6 +3,7 @@
 mod cfradial;
 mod names;
 mod plan;
+mod rounding;
 mod uf;
 
 use std::collections::HashSet;
@@ -13,8 +14,9 @@ use gamicscan::{Options, Reader};
 
 use self::names::{numbered, output_name};
 use crate::args::{Convert, Format};
+use crate::selection::Selection;
 use crate::staged::has_extension;
-use crate::{Outcome, console, selection, staged, with_reader, worst};
+use crate::{Outcome, console, staged, with_reader, worst};
 
 impl Format {
     fn extension(self) -> &'static str {
@@ -37,7 +39,11 @@ struct Converter<'a> {
 
 impl Converter<'_> {
     fn convert(&mut self, reader: &Reader, input: &Path, output: &Path) -> Result<Outcome> {
-        let (parts, outcome) = selection::select(reader, &self.args.filter, &[])?;
+        let selection = Selection::new(reader, &self.args.filter, &[])?;
+        let parts = match self.args.average {
+            Some(seconds) => selection.means(seconds)?,
+            None => selection.rays()?,
+        };
         let volumes = plan::volumes(reader, &parts, self.format, self.args)?;
         let paths = numbered(output, volumes.len());
         for (volume, path) in volumes.iter().zip(&paths) {
@@ -52,7 +58,7 @@ impl Converter<'_> {
             }
         }
         let history = match self.format {
-            Format::Nc => cfradial::history(reader, input)?,
+            Format::Nc => cfradial::history(reader, input, self.args.average)?,
             Format::Uf => String::new(),
         };
         for note in reader.value_notes()? {
@@ -69,7 +75,7 @@ impl Converter<'_> {
             self.written.insert(path.clone());
             bar.suspend(|| console::data(&path.to_string_lossy()))?;
         }
-        Ok(outcome)
+        Ok(selection.outcome)
     }
 }
 

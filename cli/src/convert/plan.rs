@@ -4,10 +4,10 @@ use std::num::NonZeroUsize;
 
 use anyhow::Result;
 use gamicscan::export::{Grouping, segment_groups, sweeps_join};
-use gamicscan::{Moment, Reader, Scale, ScanType, Segment};
+use gamicscan::{Moment, Reader, Scale, ScanType, Segment, memory};
 
 use crate::args::{Convert, Format};
-use crate::selection::{Part, Ray};
+use crate::part::{Part, Ray, unfolds};
 
 /// The bytes that a writer gathers before it writes.
 pub const WRITE_BUFFER: usize = 256 << 10;
@@ -16,20 +16,31 @@ pub const WRITE_BUFFER: usize = 256 << 10;
 const UF_RAYS_PER_SWEEP: usize = 1000;
 const UF_SWEEPS_PER_FILE: usize = 32_767;
 
+/// The library's volume and file of a segment. Those that agree in both may share a file.
+type Group = [Option<usize>; 2];
+
 /// What stays the same throughout one output file.
 pub struct Shape {
-    /// The library's group of segments that may share a file.
-    group: Option<usize>,
+    group: Group,
     /// That of the segments, whatever single sweeps do.
     pub scan_type: ScanType,
     pub gates: usize,
     pub first_gate: f64,
     pub gate_spacing: f64,
     pub moments: Vec<(&'static Moment, Scale)>,
+    /// Whether it has V, and that of vertical rays is unfolded.
+    pub unfolded: bool,
+    /// The seconds that each mean covers, if it holds means.
+    pub average: Option<f64>,
 }
 
 impl Shape {
-    fn of(part: &Part, group: Option<usize>) -> Result<Self> {
+    /// Whether some values are worked out, and not those recorded.
+    pub fn is_derived(&self) -> bool {
+        self.unfolded || self.average.is_some()
+    }
+
+    fn of(part: &Part, group: Group, average: Option<f64>) -> Result<Self> {
         let segment = part.segment;
         let moments =
             part.moments.iter().map(|&moment| Ok((moment, segment.scale(moment.name())?)));
@@ -40,6 +51,8 @@ impl Shape {
             first_gate: segment.number("first_gate", 0)?,
             gate_spacing: segment.number("gate_spacing", 0)?,
             moments: moments.collect::<Result<_>>()?,
+            unfolded: unfolds(&segment)? && part.moments.iter().any(|moment| moment.name() == "V"),
+            average,
         })
     }
 }
@@ -136,6 +149,18 @@ fn add_piece<'a>(
     Ok(rest)
 }
 
+/// The group of each segment.
+fn groups(reader: &Reader, args: &Convert) -> Result<Vec<Group>> {
+    let names: Vec<&str> = args.filter.moments.iter().map(String::as_str).collect();
+    let chosen = (!names.is_empty()).then_some(&names[..]);
+    // Means are taken over whole volumes, and have no counts whose scales would have to agree.
+    let (of_volume, of_file) =
+        if args.average.is_some() { (None, Some(&[][..])) } else { (chosen, chosen) };
+    let volumes = segment_groups(reader, Grouping::Volume, of_volume)?;
+    let files = segment_groups(reader, Grouping::File, of_file)?;
+    Ok(memory::collect(volumes.into_iter().zip(files).map(Group::from))?)
+}
+
 pub fn volumes<'a>(
     reader: &Reader,
     parts: &'a [Part<'a>],
@@ -143,8 +168,7 @@ pub fn volumes<'a>(
     args: &Convert,
 ) -> Result<Vec<Volume<'a>>> {
     let limits = Limits::of(format, args.rays_per_file);
-    let names: Vec<&str> = args.filter.moments.iter().map(String::as_str).collect();
-    let groups = segment_groups(reader, Grouping::File, (!names.is_empty()).then_some(&names))?;
+    let groups = groups(reader, args)?;
 
     let mut volumes: Vec<Volume> = Vec::new();
     for part in parts {
@@ -160,7 +184,11 @@ pub fn volumes<'a>(
             });
             let mut volume = match continued {
                 Some(volume) => volume,
-                None => Volume { shape: Shape::of(part, group)?, sweeps: Vec::new(), ray_count: 0 },
+                None => Volume {
+                    shape: Shape::of(part, group, args.average)?,
+                    sweeps: Vec::new(),
+                    ray_count: 0,
+                },
             };
             rest = add_piece(&mut volume, part, rest, &limits)?;
             volumes.push(volume);

@@ -1,16 +1,14 @@
-//! What both kinds of plot share: the image, its font, colour scales and colour bars.
+//! What both kinds of plot share: the image, its font and the colour bars.
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::ops::Range;
 
 use anyhow::{Context, Result, anyhow};
-use gamicscan::Quantity;
 use gamicscan::memory;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::grid::Grid;
+use super::panel::Panel;
 
 pub type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
 
@@ -23,85 +21,6 @@ const RIGHT: u32 = 104;
 const TOP: u32 = 32;
 const BOTTOM: u32 = 62;
 const EDGE: u32 = 16;
-
-/// A round step that divides `span` into at most `most` parts.
-fn round_step(span: f64, most: f64) -> f64 {
-    let power = 10_f64.powf((span / most).log10().floor());
-    [1.0, 2.0, 5.0]
-        .into_iter()
-        .map(|factor| factor * power)
-        .find(|step| span / step <= most)
-        .unwrap_or(10.0 * power)
-}
-
-/// More steps of colour than an eye can tell apart.
-const SHADES: usize = 512;
-
-struct Palette {
-    limits: Range<f64>,
-    diverging: bool,
-    /// From the low limit to the high one.
-    shades: Vec<[u8; 3]>,
-}
-
-fn finite(means: &[Vec<f32>]) -> Result<Vec<f32>> {
-    let mut values = memory::with_capacity(means.iter().map(Vec::len).sum())?;
-    values.extend(means.iter().flatten().filter(|mean| mean.is_finite()));
-    Ok(values)
-}
-
-/// The least and greatest of `values`, but for one in a thousand at either end.
-fn usual_span(mut values: Vec<f32>) -> Option<(f64, f64)> {
-    let last = values.len().checked_sub(1)?;
-    let outliers = values.len() / 1000;
-    let mut ranked = |rank| f64::from(*values.select_nth_unstable_by(rank, f32::total_cmp).1);
-    Some((ranked(outliers), ranked(last - outliers)))
-}
-
-impl Palette {
-    /// Limits are round numbers around all but the rarest values; velocity's are centred on zero.
-    fn new(quantity: &Quantity, values: Vec<f32>) -> Self {
-        let (low, high) = usual_span(values).unwrap_or((0.0, 1.0));
-        let name = quantity.name;
-        let reach = low.abs().max(high.abs());
-        let (low, high) = match name {
-            "V" => (-reach, reach),
-            "W" | "SQI" => (0.0, high),
-            _ => (low, high),
-        };
-        let (low, high) = if high - low < 1e-3 { (low - 1.0, high + 1.0) } else { (low, high) };
-        let step = round_step(high - low, 12.0);
-        let gradient = match name {
-            "V" => colorous::RED_BLUE,
-            "W" => colorous::PLASMA,
-            _ => colorous::VIRIDIS,
-        };
-
-        let diverging = name == "V";
-        let shade = |index: usize| {
-            let share = (index as f64 + 0.5) / SHADES as f64;
-            // Red is away from the radar. Dimming keeps zero apart from the white of no data.
-            let (share, brightness) = if diverging { (1.0 - share, 0.92) } else { (share, 1.0) };
-            let colour = gradient.eval_continuous(share).as_array();
-            colour.map(|part| (f64::from(part) * brightness) as u8)
-        };
-        Self {
-            limits: (low / step).floor() * step..(high / step).ceil() * step,
-            diverging,
-            shades: (0..SHADES).map(shade).collect(),
-        }
-    }
-
-    fn shade(&self, value: f64) -> [u8; 3] {
-        let share = (value - self.limits.start) / (self.limits.end - self.limits.start);
-        self.shades[((share * SHADES as f64) as usize).min(SHADES - 1)]
-    }
-
-    fn colour(&self, value: f64) -> RGBColor {
-        let [red, green, blue] = self.shade(value);
-        RGBColor(red, green, blue)
-    }
-}
 
 /// A tick label without needless digits.
 pub fn tick(value: &f64) -> String {
@@ -117,23 +36,22 @@ pub fn chart<'a, 'b>(area: &'a Area<'b>) -> ChartBuilder<'a, 'static, BitMapBack
 }
 
 /// Draws the data, frame, heading and colour bar of a panel. `cell_at` takes a pixel, counted from
-/// the bottom left, to a column and row of `grid`.
+/// the bottom left, to a column and row of its grid.
 pub fn paint(
     area: &Area,
-    grid: &Grid,
+    panel: &Panel,
     cell_at: impl Fn(usize, usize) -> Option<(usize, usize)>,
 ) -> Result<()> {
-    let means = grid.means()?;
-    let palette = Palette::new(grid.quantity, finite(&means)?);
+    let Panel { grid, palette, heading } = panel;
     let data = area.margin(TOP, BOTTOM, LEFT, RIGHT);
     let (width, height) = data.dim_in_pixel();
 
     let mut pixels = memory::filled([u8::MAX; 3], (width * height) as usize)?;
     for (y, line) in pixels.chunks_mut(width as usize).rev().enumerate() {
         for (x, pixel) in line.iter_mut().enumerate() {
-            let mean = cell_at(x, y).map_or(f32::NAN, |(column, row)| means[column][row]);
-            if !mean.is_nan() {
-                *pixel = palette.shade(mean.into());
+            let value = cell_at(x, y).map_or(f32::NAN, |(column, row)| grid.at(column, row));
+            if !value.is_nan() {
+                *pixel = palette.shade(value.into());
             }
         }
     }
@@ -148,12 +66,7 @@ pub fn paint(
         BLACK,
     ))?;
     let quantity = grid.quantity;
-    let sign = if palette.diverging { ", taken as positive away from the radar" } else { "" };
-    area.draw_text(
-        &format!("{} ({}){sign}", quantity.long_name, quantity.name),
-        &(FONT, 19).into(),
-        (left, 8),
-    )?;
+    area.draw_text(heading, &(FONT, 19).into(), (left, 8))?;
 
     let strip = area.margin(TOP, BOTTOM, LEFT + width + 18, 12);
     let mut bar = ChartBuilder::on(&strip)
@@ -174,22 +87,25 @@ pub fn paint(
             + (palette.limits.end - palette.limits.start) * f64::from(step) / f64::from(height)
     };
     bar.draw_series((0..height).map(|step| {
+        let [red, green, blue] = palette.shade(level(step));
         Rectangle::new(
             [(0.0, level(step)), (1.0, level(step + 1))],
-            palette.colour(level(step)).filled(),
+            RGBColor(red, green, blue).filled(),
         )
     }))?;
     Ok(())
 }
 
-/// Writes a PNG of `layout` rows and columns of panels with `data_size` pixels of data each.
+/// Writes a PNG of `panels` in rows of `columns`, with `data_size` pixels of data each.
 pub fn render(
     file: &File,
     title: &str,
-    layout: (usize, usize),
+    panels: &[Panel],
+    columns: usize,
     data_size: (usize, usize),
-    draw: impl FnOnce(&[Area]) -> Result<()>,
+    draw: impl Fn(&Area, &Panel) -> Result<()>,
 ) -> Result<()> {
+    let layout = (panels.len().div_ceil(columns), panels.len().min(columns));
     // The font is part of the program, so plots look the same on a machine that has none.
     plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
         .map_err(|_| anyhow!("the built-in font is unreadable"))?;
@@ -199,7 +115,11 @@ pub fn render(
     {
         let root = BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area();
         root.draw_text(title, &(FONT, 21).into(), (LEFT as i32, 14))?;
-        draw(&root.margin(TITLE_HEIGHT, 0, 0, 0).split_evenly(layout))?;
+        for (area, panel) in
+            root.margin(TITLE_HEIGHT, 0, 0, 0).split_evenly(layout).iter().zip(panels)
+        {
+            draw(area, panel)?;
+        }
         root.present()?;
     }
 
@@ -210,6 +130,10 @@ pub fn render(
     encoder.set_color(png::ColorType::Rgb);
     // The default takes a tenth of a long file's plot, to save a few hundred kilobytes.
     encoder.set_compression(png::Compression::Fast);
+    // For programs that catalogue images, or read them aloud.
+    let headings: Vec<&str> = panels.iter().map(|panel| panel.heading.as_str()).collect();
+    encoder.add_itxt_chunk("Title".into(), title.into())?;
+    encoder.add_itxt_chunk("Description".into(), headings.join("\n"))?;
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&pixels)?;
     writer.finish()?;

@@ -1,12 +1,12 @@
-//! Averages rays into a grid of fixed size, so that memory does not grow with the file.
+//! Lays rays out on a grid of fixed size, so that memory does not grow with the file.
 
-use std::convert::identity;
-use std::f32::consts::{LN_2, LOG2_10};
 use std::ops::Range;
 
 use anyhow::Result;
-use gamicscan::Quantity;
-use gamicscan::memory;
+use gamicscan::{Quantity, memory};
+
+use crate::console;
+use crate::part::Part;
 
 /// `cells` equal cells across `span`.
 #[derive(Clone)]
@@ -16,8 +16,33 @@ pub struct Axis {
 }
 
 impl Axis {
+    /// From the radar to `top`, or else to the end of the furthest gate of `parts`, in kilometres.
+    pub fn of_ranges(parts: &[&Part], top: Option<f64>, cells: usize) -> Result<Self> {
+        let mut reach = 1e-3;
+        for part in parts {
+            reach = Self::of_gates(part)?.span.end.max(reach);
+        }
+        Ok(Self { span: 0.0..top.unwrap_or(reach), cells })
+    }
+
+    /// A cell for each gate of `part`, in kilometres.
+    fn of_gates(part: &Part) -> Result<Self> {
+        let cells = part.segment.gate_count()?;
+        let spacing = part.segment.number("gate_spacing", 0)? / 1000.0;
+        let start = part.segment.number("first_gate", 0)? / 1000.0 - spacing / 2.0;
+        Ok(Self { span: start..start + spacing * cells as f64, cells })
+    }
+
+    pub fn cell_width(&self) -> f64 {
+        (self.span.end - self.span.start) / self.cells as f64
+    }
+
+    pub fn centre(&self, cell: usize) -> f64 {
+        self.span.start + (cell as f64 + 0.5) * self.cell_width()
+    }
+
     fn position(&self, value: f64) -> f64 {
-        (value - self.span.start) / (self.span.end - self.span.start) * self.cells as f64
+        (value - self.span.start) / self.cell_width()
     }
 
     pub fn cell_of(&self, value: f64) -> Option<usize> {
@@ -34,122 +59,94 @@ impl Axis {
     }
 }
 
-/// Powers are averaged in linear units, not in decibels.
-fn is_power(quantity: &Quantity) -> bool {
-    quantity.unit.starts_with("dB") && quantity.name != "CCOR"
+/// The usual distance between neighbours among `positions`, or `alone` if there are none.
+pub fn usual_step(positions: &[f64], alone: f64) -> Result<f64> {
+    let steps = positions.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    let mut steps = memory::collect(steps.filter(|&step| step > 0.0))?;
+    Ok(match steps.len() {
+        0 => alone,
+        count => *steps.select_nth_unstable_by((count - 1) / 2, f64::total_cmp).1,
+    })
 }
 
-/// 10 to the power of a tenth of `decibels`, to 1 part in 10,000. Unlike `exp2` it vectorises, and
-/// a plot calls it for every gate.
-fn linear(decibels: f32) -> f32 {
-    /// Adding this rounds to a whole number, and leaves that in the low bits.
-    const ROUNDER: f32 = (3 << 22) as f32;
-    const FRACTION_BITS: u32 = f32::MANTISSA_DIGITS - 1;
+/// The extent of each ray along the axis where `positions` lie. It is at least `width` wide, and
+/// meets its neighbours halfway unless there is a gap.
+pub fn ray_extents(positions: &[f64], width: f64) -> Result<Vec<Range<f64>>> {
+    /// In widths. One lost ray makes a step of 2.
+    const LONGEST_STEP: f64 = 1.8;
 
-    let doublings = decibels * (LOG2_10 / 10.0);
-    let rounded = doublings + ROUNDER;
-    let whole = f32::from_bits((rounded.to_bits() << FRACTION_BITS).wrapping_add(1_f32.to_bits()));
-
-    // The first five terms of the exponential series.
-    let rest = (doublings - (rounded - ROUNDER)) * LN_2;
-    whole * (1.0 + rest * (1.0 + rest * (1.0 / 2.0 + rest * (1.0 / 6.0 + rest * (1.0 / 24.0)))))
+    let extent = |(at, &position): (usize, &f64)| {
+        let neighbours = &positions[at.saturating_sub(1)..positions.len().min(at + 2)];
+        let steps = neighbours.iter().map(|neighbour| neighbour - position);
+        let near = steps.filter(|step| step.abs() <= LONGEST_STEP * width);
+        let back = near.clone().fold(-width, f64::min);
+        let forth = near.fold(width, f64::max);
+        position + back / 2.0..position + forth / 2.0
+    };
+    Ok(memory::collect(positions.iter().enumerate().map(extent))?)
 }
 
-/// The sum and count of one moment at each gate, over rays that cover the same columns.
-pub struct Stack {
-    is_power: bool,
-    sums: Vec<f32>,
-    counts: Vec<u32>,
-}
+/// The columns that a ray covers: two runs where it straddles the end of a circular axis.
+pub type Columns = [Range<usize>; 2];
 
-impl Stack {
-    pub fn new(quantity: &Quantity, gates: usize) -> Self {
-        Self { is_power: is_power(quantity), sums: vec![0.0; gates], counts: vec![0; gates] }
-    }
-
-    pub fn add(&mut self, values: &[f32]) {
-        if self.is_power { self.add_as(values, linear) } else { self.add_as(values, identity) }
-    }
-
-    fn add_as(&mut self, values: &[f32], convert: impl Fn(f32) -> f32) {
-        for ((sum, count), &value) in self.sums.iter_mut().zip(&mut self.counts).zip(values) {
-            let converted = convert(value);
-            *sum += if value.is_nan() { 0.0 } else { converted };
-            *count += u32::from(!value.is_nan());
-        }
-    }
-
-    pub fn clear(&mut self) {
-        self.sums.fill(0.0);
-        self.counts.fill(0);
-    }
-}
-
-/// The mean of one moment in each cell: columns along the rays, rows along the gates.
+/// One moment, with columns along the rays and rows along the gates. NaN is no data.
 pub struct Grid {
     pub quantity: &'static Quantity,
     rows: usize,
-    /// Sum and count.
-    cells: Vec<(f32, u32)>,
+    pub values: Vec<f32>,
 }
 
 impl Grid {
-    pub fn new(quantity: &'static Quantity, columns: usize, rows: usize) -> Result<Self> {
-        Ok(Self { quantity, rows, cells: memory::filled((0.0, 0), columns * rows)? })
+    pub fn at(&self, column: usize, row: usize) -> f32 {
+        self.values[column * self.rows + row]
     }
 
-    /// Adds rays that cover `column`; `rows` gives the rows of each gate.
-    pub fn add(&mut self, column: usize, rows: &[Range<usize>], stack: &Stack) {
-        let cells = &mut self.cells[column * self.rows..];
-        for ((rows, sum), count) in rows.iter().zip(&stack.sums).zip(&stack.counts) {
-            for cell in &mut cells[rows.clone()] {
-                *cell = (cell.0 + sum, cell.1 + count);
-            }
+    /// Shows a ray in `column`; `gates` gives the gate of each row.
+    fn set(&mut self, column: usize, gates: &[Option<usize>], ray: &[f32]) {
+        for (cell, gate) in self.values[column * self.rows..].iter_mut().zip(gates) {
+            *cell = gate.map_or(f32::NAN, |gate| ray[gate]);
         }
-    }
-
-    /// Each column's means from the first row on, and NaN where there is no data.
-    pub fn means(&self) -> Result<Vec<Vec<f32>>> {
-        memory::ensure_room_for(size_of::<f32>() * self.cells.len())?;
-        let is_power = is_power(self.quantity);
-        let mean = |&(sum, count): &(f32, u32)| match count {
-            0 => f32::NAN,
-            _ if is_power => 10.0 * (sum / count as f32).log10(),
-            _ => sum / count as f32,
-        };
-        Ok(self.cells.chunks(self.rows).map(|column| column.iter().map(mean).collect()).collect())
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn mean_of(moment: &str, values: [f32; 3]) -> f32 {
-        let reader =
-            gamicscan::Reader::from_bytes(testkit::scenarios::pattern().data, &Default::default())
-                .unwrap();
-        let quantity = reader.segment(0).unwrap().moment(moment).unwrap().quantity;
-        let mut stack = Stack::new(quantity, 3);
-        stack.add(&values);
-        let mut grid = Grid::new(quantity, 1, 1).unwrap();
-        grid.add(0, &[0..1, 0..1, 0..1], &stack);
-        grid.means().unwrap()[0][0]
-    }
-
-    #[test]
-    fn decibels_become_linear_over_the_span_of_every_moment() {
-        for decibels in (-32_768..=32_767).map(|count| count as f32 / 100.0) {
-            let exact = 10_f64.powf(f64::from(decibels) / 10.0);
-            assert!((f64::from(linear(decibels)) / exact - 1.0).abs() < 1e-4, "{decibels}");
+/// One grid for each moment of `parts`. `columns_of` gives the columns of every ray of a part.
+///
+/// Nothing is averaged here: a cell shows the last ray that covers it, and the gate at its centre.
+pub fn grids(
+    parts: &[&Part],
+    columns: usize,
+    rows: &Axis,
+    columns_of: impl Fn(&Part) -> Result<Vec<Columns>>,
+) -> Result<Vec<Grid>> {
+    let mut grids = Vec::<Grid>::new();
+    let mut buffer = Vec::new();
+    let bar = console::progress("Plotting", Some(parts.iter().map(|part| part.rays.len()).sum()));
+    for part in parts {
+        let mut places = Vec::new();
+        for quantity in part.moments.iter().map(|moment| moment.quantity) {
+            let known = grids.iter().position(|grid| grid.quantity == quantity);
+            places.push(known.unwrap_or(grids.len()));
+            if known.is_none() {
+                let values = memory::filled(f32::NAN, columns * rows.cells)?;
+                grids.push(Grid { quantity, rows: rows.cells, values });
+            }
         }
-    }
 
-    #[test]
-    fn reflectivity_is_averaged_in_linear_units_and_velocity_is_not() {
-        // (10 + 1000) / 2 mm^6/m^3 is 27.03 dBZ.
-        assert!((mean_of("Z", [10.0, f32::NAN, 30.0]) - 27.033).abs() < 1e-3);
-        assert_eq!(mean_of("V", [-10.0, f32::NAN, 4.0]), -3.0);
-        assert!(mean_of("Z", [f32::NAN; 3]).is_nan());
+        let gate_axis = Axis::of_gates(part)?;
+        let gates: Vec<_> =
+            (0..rows.cells).map(|row| gate_axis.cell_of(rows.centre(row))).collect();
+        let mut ray_columns = columns_of(part)?.into_iter().peekable();
+        part.for_each_ray(&part.rays, &mut buffer, |_, values| {
+            let unless_hidden =
+                ray_columns.next().filter(|these| ray_columns.peek() != Some(these));
+            for column in unless_hidden.into_iter().flatten().flatten() {
+                for (&place, values) in places.iter().zip(values) {
+                    grids[place].set(column, &gates, values);
+                }
+            }
+            bar.inc(1);
+            Ok(())
+        })?;
     }
+    Ok(grids)
 }

@@ -3,19 +3,23 @@
 use std::fs::File;
 use std::ops::Range;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use gamicscan::ScanType;
 use gamicscan::memory;
 
 use super::canvas::{self, LABEL_FONT};
-use super::grid::Axis;
-use super::{Columns, average, place, range_axis, ray_extents};
-use crate::selection::Part;
+use super::grid::{Axis, Columns, grids, ray_extents, usual_step};
+use super::panel::panels;
+use super::place;
+use crate::args::Plot;
+use crate::part::Part;
 use crate::when;
 
 const PLAN_SIZE: (usize, usize) = (520, 520);
 const SECTION_SIZE: (usize, usize) = (1000, 320);
 const ANGLES: Axis = Axis { span: 0.0..360.0, cells: 3600 };
+/// In kilometres.
+const TOP_OF_WEATHER: f64 = 20.0;
 /// Four thirds of the Earth's radius in kilometres, which allows for standard refraction.
 const EARTH: f64 = 4.0 / 3.0 * 6371.0;
 
@@ -43,42 +47,45 @@ fn columns(part: &Part) -> Result<Vec<Columns>> {
         *last += (angle - *last + 180.0).rem_euclid(360.0) - 180.0;
         Some(*last)
     });
+    let unwound = memory::collect(unwound)?;
+    let extents = ray_extents(&unwound, usual_step(&unwound, 1.0)?)?;
     let wrapped = |extent: Range<f64>| {
         let turns = extent.start.div_euclid(360.0);
         [turns, turns + 1.0]
             .map(|turns| ANGLES.cells_of(extent.start - 360.0 * turns..extent.end - 360.0 * turns))
     };
-    Ok(memory::collect(ray_extents(&memory::collect(unwound)?, 1.0)?.into_iter().map(wrapped))?)
+    Ok(memory::collect(extents.into_iter().map(wrapped))?)
 }
 
-/// The ground distances and heights that an RHI covers, up to the top of any weather.
-fn section_limits(part: &Part, reach: f64) -> [Range<f64>; 2] {
-    let ends = || part.rays.iter().map(|ray| ground_and_height(reach, ray.elevation));
-    let ground = ends().map(|end| end.0).fold(0.0, f64::min)
-        ..ends().map(|end| end.0).fold(reach / 20.0, f64::max);
+/// The ground distances and heights that an RHI covers, up to `top` or the top of any weather.
+fn section_limits(part: &Part, reach: f64, top: Option<f64>) -> [Range<f64>; 2] {
+    let ends = part.rays.iter().map(|ray| ground_and_height(reach, ray.elevation));
+    let (grounds, heights) = (ends.clone().map(|end| end.0), ends.map(|end| end.1));
+    let least_extent = reach / 20.0;
+    let highest = heights.clone().fold(least_extent, f64::max).min(TOP_OF_WEATHER);
     [
-        ground,
-        ends().map(|end| end.1).fold(0.0, f64::min)
-            ..ends().map(|end| end.1).fold(reach / 20.0, f64::max).min(20.0),
+        grounds.clone().fold(0.0, f64::min)..grounds.fold(least_extent, f64::max),
+        heights.fold(0.0, f64::min)..top.unwrap_or(highest),
     ]
 }
 
-pub fn draw(part: &Part, file: &File) -> Result<()> {
+pub fn draw(part: &Part, args: &Plot, file: &File) -> Result<()> {
     let is_plan = part.scan_type == ScanType::Ppi;
+    ensure!(!is_plan || args.top.is_none(), "a PPI has no height axis for --top");
     let size = if is_plan { PLAN_SIZE } else { SECTION_SIZE };
-    let ranges = range_axis(&[part], if is_plan { size.0 / 2 } else { size.0 })?;
-    let (grids, reach) = (average(&[part], ANGLES.cells, &ranges, columns)?, ranges.span.end);
+    let ranges = Axis::of_ranges(&[part], None, if is_plan { size.0 / 2 } else { size.0 })?;
+    let reach = ranges.span.end;
+    let panels = panels(grids(&[part], ANGLES.cells, &ranges, columns)?, &[part], &args.limits)?;
+
     let slope = part.fixed_angle.to_radians();
     let [across, up] = if is_plan {
         [(); 2].map(|()| -reach * slope.cos().abs()..reach * slope.cos().abs())
     } else {
-        section_limits(part, reach)
+        section_limits(part, reach, args.top)
     };
+    let (across, up) = (Axis { span: across, cells: size.0 }, Axis { span: up, cells: size.1 });
     let cell_at = |x: usize, y: usize| {
-        let at = |span: &Range<f64>, pixel: usize, pixels: usize| {
-            span.start + (span.end - span.start) * (pixel as f64 + 0.5) / pixels as f64
-        };
-        let (x, y) = (at(&across, x, size.0), at(&up, y, size.1));
+        let (x, y) = (across.centre(x), up.centre(y));
         let arc = x.hypot(y) / EARTH;
         let (range, angle) = if is_plan {
             (EARTH * arc.sin() / (slope + arc).cos().abs(), x.atan2(y).to_degrees())
@@ -88,18 +95,10 @@ pub fn draw(part: &Part, file: &File) -> Result<()> {
         ANGLES.cell_of(angle.rem_euclid(360.0)).zip(ranges.cell_of(range))
     };
 
-    let (view, labels, layout) = if is_plan {
-        (
-            "PPI at elevation",
-            ["East of radar (km)", "North of radar (km)"],
-            (grids.len().div_ceil(3), grids.len().min(3)),
-        )
+    let (view, labels, in_a_row) = if is_plan {
+        ("PPI at elevation", ["East of radar (km)", "North of radar (km)"], 3)
     } else {
-        (
-            "RHI at azimuth",
-            ["Distance from radar (km)", "Height above radar (km)"],
-            (grids.len(), 1),
-        )
+        ("RHI at azimuth", ["Distance from radar (km)", "Height above radar (km)"], 1)
     };
     let title = format!(
         "{}: {view} {:.1}°, {} UTC",
@@ -107,20 +106,17 @@ pub fn draw(part: &Part, file: &File) -> Result<()> {
         part.fixed_angle,
         when::utc(part.rays[0].time)?.strftime("%F %T")
     );
-    canvas::render(file, &title, layout, size, |areas| {
-        for (area, grid) in areas.iter().zip(&grids) {
-            canvas::chart(area)
-                .build_cartesian_2d(across.clone(), up.clone())?
-                .configure_mesh()
-                .disable_mesh()
-                .x_label_formatter(&canvas::tick)
-                .y_label_formatter(&canvas::tick)
-                .x_desc(labels[0])
-                .y_desc(labels[1])
-                .label_style(LABEL_FONT)
-                .draw()?;
-            canvas::paint(area, grid, cell_at)?;
-        }
-        Ok(())
+    canvas::render(file, &title, &panels, in_a_row, size, |area, panel| {
+        canvas::chart(area)
+            .build_cartesian_2d(across.span.clone(), up.span.clone())?
+            .configure_mesh()
+            .disable_mesh()
+            .x_label_formatter(&canvas::tick)
+            .y_label_formatter(&canvas::tick)
+            .x_desc(labels[0])
+            .y_desc(labels[1])
+            .label_style(LABEL_FONT)
+            .draw()?;
+        canvas::paint(area, panel, cell_at)
     })
 }

@@ -11,10 +11,11 @@ use super::packing::Packing;
 use crate::convert::plan::{Sweep, Volume};
 use crate::when;
 
-/// The fill value of an instrument parameter, for where the file does not give it.
+/// The fill value of what is not stored as counts.
 pub const UNKNOWN: f64 = -9999.0;
 
-/// The variables that open each record, in its order. The moments follow them.
+/// The variables that open each record, in its order. The moments follow them, in a file of
+/// means after `ray_count`.
 pub fn per_ray_variables() -> impl Iterator<Item = &'static Variable> {
     export::variables().iter().filter(|variable| variable.dimensions == [RECORD_DIMENSION])
 }
@@ -127,11 +128,26 @@ impl Front<'_> {
             self.layout.per_record(variable.name, &[], data_type(variable), &attributes)?;
         }
 
-        for &(moment, scale) in &self.volume.shape.moments {
+        let shape = &self.volume.shape;
+        if let Some(seconds) = shape.average {
+            let attributes = [
+                ("long_name", "number of rays averaged".into()),
+                ("units", "1".into()),
+                ("comment", format!("Each time is the middle of an interval of {seconds} s.")),
+            ];
+            let attributes = attributes.map(|(name, text)| (name, Attribute::Text(text)));
+            self.layout.per_record("ray_count", &[], DataType::I32, &attributes)?;
+        }
+
+        for &(moment, scale) in &shape.moments {
             let variable = Variable::named(moment.name())?;
-            let packing = Packing::of(moment, scale);
+            let packing = Packing::of(moment, scale, shape);
             let mut attributes = self.attributes(variable)?;
-            attributes.extend(packing.attributes(scale));
+            if shape.average.is_some() {
+                let methods = self.volume.segment().cell_methods(moment.name())?;
+                attributes.push(("cell_methods", Attribute::Text(methods.into())));
+            }
+            attributes.extend(packing.attributes());
             self.layout.per_record(variable.name, &["range"], packing.data_type(), &attributes)?;
         }
         Ok(())

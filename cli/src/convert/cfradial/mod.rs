@@ -17,13 +17,14 @@ use netcdf3::DataType;
 use self::front::{UNKNOWN, data_type, per_ray_variables};
 use self::packing::Packing;
 use super::plan::{Volume, WRITE_BUFFER};
-use crate::selection::Ray;
+use crate::part::Ray;
 
 /// The `history` attribute: the input, and the library's account of it.
-pub fn history(reader: &Reader, input: &Path) -> Result<String> {
+pub fn history(reader: &Reader, input: &Path, average: Option<f64>) -> Result<String> {
     let name = input.file_name().unwrap_or_default().to_string_lossy();
     let version = env!("CARGO_PKG_VERSION");
-    Ok(format!("Converted from {name} by gscan {version}\n{}", export::history(reader)?))
+    let means = average.map(|seconds| format!(", as means over {seconds} s")).unwrap_or_default();
+    Ok(format!("Converted from {name} by gscan {version}{means}\n{}", export::history(reader)?))
 }
 
 /// Where the values of a variable that is stored with each ray come from.
@@ -74,8 +75,12 @@ pub fn write(
     let origin = volume.times()[0].floor();
     front::layout(reader, volume, history, origin)?.write_front(file)?;
 
-    let packings: Vec<Packing> =
-        volume.shape.moments.iter().map(|&(moment, scale)| Packing::of(moment, scale)).collect();
+    let packings: Vec<Packing> = volume
+        .shape
+        .moments
+        .iter()
+        .map(|&(moment, scale)| Packing::of(moment, scale, &volume.shape))
+        .collect();
     let mut out = BufWriter::with_capacity(WRITE_BUFFER, file);
     let mut buffer = Vec::new();
     let mut record = Vec::new();
@@ -83,23 +88,21 @@ pub fn write(
     for &(part, rays) in volume.pieces() {
         let column =
             |variable| Ok((Column::of(variable, &part.segment, origin)?, data_type(variable)));
-        let columns: Vec<_> = per_ray_variables().map(column).collect::<Result<_>>()?;
-        part.for_each_ray(
-            rays,
-            &mut buffer,
-            |names, rays, out| part.segment.read_counts(names, rays, out),
-            |ray, rows| {
-                record.clear();
-                for (column, data_type) in &columns {
-                    append(column.value(ray), data_type, &mut record);
-                }
-                for (packing, counts) in packings.iter().zip(rows) {
-                    packing.append(counts, &mut record);
-                }
-                bar.inc(1);
-                Ok(out.write_all(&record)?)
-            },
-        )?;
+        let mut columns: Vec<_> = per_ray_variables().map(column).collect::<Result<_>>()?;
+        if volume.shape.average.is_some() {
+            columns.push((Column::OfRay(|ray| ray.ray_count as f64), DataType::I32));
+        }
+        part.for_each_ray(rays, &mut buffer, |ray, rows| {
+            record.clear();
+            for (column, data_type) in &columns {
+                append(column.value(ray), data_type, &mut record);
+            }
+            for (packing, values) in packings.iter().zip(rows) {
+                packing.append(values, &mut record);
+            }
+            bar.inc(1);
+            Ok(out.write_all(&record)?)
+        })?;
     }
     Ok(out.flush()?)
 }

@@ -26,7 +26,7 @@ fn ensure_it_fits(shape: &Shape, fields: &[Field]) -> Result<()> {
         "UF cannot hold such a Nyquist velocity; {INSTEAD}"
     );
 
-    let fits = |count: usize| record_words(&fields[..count], shape.gates) <= MOST_WORDS;
+    let fits = |count: usize| record_words(&fields[..count], shape) <= MOST_WORDS;
     if !fits(fields.len()) {
         bail!(
             "{} moments of {} gates make a UF record too long for RSL; choose at most {} with \

@@ -26,19 +26,14 @@ pub fn write(volume: &Volume, file: &File, bar: &ProgressBar) -> Result<()> {
         let mut in_sweep = 0;
         for &(part, rays) in &sweep.pieces {
             let mut record = Record::new(&volume.shape, &fields, sweep, index + 1, part)?;
-            part.for_each_ray(
-                rays,
-                &mut buffer,
-                |names, rays, out| part.segment.read_moments(names, rays, out),
-                |ray, rows| {
-                    in_file += 1;
-                    in_sweep += 1;
-                    let bytes = record.of_ray(in_file, in_sweep, ray, rows)?;
-                    let size = (bytes.len() as u32).to_be_bytes();
-                    bar.inc(1);
-                    Ok([&size, bytes, &size].iter().try_for_each(|bytes| out.write_all(bytes))?)
-                },
-            )?;
+            part.for_each_ray(rays, &mut buffer, |ray, rows| {
+                in_file += 1;
+                in_sweep += 1;
+                let bytes = record.of_ray(in_file, in_sweep, ray, rows)?;
+                let size = (bytes.len() as u32).to_be_bytes();
+                bar.inc(1);
+                Ok([&size, bytes, &size].iter().try_for_each(|bytes| out.write_all(bytes))?)
+            })?;
         }
     }
     Ok(out.flush()?)

@@ -1,15 +1,17 @@
 //! The record of one ray.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use gamicscan::ScanType;
 
 use super::fields::{Field, Instrument, scaled};
 use super::words::{FRACTION, MISSING, Words, rounded, sexagesimal, word};
 use crate::convert::plan::{Shape, Sweep};
-use crate::selection::{Part, Ray};
+use crate::part::{Part, Ray};
 use crate::when;
 
 const MANDATORY_WORDS: usize = 45;
+/// The local-use header holds a remark in ASCII, where the values are not those recorded.
+const REMARK_WORDS: usize = 40;
 /// The data header has these, and then a name and a position for each field.
 const DATA_HEADER_WORDS: usize = 3;
 const WORDS_TO_LIST_A_FIELD: usize = 2;
@@ -22,9 +24,23 @@ const ANGLES: usize = 33;
 /// Degrees. RSL's look-up by angle crashes on a beam without width.
 pub const STAND_IN_BEAM_WIDTH: f64 = 1.0;
 
-pub fn record_words(fields: &[Field], gates: usize) -> usize {
-    let of_field = |field: &Field| WORDS_TO_LIST_A_FIELD + field.header_words() + gates;
-    MANDATORY_WORDS + DATA_HEADER_WORDS + fields.iter().map(of_field).sum::<usize>()
+fn remark_words(shape: &Shape) -> usize {
+    if shape.is_derived() { REMARK_WORDS } else { 0 }
+}
+
+fn remark(shape: &Shape, ray: &Ray) -> Words {
+    let mean =
+        shape.average.map(|seconds| format!("Mean of {} rays in {seconds} s. ", ray.ray_count));
+    let unfolding = if shape.unfolded { "V of vertical rays is unfolded." } else { "" };
+    let mut words = Words::default();
+    words.text(&(mean.unwrap_or_default() + unfolding), 2 * REMARK_WORDS);
+    words
+}
+
+pub fn record_words(fields: &[Field], shape: &Shape) -> usize {
+    let of_field = |field: &Field| WORDS_TO_LIST_A_FIELD + field.header_words() + shape.gates;
+    let headers = MANDATORY_WORDS + remark_words(shape) + DATA_HEADER_WORDS;
+    headers + fields.iter().map(of_field).sum::<usize>()
 }
 
 /// xradar ignores the kilometres, so they are used only when the metres cannot hold it all.
@@ -57,6 +73,7 @@ impl<'a> Record<'a> {
     ) -> Result<Self> {
         let mut record = Self { words: Words::default(), shape, fields, data: Vec::new() };
         record.add_mandatory_header(sweep, sweep_number, part)?;
+        record.words.add(&vec![0; remark_words(shape)]);
         record.add_data_header();
 
         let instrument = Instrument::of(&part.segment)?;
@@ -76,14 +93,18 @@ impl<'a> Record<'a> {
             _ => (5, "azimuth_speed"),
         };
         let middle = part.middle_ray().index;
-        let speed = segment.ray_field(speed_field, middle..middle + 1)?.value[0];
+        let speed = match self.shape.average {
+            Some(_) => 0.0,
+            None => segment.ray_field(speed_field, middle..middle + 1)?.value[0],
+        };
         let fixed_angle = fixed_angle(self.shape, sweep.first_part());
         let today = when::utc(jiff::Timestamp::now().as_second() as f64)?;
-        let length = record_words(self.fields, self.shape.gates) as i16;
+        let length = record_words(self.fields, self.shape) as i16;
         let after_header = MANDATORY_WORDS as i16 + 1;
+        let after_remark = after_header + remark_words(self.shape) as i16;
 
         let words = &mut self.words;
-        words.text("UF", 2).add(&[length, after_header, after_header, after_header]);
+        words.text("UF", 2).add(&[length, after_header, after_header, after_remark]);
         words.add(&[0, 1, 0, 1, number as i16]);
         words.text(&segment.text("radarId")?, 8).text(&segment.text("radarLoc")?, 8);
         words.add(&sexagesimal(scaled(segment, "latitude", 1.0)?));
@@ -113,6 +134,9 @@ impl<'a> Record<'a> {
         let scale = word(field.scale);
         let kilometres = kilometres_to_first_gate(shape);
         let metres = shape.first_gate - 1000.0 * kilometres;
+        // Otherwise zero and not blank, because RSL reads it as a calibration constant of Z.
+        let is_unfolded = field.is_velocity() && part.is_unfolded()?;
+        let edit_code = if is_unfolded { i16::from_be_bytes(*b"UN") } else { 0 };
         let or_stand_in =
             |width| if width == MISSING { word(STAND_IN_BEAM_WIDTH * FRACTION) } else { width };
 
@@ -121,8 +145,7 @@ impl<'a> Record<'a> {
         words.add(&[shape.gates as i16, instrument.pulse_length]);
         words.add(&instrument.beam_widths.map(or_stand_in));
         words.add(&[0, 0, instrument.wavelength, instrument.samples]).text("", 2);
-        // Word 17 is zero and not blank, because RSL reads it as a calibration constant.
-        words.add(&[MISSING, scale, 0, instrument.repetition_time, 16]);
+        words.add(&[MISSING, scale, edit_code, instrument.repetition_time, 16]);
         if field.is_velocity() {
             words.add(&[word(scaled(&part.segment, "nyquist_velocity", field.scale)?), 0]);
         } else {
@@ -150,9 +173,24 @@ impl<'a> Record<'a> {
         words.set(RECORD_NUMBER, [in_file.min(i16::MAX as usize) as i16, 1, in_sweep as i16]);
         words.set(DATE_AND_TIME, [time.year()].into_iter().chain(after_year.map(i16::from)));
         words.set(ANGLES, [azimuth, word(ray.elevation * FRACTION)]);
+        if self.shape.is_derived() {
+            let remark = remark(self.shape, ray);
+            let pairs = remark.bytes().as_chunks().0.iter();
+            words.set(MANDATORY_WORDS + 1, pairs.copied().map(i16::from_be_bytes));
+        }
+
         for (field, &start) in self.fields.iter().zip(&self.data) {
-            let scale = field.scale as f32;
-            words.set(start, rows[field.row].iter().map(|&value| rounded(value * scale)));
+            let (scale, values) = (field.scale as f32, rows[field.row]);
+            // The scale was chosen for the span of the first ray's counts.
+            if self.shape.is_derived() {
+                let most = f32::from(i16::MAX) / scale;
+                ensure!(
+                    !values.iter().any(|value| value.abs() > most),
+                    "UF cannot hold the values beyond {most} at {}; convert to CfRadial (.nc) instead",
+                    when::iso(ray.time)
+                );
+            }
+            words.set(start, values.iter().map(|&value| rounded(value * scale)));
         }
         Ok(words.bytes())
     }

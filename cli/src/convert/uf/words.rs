@@ -1,5 +1,7 @@
 //! UF's big-endian 16-bit words.
 
+use crate::convert::rounding::nearest;
+
 pub const MISSING: i16 = i16::MIN;
 /// Angles and some other reals are stored times this.
 pub const FRACTION: f64 = 64.0;
@@ -13,12 +15,10 @@ pub fn word(value: impl Into<Option<f64>>) -> i16 {
         .map_or(MISSING, |value| value as i16)
 }
 
-/// Like [`word`], for a value that is known to fit. Unlike a cast, it vectorises.
+/// Like [`word`] but faster, for a value that is known to fit.
 #[inline]
 pub fn rounded(value: f32) -> i16 {
-    /// Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
-    const SHIFT: f32 = 12_582_912.0;
-    if value.is_nan() { MISSING } else { (value + SHIFT).to_bits() as i16 }
+    if value.is_nan() { MISSING } else { nearest(value) as i16 }
 }
 
 /// Degrees, minutes and 64ths of a second, each with the sign.
