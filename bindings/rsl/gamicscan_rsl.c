@@ -13,7 +13,7 @@
 enum { MOST_RAYS = 1000, MOST_SWEEPS = 32767, MOST_UF_WORDS = 26000 };
 
 /* The bits of warnings, after those of the placeholders. */
-enum { WHOLE_METRES = GSCAN_RSL_PLACEHOLDER_COUNT, LOW_VELOCITIES, LONG_SWEEP };
+enum { WHOLE_METRES = GSCAN_RSL_PLACEHOLDER_COUNT, LOST_VALUES, LONG_SWEEP };
 
 /* What a caller has asked for, and what has been built of it. */
 typedef struct {
@@ -131,8 +131,6 @@ static int32_t check_fits_rsl(Job *job, const Segment *segment) {
     if (ray->gate_size < 1) return complain(GSCAN_E_LIMIT, "RSL cannot hold a gate spacing of %g m", spacing);
     if (fabs(spacing - ray->gate_size) > 1e-6 && is_news(job, WHOLE_METRES))
         complain(0, "RSL holds whole metres: a gate spacing of %g m becomes %d m", spacing, ray->gate_size);
-    if (ray->nyq_vel > 127 && is_news(job, LOW_VELOCITIES))
-        complain(0, "RSL holds no velocity below -127 m/s: those become BADVAL");
     for (int index = 0; index < GSCAN_RSL_PLACEHOLDER_COUNT; index++)
         if (segment->common.placeholders >> index & 1 && is_news(job, index))
             complain(0, "warning: %s", gscan_rsl_placeholders[index]);
@@ -199,8 +197,12 @@ static int32_t fill_sweep(Job *job, const Segment *segment, int64_t first, int c
             ray->h = scratch->headers[i];
             ray->h.f = slot->f;
             ray->h.invf = slot->invf;
-            for (int gate = 0; gate < gates; gate++)
-                ray->range[gate] = gscan_rsl_count(slot, is_held ? values[gate] : NAN);
+            for (int gate = 0; gate < gates; gate++) {
+                float value = is_held ? values[gate] : NAN;
+                ray->range[gate] = gscan_rsl_count(slot, value);
+                if (!isnan(value) && !gscan_rsl_holds(slot, value) && is_news(job, LOST_VALUES))
+                    complain(0, "warning: RSL holds %s only from %g to %g, so %g and its like become BADVAL", slot->moment, slot->lowest, slot->highest, value);
+            }
         }
     }
     job->sweep_count++;

@@ -6,6 +6,7 @@
  * the same sweeps, in file order; rays lost to damage are left out. A PPI or RHI keeps its sweeps
  * whole. A still antenna's rays come in sweeps of 1000, the most that RSL reads back from UF; index
  * those directly, since RSL's look-up by angle knows nothing of time.
+ * Under the option unfold=1, the radar's h.project is "vertical V unfolded".
  * Free a result with RSL_free_radar().
  */
 #ifndef GAMICSCAN_RSL_H

@@ -120,6 +120,8 @@ void gscan_rsl_describe_radar(Radar_header *radar, const gscan_reader *reader, i
     radar->height = first->alt;
     radar->spulse = radar->lpulse = (int)lroundf(first->pulse_width * 1000);
     strcpy(radar->radar_type, "gamic");
+    /* RSL has no other place for a remark. */
+    if (gscan_rsl_key(reader, segment, "unfolded") == 1) strcpy(radar->project, "vertical V unfolded");
     copy_name(radar->radar_name, reader, segment, "radarId");
     copy_name(radar->name, reader, segment, "radarLoc");
     split_angle(first->lat, &radar->latd, &radar->latm, &radar->lats);

@@ -31,8 +31,12 @@ const gscan_rsl_slot gscan_rsl_slots[GSCAN_RSL_SLOT_COUNT] = {
     {"SNR", SN_INDEX, SN_F, SN_INVF, -327, 327},
 };
 
-Range gscan_rsl_count(const gscan_rsl_slot *slot, float value) {
+int gscan_rsl_holds(const gscan_rsl_slot *slot, float value) {
     /* Rounding may take a value just outside; one that is far outside has no honest count. */
-    if (!(value >= slot->lowest - 0.01f && value <= slot->highest + 0.01f)) return slot->invf(BADVAL);
+    return value >= slot->lowest - 0.01f && value <= slot->highest + 0.01f;
+}
+
+Range gscan_rsl_count(const gscan_rsl_slot *slot, float value) {
+    if (!gscan_rsl_holds(slot, value)) return slot->invf(BADVAL);
     return slot->invf(fminf(fmaxf(value, slot->lowest), slot->highest));
 }

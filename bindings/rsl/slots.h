@@ -16,6 +16,8 @@ typedef struct {
 enum { GSCAN_RSL_SLOT_COUNT = 7 };
 extern const gscan_rsl_slot gscan_rsl_slots[GSCAN_RSL_SLOT_COUNT];
 
+int gscan_rsl_holds(const gscan_rsl_slot *slot, float value);
+
 /* The count for a value from the library, which is NaN where there is no data. */
 Range gscan_rsl_count(const gscan_rsl_slot *slot, float value);
 

@@ -8,6 +8,7 @@ import numpy as np
 import pyart
 import pytest
 from late_failure import failing_at
+from rain import folded_rain
 from recording import Recording, ramp
 from support import BUILD, FIXTURES, UF_NAMES, Truth, assert_near, gscan, need, run, scan
 from variants import UNSET, stare, variant
@@ -81,7 +82,8 @@ def messages_of_the_adapter(source, folder):
     ],
 )
 def test_the_adapter_warns_of_placeholders(parameters, words, tmp_path):
-    assert "gamicscan" not in messages_of_the_adapter(scan("changing"), tmp_path)
+    said = messages_of_the_adapter(scan("changing"), tmp_path)
+    assert words not in said and "warning" not in said
     # Once for each of its three radars at most, and not for each of its five segments.
     source = variant(tmp_path, "changing", **parameters)
     assert 1 <= messages_of_the_adapter(source, tmp_path).count(words) <= 3
@@ -102,6 +104,25 @@ def test_a_long_ppi_is_whole_for_look_ups_and_cut_for_uf(tmp_path):
 
     run(SCAN_TO_UF, source, tmp_path / "a.uf")
     assert pyart.io.read_uf(tmp_path / "a.uf").rays_per_sweep["data"].tolist() == [1000, 440]
+
+
+@pytest.mark.parametrize("route", ["adapter", "gscan", "gscan's means"])
+def test_rsl_gets_unfolded_v(route, tmp_path):
+    z, v = folded_rain(30)
+    source, output = Recording().add(z, v, prf=500).save(tmp_path / "a.scan"), tmp_path / "a.uf"
+    if route == "adapter":
+        run(SCAN_TO_UF, source, output, "", "unfold=1")
+    else:
+        means = ["--average", "2"] if "means" in route else []
+        gscan("convert", source, "-o", output, "-O", "unfold=1", *means)
+    rays = np.loadtxt(io.StringIO(run(DUMP, output)))
+    assert_near(rays[rays[:, 0] == VOLUMES["V"], 14:], v, 0.007)
+
+
+def test_the_adapter_warns_of_values_that_rsl_cannot_hold(tmp_path):
+    for v, is_lost in (-100.0, False), (-150.0, True):
+        source = Recording().add(ramp(6, 4), v, prf=25_000).save(tmp_path / "a.scan")
+        assert messages_of_the_adapter(source, tmp_path).count("holds V only from -127") == is_lost
 
 
 @pytest.mark.parametrize("call", ["fsync", "close"])

@@ -97,6 +97,14 @@ static void given_position_aim_and_time(void) {
     RSL_free_radar(radar);
 }
 
+static void unfolding_is_remarked(void) {
+    Radar *stored = load("pattern.scan");
+    Radar *unfolded = gscan_window_to_radar(path_in(fixtures, "pattern.scan"), "unfold=1", NULL, -INFINITY, INFINITY);
+    CHECK(unfolded && !strcmp(unfolded->h.project, "vertical V unfolded") && !stored->h.project[0]);
+    RSL_free_radar(stored);
+    RSL_free_radar(unfolded);
+}
+
 static void refusals(void) {
     CHECK(!load("missing.scan") && !load("wide.scan") && !load("iq16.scan") && !load("unsupported.scan") && !load("no_nyquist.scan"));
     CHECK(!gscan_window_to_radar(path_in(fixtures, "pattern.scan"), NULL, NULL, 0, 1));
@@ -113,6 +121,7 @@ int main(int argc, char **argv) {
     scanning();
     windows_changes_and_damage();
     given_position_aim_and_time();
+    unfolding_is_remarked();
     refusals();
     return 0;
 }
