@@ -65,7 +65,7 @@ impl Reader {
         }
         if let Some(share) = findings.folded.filter(|_| !unfold) {
             notes.push(Note::on_values(format!(
-                "V is folded: about {:.0}% of the echo in a sample of vertical rays moves faster \
+                "V is folded: at least {:.0}% of the echo in a sample of vertical rays moves faster \
                  than the Nyquist velocity; the option unfold=1 unfolds it",
                 100.0 * share
             )));

@@ -92,19 +92,17 @@ fn precipitation_tells_the_sign_unless_folding_makes_it_ambiguous() {
         ("rain", RAIN, 1250, true, false),
         ("rain", RAIN, 500, true, true),
         ("warm rain", WARM_RAIN, 1250, true, false),
-        ("warm rain that reads +2", WARM_RAIN, 500, false, true),
+        ("warm rain that reads +2", WARM_RAIN, 500, false, false),
         ("hail", HAIL, 1250, true, true),
-        ("hail that reads +3", LOW_HAIL, 1250, false, true),
+        ("hail that reads +3", LOW_HAIL, 1250, false, false),
         ("cloud", RISING_CLOUD, 1250, false, false),
         ("anvil", ANVIL_UPDRAUGHT, 1250, false, false),
         ("clear air", CLEAR_AIR, 500, false, false),
     ];
-    for (name, weather, prf, tells, is_folded) in cases {
+    for (name, weather, prf, tells, shows_folding) in cases {
         for (format, options) in [(1, ""), (6, "mask=0"), (7, "fill=7")] {
             for (sign, told) in [(1.0, Falls), (-1.0, Rises)] {
                 let reader = open(&recording(&settings(format, prf), weather, sign).data, options);
-                // Reversed, and with no way to tell, such V looks like an ordinary fall.
-                let shows_folding = is_folded && (tells || told == Falls);
                 assert_eq!(
                     (claim(&reader), is_noted(&reader, "folded")),
                     (if tells { told } else { Nothing }, shows_folding),

@@ -2,9 +2,11 @@
 
 /// A layer goes on across this many metres without echo. V seldom changes much within them.
 const WIDEST_GAP: f32 = 400.0;
-/// Each gate is compared with a running mean of V over about this many metres below it, so that
-/// one noisy gate does not lead the rest astray.
-const SMOOTHING_DEPTH: f32 = 100.0;
+/// Each gate is compared with a running mean of V below it, so that one noisy gate does not lead
+/// the rest astray. The mean moves this share of the way to each gate, and less for gates so short
+/// that it would catch up within this many metres. A slower one loses V at the edge of hail.
+const GREATEST_WEIGHT: f32 = 0.5;
+const SMOOTHING_DEPTH: f32 = 50.0;
 /// V is followed as an angle of this many bits, in which integers wrap as V folds.
 const TURN_BITS: u32 = u16::BITS;
 const TURN: f32 = (1 << TURN_BITS) as f32;
@@ -67,7 +69,7 @@ impl Beam {
     fn follow(self, layer: &mut [Gate]) {
         let per_velocity = TURN / self.interval();
         let angle_of = |gate: &Gate| (gate.velocity * per_velocity) as i64;
-        let weight = (TURN * (self.gate_spacing / SMOOTHING_DEPTH).min(1.0)) as i64;
+        let weight = (TURN * (self.gate_spacing / SMOOTHING_DEPTH).min(GREATEST_WEIGHT)) as i64;
 
         let mut mean = angle_of(&layer[0]);
         for gate in layer {

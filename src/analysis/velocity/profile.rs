@@ -1,4 +1,4 @@
-//! Which way the precipitation in one vertical ray moves.
+//! What one vertical ray says about V: whether it is folded, and which way its precipitation moves.
 //!
 //! A layer's V is known up to a multiple of the Nyquist interval. A direction counts only if no
 //! multiple makes the opposite one possible.
@@ -47,8 +47,19 @@ pub enum Motion {
     Unclear,
 }
 
+#[derive(Default)]
+pub struct Verdict {
+    /// Gates whose V is not noise.
+    pub smooth_gates: usize,
+    /// The fewest of them that can be beyond the Nyquist velocity. Unfolding may change more, but
+    /// it trusts the sign of V, which is in question here.
+    pub folded_gates: usize,
+    /// That of the lowest layer of precipitation, if there is one.
+    pub motion: Option<Motion>,
+}
+
 /// `gates` without those whose V is noise.
-pub fn smooth_gates(gates: &[Gate], beam: Beam) -> Result<Vec<Gate>> {
+fn smooth_gates(gates: &[Gate], beam: Beam) -> Result<Vec<Gate>> {
     let is_rough = |pair: &&[Gate]| {
         let step = (pair[1].velocity - pair[0].velocity).abs();
         step.min(beam.interval() - step) > ROUGH_STEP * beam.nyquist
@@ -62,10 +73,18 @@ pub fn smooth_gates(gates: &[Gate], beam: Beam) -> Result<Vec<Gate>> {
     collect(runs.filter(|run| run.len() >= FEWEST_GATES).flatten().map(|&at| gates[at]))
 }
 
-/// The motion of the lowest layer of precipitation among the `smooth` gates, if there is one.
-pub fn motion(smooth: &mut [Gate], beam: Beam, tilt: f32) -> Result<Option<Motion>> {
-    let mut layers = beam.layers(smooth);
-    layers.find_map(|layer| layer_motion(layer, beam, tilt).transpose()).transpose()
+/// Judges the `gates` of a ray that is `tilt` degrees off the zenith.
+pub fn judge(gates: &[Gate], beam: Beam, tilt: f32) -> Result<Verdict> {
+    let mut smooth = smooth_gates(gates, beam)?;
+    let mut verdict = Verdict { smooth_gates: smooth.len(), ..Verdict::default() };
+    for layer in beam.layers(&mut smooth) {
+        let usual = median(&mut collect(layer.iter().map(|gate| gate.folds as f32))?) as i32;
+        verdict.folded_gates += layer.iter().filter(|gate| gate.folds != usual).count();
+        if verdict.motion.is_none() {
+            verdict.motion = motion(layer, beam, tilt)?;
+        }
+    }
+    Ok(verdict)
 }
 
 fn usual_fall_limit(dbz: f32) -> f32 {
@@ -99,8 +118,8 @@ impl Column<'_> {
     }
 }
 
-/// `None` unless `layer` holds precipitation that comes near the ground. `tilt` is in degrees.
-fn layer_motion(layer: &[Gate], beam: Beam, tilt: f32) -> Result<Option<Motion>> {
+/// `None` unless `layer` holds precipitation that comes near the ground.
+fn motion(layer: &[Gate], beam: Beam, tilt: f32) -> Result<Option<Motion>> {
     let precipitation = || layer.iter().filter(|gate| gate.dbz >= PRECIPITATION_DBZ);
     let count = precipitation().count();
     let is_deep = count >= FEWEST_GATES && count as f32 * beam.gate_spacing >= LEAST_DEPTH;

@@ -1,10 +1,8 @@
 //! Sums up the sampled rays. A finding needs many of them to agree.
 
 use super::layers::{Beam, Gate};
-use super::profile::{Motion, motion, smooth_gates};
-use super::unfold::unfold;
+use super::profile::{Motion, judge};
 use crate::error::Result;
-use crate::memory::with_capacity;
 
 /// No weather gives more than this many dBZ.
 const IMPOSSIBLE_DBZ: f32 = 80.0;
@@ -29,7 +27,7 @@ const MOST_DISSENT: f64 = 0.1;
 #[derive(Clone, Copy)]
 pub struct Findings {
     pub motion: Motion,
-    /// The share of the echo that unfolding changes, if it is large.
+    /// The share of the echo that is beyond the Nyquist velocity at least, if it is large.
     pub folded: Option<f64>,
 }
 
@@ -52,9 +50,7 @@ pub struct Tally {
     gates: usize,
     impossible_gates: usize,
     smooth_gates: usize,
-    /// Those of them that unfolding changes, and that it would change if V were reversed.
     folded_gates: usize,
-    folded_if_reversed: usize,
     all: Votes,
     with_precipitation: Votes,
     falling: Votes,
@@ -65,25 +61,17 @@ fn share(part: usize, whole: usize) -> f64 {
     part as f64 / whole.max(1) as f64
 }
 
-fn count_folded(gates: &mut [Gate], beam: Beam) -> Result<usize> {
-    unfold(gates, beam, &mut with_capacity(gates.len())?);
-    Ok(gates.iter().filter(|gate| gate.folds != 0).count())
-}
-
 impl Tally {
     /// Adds a ray of `block` that is `tilt` degrees off the zenith. Blocks come in order.
     pub fn add(&mut self, block: usize, gates: &[Gate], beam: Beam, tilt: f32) -> Result<()> {
-        let mut smooth = smooth_gates(gates, beam)?;
-        let motion = motion(&mut smooth, beam, tilt)?;
+        let verdict = judge(gates, beam, tilt)?;
         self.gates += gates.len();
         self.impossible_gates += gates.iter().filter(|gate| gate.dbz > IMPOSSIBLE_DBZ).count();
-        self.smooth_gates += smooth.len();
-        self.folded_gates += count_folded(&mut smooth, beam)?;
-        smooth.iter_mut().for_each(|gate| gate.velocity = -gate.velocity);
-        self.folded_if_reversed += count_folded(&mut smooth, beam)?;
+        self.smooth_gates += verdict.smooth_gates;
+        self.folded_gates += verdict.folded_gates;
 
         self.all.add(block);
-        let Some(motion) = motion else { return Ok(()) };
+        let Some(motion) = verdict.motion else { return Ok(()) };
         self.with_precipitation.add(block);
         match motion {
             Motion::Falls => self.falling.add(block),
@@ -106,11 +94,9 @@ impl Tally {
             Motion::Unclear
         };
 
-        let folded_gates =
-            if motion == Motion::Rises { self.folded_if_reversed } else { self.folded_gates };
-        let folded = share(folded_gates, self.smooth_gates);
+        let folded = share(self.folded_gates, self.smooth_gates);
         let is_folded = folded > MUCH_FOLDED
-            && folded_gates >= FEWEST_FOLDED_GATES
+            && self.folded_gates >= FEWEST_FOLDED_GATES
             && share(self.smooth_gates, self.gates) >= LEAST_SMOOTH;
         Findings { motion, folded: is_folded.then_some(folded) }
     }
