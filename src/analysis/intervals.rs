@@ -3,10 +3,12 @@
 use std::ops::{Range, RangeInclusive};
 
 use crate::error::{Result, error};
-use crate::memory::{collect, push};
+use crate::memory::push;
 
 /// In seconds: from less than any ray lasts to more than any recording does.
 const LENGTHS: RangeInclusive<f64> = 1e-3..=1e9;
+/// Degrees by which a fixed antenna's aim may differ between the segments of one interval.
+const SAME_AIM: f64 = 1.0;
 const MICROSECONDS: f64 = 1e6;
 
 /// One interval of [`Means`](crate::Means).
@@ -35,6 +37,7 @@ pub struct Ray {
 }
 
 /// Consecutive rays of one segment that fall in one interval.
+#[derive(Clone)]
 pub struct Run {
     /// Counts intervals from 1970.
     number: i64,
@@ -51,6 +54,15 @@ pub struct Run {
 impl Run {
     fn ray_count(&self) -> u64 {
         self.rays.end - self.rays.start
+    }
+
+    fn elevation(&self) -> f64 {
+        self.elevations / self.ray_count() as f64
+    }
+
+    fn is_aimed_like(&self, other: &Self) -> bool {
+        turn(self.first_azimuth, other.first_azimuth).abs() <= SAME_AIM
+            && (self.elevation() - other.elevation()).abs() <= SAME_AIM
     }
 }
 
@@ -112,33 +124,41 @@ impl Sorter {
         push(&mut self.runs, run)
     }
 
-    /// The intervals in order of time, and their runs in that order.
-    pub fn finish(mut self) -> Result<(Vec<Interval>, Vec<Run>)> {
+    /// The intervals in order of time, and their runs in that order. If `aim_matters`, an
+    /// interval keeps only the runs that point like its main segment.
+    pub fn finish(mut self, aim_matters: bool) -> Result<(Vec<Interval>, Vec<Run>)> {
         self.runs.sort_unstable_by_key(|run| (run.number, run.segment, run.rays.start));
-        let by_interval = self.runs.chunk_by_mut(|one, next| one.number == next.number);
-        let intervals = collect(by_interval.enumerate().map(|(index, runs)| {
-            runs.iter_mut().for_each(|run| run.interval = index);
-            interval_of(runs, self.length)
-        }))?;
-        Ok((intervals, self.runs))
+        let (mut intervals, mut kept) = (Vec::new(), Vec::new());
+        for runs in self.runs.chunk_by(|one, next| one.number == next.number) {
+            // Of equals, the earliest.
+            let by_segment = runs.chunk_by(|one, next| one.segment == next.segment).rev();
+            let main = &by_segment.max_by_key(|runs| rays_in(runs)).unwrap_or(runs)[0];
+            let first = kept.len();
+            for run in runs {
+                if !aim_matters || run.segment == main.segment || run.is_aimed_like(main) {
+                    push(&mut kept, Run { interval: intervals.len(), ..run.clone() })?;
+                }
+            }
+            push(&mut intervals, interval_of(&kept[first..], main, self.length))?;
+        }
+        Ok((intervals, kept))
     }
 }
 
-fn interval_of(runs: &[Run], length: i64) -> Interval {
-    let rays_in = |runs: &[Run]| runs.iter().map(Run::ray_count).sum::<u64>();
+fn rays_in(runs: &[Run]) -> u64 {
+    runs.iter().map(Run::ray_count).sum()
+}
+
+fn interval_of(runs: &[Run], main: &Run, length: i64) -> Interval {
     let ray_count = rays_in(runs);
-    let mean = |sum: &dyn Fn(&Run) -> f64| runs.iter().map(sum).sum::<f64>() / ray_count as f64;
-    let first = &runs[0];
-    let turns = |run: &Run| {
-        run.turns + run.ray_count() as f64 * turn(first.first_azimuth, run.first_azimuth)
-    };
-    // Of equals, the earliest.
-    let by_segment = runs.chunk_by(|one, next| one.segment == next.segment).rev();
+    let turns = runs.iter().map(|run| {
+        run.turns + run.ray_count() as f64 * turn(main.first_azimuth, run.first_azimuth)
+    });
     Interval {
-        time: (first.number as f64 + 0.5) * length as f64 / MICROSECONDS,
+        time: (main.number as f64 + 0.5) * length as f64 / MICROSECONDS,
         ray_count,
-        segment: by_segment.max_by_key(|runs| rays_in(runs)).unwrap_or(runs)[0].segment,
-        azimuth: (first.first_azimuth + mean(&turns) + 360.0) % 360.0,
-        elevation: mean(&|run| run.elevations),
+        segment: main.segment,
+        azimuth: (main.first_azimuth + turns.sum::<f64>() / ray_count as f64 + 360.0) % 360.0,
+        elevation: runs.iter().map(|run| run.elevations).sum::<f64>() / ray_count as f64,
     }
 }

@@ -22,7 +22,7 @@ const HEADER_WINDOW: u64 = 1 << 16;
 /// Means over intervals of time, for a vertical or fixed antenna.
 ///
 /// Intervals begin at UTC multiples of their length, and those without rays are left out. Lost rays
-/// and rays in transition do not count. [`Segment::cell_methods`] says how a moment is averaged. A
+/// and rays in transition do not count, nor do those of a fixed antenna's other aim. [`Segment::cell_methods`] says how a moment is averaged. A
 /// gate that has data in under a tenth of the rays gets the option `fill`.
 ///
 /// ```
@@ -75,7 +75,7 @@ fn rays_in_window(gates: usize) -> u64 {
 fn sort_rays(segment: Segment, times: &Range<f64>, sorter: &mut Sorter) -> Result<Option<String>> {
     // Lost rays have no time. Those next to the rays found may be within the bounds, and so warn.
     let rays = match segment.rays_between(times.start, times.end)? {
-        _ if *times == (f64::NEG_INFINITY..f64::INFINITY) => 0..segment.ray_count(),
+        _ if times.start <= f64::MIN && times.end >= f64::MAX => 0..segment.ray_count(),
         rays if rays.is_empty() => rays,
         rays => rays.start.saturating_sub(1)..segment.ray_count().min(rays.end + 1),
     };
@@ -125,7 +125,7 @@ impl<'a> Means<'a> {
                 warning = warning.or(sort_rays(other, &times, &mut sorter)?);
             }
         }
-        let (intervals, runs) = sorter.finish()?;
+        let (intervals, runs) = sorter.finish(scan_type == ScanType::Fixed)?;
         Ok(Self { segment: *segment, intervals, runs, warning })
     }
 

@@ -14,7 +14,8 @@ use crate::{Interval, Means};
 /// Means cover `segment` and all that join it under GSCAN_GROUP_VOLUME. A scanning antenna gives
 /// GSCAN_E_ARGUMENT. Intervals last `seconds`, from 0.001 up, and begin at UTC multiples of that;
 /// those without rays are left out. Only rays from `start_time` up to but not including `end_time`
-/// count, and either may be infinite. Lost rays and rays in transition do not count.
+/// count, and either may be infinite. Lost rays and rays in transition do not count. Where a fixed
+/// antenna changes its aim within an interval, only the aim of the interval's "segment" counts.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_interval_count(
     reader: *const gscan_reader,
