@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
+use super::floats::with_default_floats;
 use super::message::set_message;
 use super::status::{GSCAN_DAMAGED, GSCAN_OK, code_of};
 use crate::error::{Result, error};
@@ -35,10 +36,11 @@ fn silence_panics() {
 }
 
 /// Runs the body of an exported function. A failure becomes its negative status.
+/// All arithmetic and every comparison of reals belong inside `body`.
 pub fn guard<T: From<i32>>(body: impl FnOnce() -> Result<T>) -> T {
     silence_panics();
     INSIDE.set(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
+    let outcome = with_default_floats(|| panic::catch_unwind(AssertUnwindSafe(body)));
     INSIDE.set(false);
     let result = outcome.unwrap_or_else(|panic| {
         let cause =

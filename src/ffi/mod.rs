@@ -13,6 +13,7 @@ mod blocks;
 mod damage;
 mod dialect;
 mod export;
+mod floats;
 mod guard;
 mod handle;
 mod keys;

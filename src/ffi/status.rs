@@ -46,7 +46,7 @@ pub const GSCAN_E_DAMAGED: i32 = -12;
 pub const GSCAN_E_LIMIT: i32 = -13;
 /// Memory ran out.
 pub const GSCAN_E_MEMORY: i32 = -14;
-/// The file has shrunk since it was opened.
+/// The file has shrunk or been overwritten since it was opened.
 pub const GSCAN_E_CHANGED: i32 = -15;
 /// A bug in the library. Please report it.
 pub const GSCAN_E_INTERNAL: i32 = -16;
@@ -105,7 +105,7 @@ pub extern "C" fn gscan_status_text(status: i32) -> *const c_char {
         GSCAN_E_DAMAGED => c"damage under strict=1",
         GSCAN_E_LIMIT => c"limit exceeded",
         GSCAN_E_MEMORY => c"out of memory",
-        GSCAN_E_CHANGED => c"file has shrunk",
+        GSCAN_E_CHANGED => c"file has changed",
         GSCAN_E_INTERNAL => c"internal error",
         _ => c"unknown status",
     };

@@ -5,6 +5,8 @@
 
 #include <dirent.h>
 #include <dlfcn.h>
+#include <fenv.h>
+#include <float.h>
 #include <malloc.h>
 #include <pthread.h>
 #include <sched.h>
@@ -157,6 +159,54 @@ static void threads_under_a_cap(const char *path) {
     CHECK(threads_with_room(path, 512 * mebibyte) == 2);
 }
 
+enum { WIDE_RAYS = 2000, WIDE_GATES = 1000, MOST_MINUTES = 10 };
+
+static const double DENORMAL = 1e-310;
+
+struct results {
+    float v[WIDE_RAYS * WIDE_GATES], means[2 * MOST_MINUTES * WIDE_GATES];
+    double times[WIDE_RAYS];
+    char notes[4096];
+};
+
+/* Does no arithmetic of its own. */
+static struct results *read_results(const char *path) {
+    struct results *got = calloc(1, sizeof *got);
+    gscan_reader *reader;
+    int64_t first, count;
+    CHECK(got);
+    threads_started = 0;
+    OK(gscan_open(path, "threads=3,unfold=1,time_offset=0.1", &reader));
+    OK(gscan_read_moments(reader, 0, "V", 0, WIDE_RAYS, got->v, WIDE_RAYS * WIDE_GATES));
+    OK(gscan_read_ray_field(reader, 0, "time", 0, WIDE_RAYS, got->times, WIDE_RAYS));
+    OK(gscan_read_means(reader, 0, "Z,V", 60, DENORMAL, DBL_MAX, got->means, 2 * MOST_MINUTES * WIDE_GATES));
+    OK(gscan_get_notes(reader, got->notes, sizeof got->notes, NULL));
+    OK(gscan_find_rays(reader, 0, -INFINITY, DBL_MAX, &first, &count));
+    FAILS(gscan_interval_count(reader, 0, NAN, 0, 1), GSCAN_E_ARGUMENT, "NaN");
+    CHECK(count == WIDE_RAYS && threads_started > 0);
+    gscan_close(reader);
+    return got;
+}
+
+/* Every trap on, a flag already set, another rounding, and tiny numbers flushed to zero. */
+static void floats(const char *path) {
+    struct results *usual = read_results(path);
+    fenv_t before, after;
+    memset(&before, 0, sizeof before);
+    memset(&after, 0, sizeof after);
+    CHECK(fesetenv(FE_DFL_ENV) == 0 && fesetround(FE_DOWNWARD) == 0 && feraiseexcept(FE_DIVBYZERO) == 0);
+    /* Most ARM processors cannot trap. */
+    feenableexcept(FE_ALL_EXCEPT & ~FE_DIVBYZERO);
+#ifdef __x86_64__
+    const unsigned flush_to_zero = 0x8000, denormal_mask = 0x100;
+    __builtin_ia32_ldmxcsr((__builtin_ia32_stmxcsr() | flush_to_zero) & ~denormal_mask);
+#endif
+    CHECK(fegetenv(&before) == 0);
+    struct results *trapping = read_results(path);
+    CHECK(fegetenv(&after) == 0 && fesetenv(FE_DFL_ENV) == 0);
+    CHECK(!memcmp(&before, &after, sizeof before) && !memcmp(usual, trapping, sizeof *usual));
+}
+
 int main(int argc, char **argv) {
     CHECK(argc >= 3);
     if (!strcmp(argv[1], "threads")) threads(argv[2]);
@@ -166,6 +216,7 @@ int main(int argc, char **argv) {
     else if (!strcmp(argv[1], "gzip")) large_gzip(argv[2]);
     else if (!strcmp(argv[1], "oversized")) oversized(argv[2], argv[3]);
     else if (!strcmp(argv[1], "memory")) out_of_memory(argv[2]);
+    else if (!strcmp(argv[1], "floats")) floats(argv[2]);
     else return 2;
     return 0;
 }

@@ -31,6 +31,11 @@ fn a_read_that_has_no_room_for_threads_does_without() {
 }
 
 #[test]
+fn no_call_traps_or_depends_on_or_changes_the_floating_point_environment() {
+    host("floats", &patterned(Wrapper::None, 2000).data, "");
+}
+
+#[test]
 fn a_forked_child_reads_on() {
     host("fork", &patterned(Wrapper::Gzip, 2000).data, "");
 }
