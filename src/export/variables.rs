@@ -290,9 +290,11 @@ fn moment(quantity: &'static Quantity) -> Variable {
     let look_up = |table: &[(&str, &'static str)]| {
         table.iter().find(|(name, _)| *name == quantity.name).map(|&(_, found)| found)
     };
+    // UDUNITS, by which CF goes, knows no analogue-to-digital units.
+    let units = if quantity.unit == "ADU" { "count" } else { quantity.unit };
     let mut variable =
         Variable::new(quantity.export_name, Role::Moment, &["time", "range"], ValueType::Float32)
-            .described(quantity.long_name, quantity.unit)
+            .described(quantity.long_name, units)
             .text("standard_name", quantity.standard_name)
             .text("proposed_standard_name", look_up(&PROPOSED_STANDARD_NAMES).unwrap_or(""))
             .cfradial("coordinates", "elevation azimuth range");
