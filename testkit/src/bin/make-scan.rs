@@ -1,14 +1,24 @@
-//! Writes the bundled sample, or the files that the tests in other languages read.
+//! Writes a bundled sample, or the files that the tests in other languages read.
 
+use std::fs;
+use std::path::Path;
 use std::process::ExitCode;
+
+use testkit::{scenarios, storm};
 
 fn main() -> std::io::Result<ExitCode> {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     match arguments.as_slice() {
-        [what, file] if what == "sample" => std::fs::write(file, testkit::storm::sample().data)?,
-        [what, folder] if what == "fixtures" => testkit::scenarios::write_all(folder.as_ref())?,
+        [what, file] if what == "sample" => fs::write(file, storm::sample().data)?,
+        [what, file] if what == "folded" => fs::write(file, storm::folded_sample().data)?,
+        [what, folder] if what == "fixtures" => {
+            scenarios::write_all(folder.as_ref())?;
+            fs::write(Path::new(folder).join("mobile.scan"), storm::mobile_radar().data)?;
+        }
         _ => {
-            eprintln!("usage: make-scan sample FILE | make-scan fixtures FOLDER");
+            eprintln!(
+                "usage: make-scan sample FILE | make-scan folded FILE | make-scan fixtures FOLDER"
+            );
             return Ok(ExitCode::FAILURE);
         }
     }
