@@ -10,7 +10,7 @@ fn build(input: &mut Unstructured) -> Result<Vec<u8>> {
     writer.links = input.arbitrary()?;
     writer.params(&Settings::new(input.int_in_range(0..=7)?, input.int_in_range(1..=40)?));
     for _ in 0..input.int_in_range(0..=12)? {
-        match input.int_in_range(0..=6)? {
+        match input.int_in_range(0..=7)? {
             0 => {
                 let mut record = writer.settings().record(&writer.dialect);
                 let at = 8 * input.choose_index(274)?;
@@ -30,6 +30,14 @@ fn build(input: &mut Unstructured) -> Result<Vec<u8>> {
                 writer.clock_origin += f64::from(input.arbitrary::<i8>()?);
                 writer.lateness = f64::from(input.arbitrary::<i8>()?);
                 &mut writer
+            }
+            4 => {
+                // Vertical rays of any counts, for unfolding.
+                for _ in 0..input.int_in_range(1..=6)? {
+                    let count = |_, _| input.arbitrary::<u16>().unwrap_or(0).into();
+                    writer.ray([0.0, 90.0], [0.0; 2], count);
+                }
+                writer.end_block()
             }
             _ => {
                 let step: [i8; 4] = input.arbitrary()?;

@@ -6,11 +6,13 @@ use std::ptr::null_mut;
 use gamicscan::ffi::*;
 
 /// Small limits keep each run short; the same code enforces the large ones.
-pub const OPTIONS: [&CStr; 4] = [
+pub const OPTIONS: [&CStr; 6] = [
     c"max_block_bytes=400000,max_gates=2000",
     c"max_block_bytes=400000,max_gates=2000,portable=1,reuse_params=1,ignore_sdp=1,nyquist=9,max_damage=3",
     c"max_block_bytes=400000,max_gates=2000,clock=block_time,params_order=little,length=with_header",
     c"max_block_bytes=400000,max_gates=2000,clock=relative_s,compression=qt,max_segments=2",
+    c"max_block_bytes=400000,max_gates=2000,unfold=1",
+    c"max_block_bytes=400000,max_gates=2000,unfold=1,scan_type=vertical,flip_velocity=1,mask=0",
 ];
 
 /// Whether a call gave a result. A caught panic is a finding too.
@@ -77,12 +79,37 @@ pub fn read_everything(file: &[u8], options: &CStr) {
     });
 }
 
+/// `reader` must be open, and `names` must end in a NUL.
+unsafe fn read_means(reader: *const gscan_reader, segment: i64, names: *const c_char, gates: i64) {
+    const MOST_VALUES: i64 = 1 << 20;
+    let (start, end) = (f64::NEG_INFINITY, f64::INFINITY);
+    for seconds in [0.7, 60.0] {
+        // SAFETY: the contract is passed on, and each buffer has its stated size.
+        unsafe {
+            let count = gscan_interval_count(reader, segment, seconds, start, end);
+            let size = 7 * count * gates;
+            if !usable(count) || size > MOST_VALUES {
+                continue;
+            }
+            let (mut times, mut means) = (vec![0.0; count as usize], vec![0.0; size as usize]);
+            let (name, out) = (c"time".as_ptr(), times.as_mut_ptr());
+            assert!(usable(gscan_read_interval_field(
+                reader, segment, name, seconds, start, end, out, count
+            )));
+            assert!(times.is_sorted() && times.iter().all(|time| time.is_finite()));
+            let out = means.as_mut_ptr();
+            usable(gscan_read_means(reader, segment, names, seconds, start, end, out, size));
+            assert!(!means.iter().any(|mean| mean.is_infinite()));
+        }
+    }
+}
+
 /// `reader` must be open.
 unsafe fn read_segment(reader: *const gscan_reader, segment: i64) {
     let (mut rays, mut gates, mut names) = (0, 0, [0 as c_char; 64]);
     // SAFETY: the reader is open, each name ends in a NUL, and each buffer has its stated size.
     unsafe {
-        for key in (0..14).map(|index| gscan_key_name(index)) {
+        for key in (0..15).map(|index| gscan_key_name(index)) {
             usable(gscan_get_double(reader, segment, key, 0, &mut 0.0));
         }
         usable(gscan_get_text(
@@ -117,6 +144,7 @@ unsafe fn read_segment(reader: *const gscan_reader, segment: i64) {
             values.len() as i64,
         ));
         assert!(!values.iter().any(|value| value.is_infinite()));
+        read_means(reader, segment, names.as_ptr(), gates);
         let mut times = vec![0.0; rays as usize];
         if usable(gscan_read_ray_field(
             reader,
