@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::{env, fs};
 
-use gamicscan::{KeyType, OPTIONS, keys, ray_fields};
+use gamicscan::{Key, KeyType, Moment, OPTIONS, Quantity, RayFieldInfo, keys, ray_fields};
 
 fn assert_current(path: &str, current: &str) {
     if env::var_os("GSCAN_UPDATE").is_some() {
@@ -29,65 +29,102 @@ fn the_header_is_current() {
 
 #[test]
 fn the_page_of_options_is_current() {
-    let mut tables = Vec::new();
+    let mut lists = Vec::new();
     for group in OPTIONS.chunk_by(|one, next| one.group == next.group) {
-        let mut table =
-            format!("## {}\n\n| Option | Values | Meaning |\n|---|---|---|\n", group[0].group);
+        let mut list = format!("## {}\n\n", group[0].group);
         for option in group {
-            writeln!(table, "| `{}` | {} | {} |", option.name, option.values, option.about)
+            writeln!(list, "- **`{}`** ({}): {}.", option.name, option.values, option.about)
                 .unwrap();
         }
-        tables.push(table);
+        lists.push(list);
     }
-    assert_page_ends_with("docs/options.md", &tables.join("\n"));
+    assert_page_ends_with("docs/options.md", &lists.join("\n"));
+}
+
+/// A table with one row for each kind of item. Its first column lists the names of that kind.
+fn grouped_table(head: &str, items: impl IntoIterator<Item = (String, String)>) -> String {
+    let mut rows: Vec<(Vec<String>, String)> = Vec::new();
+    for (name, kind) in items {
+        match rows.iter_mut().find(|(_, other)| *other == kind) {
+            Some((names, _)) => names.push(name),
+            None => rows.push((vec![name], kind)),
+        }
+    }
+    let mut table = format!("| {head} |\n{}|\n", "|---".repeat(head.split('|').count()));
+    for (names, kind) in rows {
+        writeln!(table, "| {} | {kind} |", names.join(", ")).unwrap();
+    }
+    table
+}
+
+/// The name of `format` and a row for each of its moments.
+fn moment_rows(format: u8) -> Vec<(String, String)> {
+    let settings = testkit::Settings::new(format, 1);
+    let file = testkit::Writer::simple(Default::default(), &settings, 0, 1).data;
+    let reader = crate::support::open(&file, "nyquist=1");
+    let segment = reader.segment(0).unwrap();
+    let row = |moment: &Moment| {
+        let scale = segment.scale(moment.name()).unwrap();
+        let counts = moment.sample.counts();
+        let [low, high] = [counts.start(), counts.end()]
+            .map(|&count| (f64::from(count) * scale.gain + scale.offset) as f32);
+        let factor = match moment.name() {
+            "V" => " x Nyquist",
+            "W" => " x Nyquist of the high PRF",
+            _ => "",
+        };
+        let Quantity { name, export_name, long_name, unit, .. } = moment.quantity;
+        let row =
+            format!("`{name}` | {export_name} | {long_name} | {low} to {high}{factor} | {unit}");
+        (format.to_string(), row)
+    };
+    segment.moments().unwrap().iter().map(row).collect()
+}
+
+fn ray_field_rows() -> Vec<(String, String)> {
+    let stem = |name: &str| name.split('[').next().unwrap().to_string();
+    let arrays = ray_fields().chunk_by(|one, next| stem(&one.name) == stem(&next.name));
+    let row = |elements: &[RayFieldInfo]| match elements {
+        [first, .., last] => (format!("`{}` to `{}`", first.name, last.name), first.unit.into()),
+        _ => (format!("`{}`", elements[0].name), elements[0].unit.into()),
+    };
+    arrays.map(row).collect()
+}
+
+fn key_row(key: &Key) -> (String, String) {
+    let kind = match key.kind {
+        KeyType::Integer => "integer",
+        KeyType::Double => "double",
+        KeyType::Text => "text",
+    };
+    let length = if key.length > 1 { format!(" ({})", key.length) } else { String::new() };
+    (format!("`{}`{length}", key.name), format!("{kind} | {}", key.unit))
 }
 
 #[test]
 fn the_reference_page_is_current() {
-    let mut page = String::from(
-        "## Moments\n\n| Format | Moment | Exported as | Meaning | Counts | Span | Unit |\n|---|---|---|---|---|---|---|\n",
-    );
-    for format in 1..8 {
-        let file =
-            testkit::Writer::simple(Default::default(), &testkit::Settings::new(format, 1), 0, 1)
-                .data;
-        let reader = crate::support::open(&file, "nyquist=1");
-        let segment = reader.segment(0).unwrap();
-        for moment in segment.moments().unwrap() {
-            let (scale, quantity) = (segment.scale(moment.name()).unwrap(), moment.quantity);
-            let counts = moment.sample.counts();
-            let [low, high] = [counts.start(), counts.end()]
-                .map(|&count| (f64::from(count) * scale.gain + scale.offset) as f32);
-            let factor = match quantity.name {
-                "V" => " x Nyquist",
-                "W" => " x Nyquist of the high PRF",
-                _ => "",
-            };
-            let (name, export, meaning, unit) =
-                (quantity.name, quantity.export_name, quantity.long_name, quantity.unit);
-            let counts = format!("{} to {}", counts.start(), counts.end());
-            writeln!(page, "| {format} | `{name}` | {export} | {meaning} | {counts} | {low} to {high}{factor} | {unit} |").unwrap();
-        }
-    }
-    page += "\n## Ray fields\n\n| Field | Unit |\n|---|---|\n";
-    for field in ray_fields() {
-        writeln!(page, "| `{}` | {} |", field.name, field.unit).unwrap();
-    }
-    page += "\n## Keys\n\n| Key | Type | Elements | Unit |\n|---|---|---|---|\n";
-    for key in keys() {
-        let kind = match key.kind {
-            KeyType::Integer => "integer",
-            KeyType::Double => "double",
-            KeyType::Text => "text",
-        };
-        writeln!(page, "| `{}` | {kind} | {} | {} |", key.name, key.length, key.unit).unwrap();
-    }
-    assert_page_ends_with("docs/reference.md", &page);
+    let moments = [1, 6, 7, 4, 2, 3, 5].into_iter().flat_map(moment_rows);
+    let last_derived = keys().iter().position(|key| key.name == "scan_type").unwrap();
+    let (derived, stored) = keys().split_at(last_derived + 1);
+    let key_table = |keys: &[Key]| grouped_table("Keys | Type | Unit", keys.iter().map(key_row));
+    let sections = [
+        (
+            "Moments",
+            grouped_table("Formats | Moment | Exported as | Meaning | Span | Unit", moments),
+        ),
+        ("Ray fields", grouped_table("Fields | Unit", ray_field_rows())),
+        ("Derived keys", key_table(derived)),
+        ("Stored keys", key_table(stored)),
+    ];
+    let sections = sections.map(|(title, table)| format!("## {title}\n\n{table}"));
+    assert_page_ends_with("docs/reference.md", &sections.join("\n"));
 }
 
 #[test]
-fn the_sample_is_small_and_says_that_it_is_simulated() {
-    let reader = gamicscan::Reader::open("samples/simulated_storm.scan").unwrap();
-    assert!(reader.file_size() < 1_000_000 && reader.verify().unwrap().warning.is_none());
-    assert!(reader.block_text(1).unwrap().value.starts_with("SIMULATED"));
+fn the_samples_are_small_and_say_that_they_are_simulated() {
+    for path in ["samples/simulated_storm.scan", "samples/folded_storm.scan"] {
+        let reader = gamicscan::Reader::open(path).unwrap();
+        assert!(reader.file_size() < 1_000_000 && reader.verify().unwrap().warning.is_none());
+        assert!(reader.block_text(1).unwrap().value.starts_with("SIMULATED"));
+    }
 }
