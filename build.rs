@@ -15,8 +15,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut builder = cbindgen::Builder::new().with_config(config);
     // The order in which a reader of the header meets the topics.
     for topic in [
-        "status", "handle", "blocks", "keys", "moments", "rays", "dialect", "damage", "export",
-        "tickets",
+        "status", "handle", "blocks", "keys", "moments", "rays", "means", "dialect", "damage",
+        "export", "tickets",
     ] {
         builder = builder.with_src(format!("src/ffi/{topic}.rs"));
     }

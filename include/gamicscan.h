@@ -19,6 +19,10 @@
  *            reader must be the only call on that reader. No thread outlives the call that started
  *            it, so a child process may go on using a reader that was idle during fork().
  * Manners    The library never prints, exits, aborts or installs a signal handler.
+ * Floats     On x86-64 and ARM64 no call traps, nor does a thread that it starts, and each leaves the
+ *            caller's exception masks, flags and rounding mode as it found them. No result depends
+ *            on those. A gate without data is a quiet NaN, and comparing one can trap in your own
+ *            code: a program built with -ffpe-trap=invalid should give the option fill=-9999.
  * Stability  Within libgamicscan.so.1, functions, constants, keys, ray fields and options are only
  *            ever added.
  */
@@ -131,7 +135,7 @@
 #define GSCAN_E_MEMORY -14
 
 /**
- * The file has shrunk since it was opened.
+ * The file has shrunk or been overwritten since it was opened.
  */
 #define GSCAN_E_CHANGED -15
 

@@ -2,6 +2,7 @@
  * Usage: harness FIXTURES, a folder from `make-scan fixtures` that it may write to. */
 #include "check.h"
 
+#include <fenv.h>
 #include <stddef.h>
 
 static const char *fixtures;
@@ -33,7 +34,7 @@ static void opening(void) {
     FAILS(gscan_open(fixtures, "", &reader), GSCAN_E_IO, "directory");
     FAILS(gscan_open(NULL, NULL, &reader), GSCAN_E_ARGUMENT, "path");
     FAILS(gscan_open("x", NULL, NULL), GSCAN_E_ARGUMENT, "reader");
-    FAILS(gscan_open("x", "colour=red", &reader), GSCAN_E_OPTION, "threads");
+    FAILS(gscan_open("x", "colour=red", &reader), GSCAN_E_OPTION, "colour");
     FAILS(gscan_open("x", "\xff", &reader), GSCAN_E_ARGUMENT, "UTF-8");
     FAILS(gscan_open_memory((const uint8_t *)"<html>", 6, NULL, &reader), GSCAN_E_NOT_SCAN, "HTML");
     FAILS(gscan_open_memory(NULL, 0, NULL, &reader), GSCAN_E_NOT_SCAN, "empty");
@@ -64,7 +65,8 @@ static void null_reader(void) {
         gscan_get_value_notes(NULL, text, 9, NULL), gscan_attribute_at(NULL, 0, GSCAN_CONVENTION_CF, "", 0, text, 9, NULL, NULL),
         gscan_read_variable(NULL, "prt", 0, 1, &real, 1), gscan_segment_groups(NULL, GSCAN_GROUP_ARRAY, NULL, &integer, 1),
         gscan_sweep_text(NULL, 0, 0, "sweep_mode", text, 9, NULL), gscan_sweeps_join(NULL, 0, 0, 0, 0, NULL),
-        gscan_segments_join(NULL, 0, 0, GSCAN_GROUP_ARRAY, NULL, NULL),
+        gscan_segments_join(NULL, 0, 0, GSCAN_GROUP_ARRAY, NULL, NULL), gscan_interval_count(NULL, 0, 60, 0, 1),
+        gscan_read_interval_field(NULL, 0, "time", 60, 0, 1, &real, 1), gscan_read_means(NULL, 0, "Z", 60, 0, 1, NULL, 0),
     };
     for (size_t i = 0; i < sizeof statuses / sizeof *statuses; i++) CHECK(statuses[i] == GSCAN_E_ARGUMENT);
 }
@@ -200,6 +202,46 @@ static void rays(const gscan_reader *reader) {
     NEAR(angle, 4.02, 0.01);
     FAILS(gscan_sweep_at(ppi, 0, 3, NULL, NULL, NULL), GSCAN_E_RANGE, "3");
     gscan_close(ppi);
+}
+
+static double interval_field(const gscan_reader *reader, const char *name) {
+    double value = 0;
+    OK(gscan_read_interval_field(reader, 0, name, 3600, -INFINITY, INFINITY, &value, 1));
+    return value;
+}
+
+/* All of the pattern lies in the hour from 21:00. */
+static void means(const gscan_reader *reader) {
+    float values[2][GATES];
+    double power = 0;
+    CHECK(gscan_interval_count(reader, 0, 3600, -INFINITY, INFINITY) == 1);
+    CHECK(gscan_interval_count(reader, 0, 3600, 0, 1) == 0);
+    CHECK(interval_field(reader, "time") == START_TIME + 300 && interval_field(reader, "Ray_Count") == RAYS);
+    CHECK(interval_field(reader, "azimuth") == 0 && interval_field(reader, "elevation") == 90);
+    CHECK(interval_field(reader, "segment") == 0);
+    OK(gscan_read_means(reader, 0, "SQI,Z", 3600, -INFINITY, INFINITY, values[0], 2 * GATES));
+    for (int ray = 0; ray < RAYS; ray++) power += pow(10, pattern_z(ray, 3) / 10);
+    NEAR(values[1][3], 10 * log10(power / RAYS), 1e-5);
+    NEAR(values[0][3], (pattern_count(0, 4, 3) + pattern_count(RAYS - 1, 4, 3)) / 2.0 / 65535, 1e-6);
+    CHECK(isnan(values[1][6]));
+    CHECK(gscan_moment_text(reader, 0, "SQI", "cell_methods", text, 99, NULL) == GSCAN_OK && !strcmp(text, "time: mean"));
+
+    FAILS(gscan_interval_count(reader, 0, 0, 0, 1), GSCAN_E_ARGUMENT, "0.001");
+    FAILS(gscan_read_interval_field(reader, 0, "length", 60, 0, 1, NULL, 0), GSCAN_E_NAME, "ray_count");
+    FAILS(gscan_read_interval_field(reader, 0, "time", 3600, 0, 2e9, NULL, 0), GSCAN_E_CAPACITY, "1");
+    FAILS(gscan_read_means(reader, 0, "Z,V", 3600, 0, 2e9, values[0], GATES), GSCAN_E_CAPACITY, "42");
+}
+
+/* What standard C can tell. host.c has the traps. */
+static void floating_point(const gscan_reader *reader) {
+    float nearest[RAYS * GATES], upward[RAYS * GATES];
+    int64_t first, count;
+    OK(gscan_read_moments(reader, 0, "V", 0, RAYS, nearest, RAYS * GATES));
+    CHECK(fesetround(FE_UPWARD) == 0 && feclearexcept(FE_ALL_EXCEPT) == 0);
+    OK(gscan_read_moments(reader, 0, "V", 0, RAYS, upward, RAYS * GATES));
+    OK(gscan_find_rays(reader, 0, -1e308, INFINITY, &first, &count));
+    CHECK(fetestexcept(FE_ALL_EXCEPT) == 0 && fegetround() == FE_UPWARD);
+    CHECK(fesetround(FE_TONEAREST) == 0 && !memcmp(nearest, upward, sizeof nearest));
 }
 
 static void dialect(void) {
@@ -401,6 +443,8 @@ int main(int argc, char **argv) {
     keys(reader);
     moments(reader);
     rays(reader);
+    means(reader);
+    floating_point(reader);
     dialect();
     exported_variables(reader);
     what_belongs_together();
