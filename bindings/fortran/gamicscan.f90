@@ -30,11 +30,13 @@ module gamicscan
         procedure :: segment_count, next_block, block_text, notes, value_notes
         procedure, private :: get_double, get_integer, get_text
         generic :: get => get_double, get_integer, get_text
-        procedure :: find_rays, read_moment, read_counts, read_ray_field, read_ranges
-        procedure, private :: has_ticket, reader, report, window, report_allocation, long_text
+        procedure :: find_rays, read_moment, read_moments, read_counts, read_ray_field, read_ranges
+        procedure :: read_means, read_interval_field
+        procedure, private :: has_ticket, reader, report, window, intervals, report_allocation, long_text
     end type
 
     integer, parameter :: i64 = c_int64_t
+    real(c_double), parameter :: EARLIEST = -huge(1.0_c_double), LATEST = huge(1.0_c_double)
     integer, parameter :: TEXT_OF_BLOCK = 1, ALL_NOTES = 2, NOTES_ON_VALUES = 3
 
     interface
@@ -74,6 +76,21 @@ contains
         integer, intent(in), optional :: value
         or_zero = 0
         if (present(value)) or_zero = value
+    end function
+
+    ! A bound of time that may be left out. The library takes huge() for infinite.
+    pure real(c_double) function bound(time, unbounded)
+        real(c_double), intent(in), optional :: time
+        real(c_double), intent(in) :: unbounded
+        bound = unbounded
+        if (present(time)) bound = time
+    end function
+
+    ! The number of moments in a list such as 'Z,V'.
+    pure integer function name_count(names)
+        character(*), intent(in) :: names
+        integer :: at
+        name_count = 1 + count([(names(at:at) == ',', at = 1, len(names))])
     end function
 
     ! False if it is closed, or the program has set the handle itself.
@@ -334,6 +351,25 @@ contains
         if (status < 0) deallocate (values)
     end subroutine
 
+    ! Several moments, such as 'Z,V', in one pass over the file, as values(gate, ray, moment).
+    subroutine read_moments(scan, segment, names, values, status, first_ray, ray_count)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        character(*), intent(in) :: names
+        real(c_float), allocatable, intent(out) :: values(:, :, :)
+        integer, intent(out) :: status
+        integer, intent(in), optional :: first_ray, ray_count
+        integer(i64) :: rays, gates
+        call scan%window(segment, first_ray, ray_count, rays, gates, status)
+        if (status < 0) return
+        allocate (values(gates, rays, name_count(names)), stat=status)
+        call scan%report_allocation(status)
+        if (status < 0) return
+        call scan%report(gscan_read_moments(scan%reader(), int(segment, i64), to_c(names), or_zero(first_ray), rays, &
+                                            values, size(values, kind=i64)), status)
+        if (status < 0) deallocate (values)
+    end subroutine
+
     ! Like read_moment, for the stored counts. A ray lost to damage has GSCAN_NO_COUNT.
     subroutine read_counts(scan, segment, name, counts, status, first_ray, ray_count)
         class(scan_file), intent(inout) :: scan
@@ -386,5 +422,63 @@ contains
         if (status < 0) return
         call scan%report(gscan_read_ranges(scan%reader(), int(segment, i64), ranges, gates), status)
         if (status < 0) deallocate (ranges)
+    end subroutine
+
+    ! The size of a moment's means.
+    subroutine intervals(scan, segment, seconds, start_time, end_time, times, gates, status)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        real(c_double), intent(in) :: seconds
+        real(c_double), intent(in), optional :: start_time, end_time
+        integer(i64), intent(out) :: times, gates
+        integer, intent(out) :: status
+        times = gscan_interval_count(scan%reader(), int(segment, i64), seconds, &
+                                     bound(start_time, EARLIEST), bound(end_time, LATEST))
+        call scan%report(int(min(times, 0_i64), c_int32_t), status)
+        if (status < 0) return
+        call scan%report(gscan_get_int64(scan%reader(), int(segment, i64), to_c('gate_count'), 0_i64, gates), status)
+    end subroutine
+
+    ! Means of several moments over intervals of `seconds`, as values(gate, interval, moment). They
+    ! cover the segment and all that join it, for a vertical or fixed antenna.
+    subroutine read_means(scan, segment, names, seconds, values, status, start_time, end_time)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        character(*), intent(in) :: names
+        real(c_double), intent(in) :: seconds
+        real(c_float), allocatable, intent(out) :: values(:, :, :)
+        integer, intent(out) :: status
+        real(c_double), intent(in), optional :: start_time, end_time
+        integer(i64) :: times, gates
+        call scan%intervals(segment, seconds, start_time, end_time, times, gates, status)
+        if (status < 0) return
+        allocate (values(gates, times, name_count(names)), stat=status)
+        call scan%report_allocation(status)
+        if (status < 0) return
+        call scan%report(gscan_read_means(scan%reader(), int(segment, i64), to_c(names), seconds, &
+                                          bound(start_time, EARLIEST), bound(end_time, LATEST), &
+                                          values, size(values, kind=i64)), status)
+        if (status < 0) deallocate (values)
+    end subroutine
+
+    ! One value for each interval of read_means: 'time', 'ray_count', 'azimuth', 'elevation' or 'segment'.
+    subroutine read_interval_field(scan, segment, name, seconds, values, status, start_time, end_time)
+        class(scan_file), intent(inout) :: scan
+        integer, intent(in) :: segment
+        character(*), intent(in) :: name
+        real(c_double), intent(in) :: seconds
+        real(c_double), allocatable, intent(out) :: values(:)
+        integer, intent(out) :: status
+        real(c_double), intent(in), optional :: start_time, end_time
+        integer(i64) :: times, gates
+        call scan%intervals(segment, seconds, start_time, end_time, times, gates, status)
+        if (status < 0) return
+        allocate (values(times), stat=status)
+        call scan%report_allocation(status)
+        if (status < 0) return
+        call scan%report(gscan_read_interval_field(scan%reader(), int(segment, i64), to_c(name), seconds, &
+                                                   bound(start_time, EARLIEST), bound(end_time, LATEST), &
+                                                   values, times), status)
+        if (status < 0) deallocate (values)
     end subroutine
 end module gamicscan

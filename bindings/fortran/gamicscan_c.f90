@@ -239,6 +239,36 @@ module gamicscan_c
             integer(c_int32_t) :: gscan_read_moments
         end function
 
+        function gscan_interval_count(reader, segment, seconds, start_time, end_time) bind(C)
+            import
+            type(c_ptr), value :: reader
+            integer(c_int64_t), value :: segment
+            real(c_double), value :: seconds, start_time, end_time
+            integer(c_int64_t) :: gscan_interval_count
+        end function
+
+        function gscan_read_interval_field(reader, segment, name, seconds, start_time, end_time, values, capacity) &
+                bind(C)
+            import
+            type(c_ptr), value :: reader
+            integer(c_int64_t), value :: segment, capacity
+            character(kind=c_char), intent(in) :: name(*)
+            real(c_double), value :: seconds, start_time, end_time
+            real(c_double), intent(inout) :: values(*)
+            integer(c_int32_t) :: gscan_read_interval_field
+        end function
+
+        function gscan_read_means(reader, segment, names, seconds, start_time, end_time, values, capacity) &
+                bind(C)
+            import
+            type(c_ptr), value :: reader
+            integer(c_int64_t), value :: segment, capacity
+            character(kind=c_char), intent(in) :: names(*)
+            real(c_double), value :: seconds, start_time, end_time
+            real(c_float), intent(inout) :: values(*)
+            integer(c_int32_t) :: gscan_read_means
+        end function
+
         function gscan_read_counts(reader, segment, names, first_ray, ray_count, counts, capacity) &
                 bind(C)
             import

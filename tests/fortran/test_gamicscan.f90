@@ -16,6 +16,8 @@ program test_gamicscan
     call test_keys_and_blocks()
     call test_moments()
     call test_rays()
+    call test_means()
+    call test_floating_point()
     call test_c_layer()
     call test_damage()
     call test_notes()
@@ -82,7 +84,7 @@ contains
     end subroutine
 
     subroutine test_moments()
-        real(c_float), allocatable :: values(:, :)
+        real(c_float), allocatable :: values(:, :), several(:, :, :)
         integer(c_int32_t), allocatable :: counts(:, :)
         integer :: ray, gate
         call scan%read_moment(0, 'V', values, status, first_ray=40)
@@ -98,6 +100,12 @@ contains
                 end if
             end do
         end do
+        call scan%read_moments(0, 'Z, SQI,V  ', several, status, first_ray=40)
+        call expect(all(shape(several) == [21, 8, 3]), 'the shape of several moments')
+        call expect(all(abs(several(:6, :, 3) - values(:6, :)) < 1e-9), 'V among several')
+        call expect(nint(65535 * several(2, 1, 2)) == pattern(40, 4, 1), 'SQI among several')
+        call scan%read_moments(0, 'Z,KDP', several, status)
+        call expect(status == GSCAN_E_NAME .and. .not. allocated(several), 'an unknown moment among several')
         call scan%read_moment(0, 'Z', values, status, first_ray=40, ray_count=9)
         call expect_status(GSCAN_E_RANGE, 'has 48')
         call scan%read_moment(0, 'Z', values, status, ray_count=-1)
@@ -113,6 +121,47 @@ contains
         call expect(all(nint(ranges) == [(25 + 50 * i, i = 0, 9)]), 'ranges')
         call scan%find_rays(0, times(5), times(9), first, count, status)
         call expect(first == 4 .and. count == 4, 'a time window')
+    end subroutine
+
+    subroutine test_means()
+        real(c_float), allocatable :: means(:, :, :)
+        real(c_double), allocatable :: times(:), rays(:)
+        real(c_double) :: dbz(48)
+        integer :: ray
+        call scan%read_means(0, 'SQI,Z', 3600d0, means, status)
+        call expect(status == GSCAN_OK .and. all(shape(means) == [21, 1, 2]), 'the shape of means')
+        dbz = [(-64 + 192d0 * pattern(ray, 0, 3) / 65535, ray = 0, 47)]
+        call expect(abs(means(4, 1, 2) - 10 * log10(sum(10**(dbz / 10)) / 48)) < 1e-5, 'the mean of Z')
+        call scan%read_interval_field(0, 'time', 3600d0, times, status)
+        call expect(all(nint(times - 1522790700d0) == [300]), 'the middle of the hour')
+
+        call scan%read_ray_field(0, 'time', times, status)
+        call scan%read_interval_field(0, 'ray_count', 3600d0, rays, status, start_time=times(5), end_time=times(9))
+        call expect(all(nint(rays) == [4]), 'the rays between two times')
+        call scan%read_means(0, 'Z', -1d0, means, status)
+        call expect_status(GSCAN_E_ARGUMENT, 'cannot average')
+    end subroutine
+
+    ! As under -ffpe-trap, where the processor can trap.
+    subroutine test_floating_point()
+        use, intrinsic :: ieee_arithmetic
+        type(scan_file) :: file
+        real(c_float), allocatable :: means(:, :, :)
+        real(c_double) :: infinity
+        logical :: raised(size(ieee_all))
+        integer :: first, counts(2), flag
+        infinity = ieee_value(infinity, ieee_positive_inf)
+        call ieee_set_flag(ieee_all, .false.)
+        do flag = 1, size(ieee_usual)
+            if (ieee_support_halting(ieee_usual(flag))) call ieee_set_halting_mode(ieee_usual(flag), .true.)
+        end do
+        call file%open(trim(fixtures) // '/pattern.scan', status, options='unfold=1')
+        call file%find_rays(0, -huge(1d0), huge(1d0), first, counts(1), status)
+        call file%find_rays(0, -infinity, infinity, first, counts(2), status)
+        call file%read_means(0, 'Z,V', 60d0, means, status, end_time=infinity)
+        call file%close()
+        call ieee_get_flag(ieee_all, raised)
+        call expect(status == GSCAN_OK .and. all(counts == 48) .and. .not. any(raised), 'no trap and no flag')
     end subroutine
 
     subroutine test_c_layer()
