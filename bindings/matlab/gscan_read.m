@@ -15,45 +15,78 @@ function segments = gscan_read(path, varargin)
 %     'Moments'   names, as 'Z,V' or {'Z', 'V'}; by default all
 %     'Start'     a datetime (UTC unless it has a time zone), or seconds since 1970
 %     'End'       likewise; rays at or after it are left out
-%     'Options'   the library's options, such as 'latitude=34.7,longitude=-87.7,join=1'
+%     'Options'   the library's options, such as 'unfold=1,latitude=34.7,longitude=-87.7'
+%     'Average'   seconds: means over intervals of that length take the place of rays
+%
+%   With 'Average', segments that join share one struct, which has the params of the first. Its time
+%   is the middle of each interval, and it has two more fields, both 1 x intervals: ray_count, and
+%   the nyquist velocity. The antenna must be vertical or fixed; scans are left out with a warning.
 %
 %   Damage gives the warning gamicscan:damaged, and a failure the error gamicscan:failed. Notes that
 %   bear on the values, such as an unset position or folded velocities, give gamicscan:note.
+E_ARGUMENT = -1;
 request = parse_request(varargin);
 lib = gscan_load();
 reader = libpointer('gscan_readerPtr');
-status = calllib(lib, 'gscan_open', char(path), request.options, reader);
+status = open_file(lib, char(path), request.options, reader);
 closer = onCleanup(@() calllib(lib, 'gscan_close', reader)); %#ok<NASGU>
 check(lib, status);
 
 found = cell(1, double(calllib(lib, 'gscan_segment_count', reader)));
-skipped = {};
+is_averaged = ~isempty(request.average);
+if is_averaged
+    leads = leads_its_group(lib, reader, numel(found));
+end
+% A warning's identifier and the library's words, for each segment that is left out.
+skipped = cell(2, 0);
 for segment = 0:numel(found) - 1
     [status, ~, ~, names] = calllib(lib, 'gscan_get_text', reader, segment, 'moments', blanks(64), 64, []);
-    if status < 0
-        skipped{end + 1} = calllib(lib, 'gscan_last_error'); %#ok<AGROW>
-        continue
+    if ~isempty(request.moments)
+        names = request.moments;
     end
-    [first, count] = find_window(lib, reader, segment, request);
-    if count > 0
-        if ~isempty(request.moments)
-            names = request.moments;
+    if status < 0
+        skipped(:, end + 1) = {'gamicscan:damaged'; calllib(lib, 'gscan_last_error')}; %#ok<AGROW>
+    elseif ~is_averaged
+        [first, count] = find_window(lib, reader, segment, request);
+        if count > 0
+            found{segment + 1} = read_segment(lib, reader, segment, names, first, count);
         end
-        found{segment + 1} = read_segment(lib, reader, segment, names, first, count);
+    elseif leads(segment + 1)
+        count = double(calllib(lib, 'gscan_interval_count', reader, segment, request.average, request.start, request.stop));
+        if count == E_ARGUMENT
+            skipped(:, end + 1) = {'gamicscan:note'; calllib(lib, 'gscan_last_error')}; %#ok<AGROW>
+        elseif count < 0
+            check(lib, count);
+        elseif count > 0
+            found{segment + 1} = read_means(lib, reader, segment, names, request, count);
+        end
     end
 end
 segments = [found{:}];
 if isempty(segments)
     if ~isempty(skipped)
-        error('gamicscan:failed', '%s', skipped{1});
+        error('gamicscan:failed', '%s', skipped{2, 1});
     end
-    segments = struct('segment', {}, 'time', {}, 'azimuth', {}, 'elevation', {}, 'range', {}, ...
-        'moments', {}, 'units', {}, 'params', {}, 'antenna_transition', {});
+    fields = {'segment'; 'time'; 'azimuth'; 'elevation'; 'range'; 'moments'; 'units'; 'params'; 'antenna_transition'};
+    if is_averaged
+        fields = [fields; {'ray_count'; 'nyquist'}];
+    end
+    segments = cell2struct(cell(numel(fields), 0), fields, 1)';
 end
-for k = 1:numel(skipped)
-    warning('gamicscan:damaged', 'A segment is left out: %s', skipped{k});
+for k = 1:size(skipped, 2)
+    warning(skipped{1, k}, 'A segment is left out: %s', skipped{2, k});
 end
 warn_of_notes(lib, reader);
+end
+
+function leads = leads_its_group(lib, reader, count)
+% Whether each segment is the first of those that are averaged together.
+GROUP_VOLUME = 2;
+% CALLLIB converts a plain array to whatever it calls int64_t *: int64Ptr, or longPtr on Linux.
+[status, ~, ~, groups] = calllib(lib, 'gscan_segment_groups', reader, GROUP_VOLUME, [], zeros(1, count), count);
+check(lib, status);
+[numbers, firsts] = unique(double(groups), 'first');
+leads = ismember(1:count, firsts(numbers >= 0));
 end
 
 function [first, count] = find_window(lib, reader, segment, request)
@@ -70,7 +103,7 @@ count = double(count);
 end
 
 function request = parse_request(pairs)
-request = struct('moments', '', 'start', -Inf, 'stop', Inf, 'options', '');
+request = struct('moments', '', 'start', -Inf, 'stop', Inf, 'options', '', 'average', []);
 if mod(numel(pairs), 2) ~= 0
     error('gamicscan:usage', 'Each name needs a value.');
 end
@@ -85,8 +118,13 @@ for k = 1:2:numel(pairs)
             request.stop = seconds_since_1970(value);
         case 'options'
             request.options = char(value);
+        case 'average'
+            if ~isnumeric(value) || ~isscalar(value)
+                error('gamicscan:usage', 'Average must be a number of seconds.');
+            end
+            request.average = double(value);
         otherwise
-            error('gamicscan:usage', 'Unknown name %s; use Moments, Start, End or Options.', char(pairs{k}));
+            error('gamicscan:usage', 'Unknown name %s; use Moments, Start, End, Options or Average.', char(pairs{k}));
     end
 end
 end

@@ -1,5 +1,5 @@
 function test_memory(path)
-% PATH has a Z that rises by 0.5 dB a ray, 97 times over, and by 0.01 dB a gate.
+% PATH has a Z that rises by 0.5 dB a ray, 97 times over, and by 0.01 dB a gate. Linux only.
 before = peak_bytes();
 s = gscan_read(path);
 grown = peak_bytes() - before;

@@ -2,7 +2,6 @@
 
 import re
 
-import numpy as np
 import pytest
 from recording import Recording, ramp
 from support import (
@@ -65,22 +64,23 @@ def octave(tmp_path_factory):
     need("octave-cli", "mkoctfile")
     tests, built = ROOT / "tests/matlab", tmp_path_factory.mktemp("bridge")
     strict = "-Wall", "-Wextra", "-Werror"
-    run("mkoctfile", "--mex", *strict, tests / "bridge.c", "-lffi", "-ldl", cwd=built)
-    paths = [f"--path={folder}" for folder in (built, tests, PREFIX / "share/gamicscan/matlab")]
+    run("mkoctfile", "--mex", *strict, tests / "octave/bridge.c", "-lffi", "-ldl", cwd=built)
+    folders = built, tests, tests / "octave", PREFIX / "share/gamicscan/matlab"
+    paths = [f"--path={folder}" for folder in folders]
     return lambda code: run("octave-cli", "--norc", *paths, "--eval", code)
 
 
 def test_the_matlab_files_in_octave(octave):
-    printed = octave(f"test_gscan_read('{FIXTURES}'); gscan_example('{scan('pattern')}')")
+    printed = octave(
+        f"run_matlab_tests('{PREFIX}', '{FIXTURES}'); gscan_example('{scan('pattern')}')"
+    )
     assert "all checks ran" in printed
     assert "segment 1: 61.5 dBZ at 2018-04-03 21:25:14 UTC, 475 m" in printed
 
 
-def test_matlab_warns_of_notes_and_takes_the_corrections(octave, tmp_path):
-    rain = {"z": 25 + ramp(300, 100) / 10, "v": 6.0, "position": (0, 0, 0)}
-    recording = Recording().add(**rain, elevation=np.where(np.arange(300) == 100, 3, 90))
-    path = recording.add(**rain, pulse_width=0.6).save(tmp_path / "mobile.scan")
-    assert "all checks ran" in octave(f"test_mobile_radar('{path}')")
+def test_matlab_says_that_it_cannot_load_from_a_folder_that_is_not_ascii(octave):
+    attempt = "gscan_load('/\u00fc/libgamicscan.so', 'gamicscan.h')"
+    assert "path is ASCII" in octave(f"try, {attempt}; catch failure, disp(failure.message); end")
 
 
 def test_matlab_holds_a_large_result_once(octave, tmp_path):

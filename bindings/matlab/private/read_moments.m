@@ -29,14 +29,5 @@ for done = 0:rays_per_slab:count - 1
     end
 end
 
-for k = 1:numel(each)
-    name = moment_text(lib, reader, segment, each{k}, 'name');
-    moments.(name) = planes{k};
-    units.(name) = moment_text(lib, reader, segment, each{k}, 'unit');
-end
-end
-
-function text = moment_text(lib, reader, segment, moment, attribute)
-[status, ~, ~, ~, text] = calllib(lib, 'gscan_moment_text', reader, segment, moment, attribute, blanks(64), 64, []);
-check(lib, status);
+[moments, units] = name_moments(lib, reader, segment, each, planes);
 end

@@ -10,9 +10,7 @@ for field = {'time', 'azimuth', 'elevation'}
     % Damage to these rays is warned of once, with the times.
     s.(field{1}) = read_field(lib, reader, segment, field{1}, first, count, strcmp(field{1}, 'time'));
 end
-buffer = libpointer('doublePtr', zeros(gates, 1));
-check(lib, calllib(lib, 'gscan_read_ranges', reader, segment, buffer, gates));
-s.range = reshape(buffer.Value, gates, 1);
+s.range = read_ranges(lib, reader, segment, gates);
 s.moments = moments;
 s.units = units;
 s.params = params;

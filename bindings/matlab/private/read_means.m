@@ -1,0 +1,35 @@
+function s = read_means(lib, reader, segment, names, request, count)
+%READ_MEANS The struct that GSCAN_READ returns for the COUNT intervals of a segment and all that join it.
+span = {request.average, request.start, request.stop};
+field = @(name) read_field(lib, reader, segment, name, span, count);
+params = read_params(lib, reader, segment);
+gates = params.gate_count;
+
+s = struct('segment', segment, 'time', field('time'), 'azimuth', field('azimuth'), 'elevation', field('elevation'), ...
+    'range', read_ranges(lib, reader, segment, gates), 'moments', struct(), 'units', struct(), 'params', params, ...
+    'antenna_transition', zeros(1, count), 'ray_count', field('ray_count'), 'nyquist', NaN(1, count));
+described_by = field('segment');
+for other = unique(described_by)
+    % It stays NaN if it is unknown.
+    [~, ~, ~, nyquist] = calllib(lib, 'gscan_get_double', reader, other, 'nyquist', 0, NaN);
+    s.nyquist(described_by == other) = nyquist;
+end
+if isempty(names)
+    return
+end
+
+each = strsplit(names, ',');
+total = gates * count * numel(each);
+buffer = libpointer('singlePtr', zeros(total, 1, 'single'));
+check(lib, calllib(lib, 'gscan_read_means', reader, segment, names, span{:}, buffer, total));
+means = reshape(buffer.Value, gates, count, numel(each));
+[s.moments, s.units] = name_moments(lib, reader, segment, each, num2cell(means, [1, 2]));
+end
+
+function values = read_field(lib, reader, segment, name, span, count)
+buffer = libpointer('doublePtr', zeros(1, count));
+status = calllib(lib, 'gscan_read_interval_field', reader, segment, name, span{:}, buffer, count);
+% Damage is warned of once, with the means.
+check(lib, min(status, 0));
+values = reshape(buffer.Value, 1, count);
+end
