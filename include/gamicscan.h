@@ -681,6 +681,54 @@ int32_t gscan_sweep_at(const struct gscan_reader *reader,
                        double *fixed_angle);
 
 /**
+ * The number of intervals for gscan_read_means(), or a negative status.
+ *
+ * Means cover `segment` and all that join it under GSCAN_GROUP_VOLUME. A scanning antenna gives
+ * GSCAN_E_ARGUMENT. Intervals last `seconds`, from 0.001 up, and begin at UTC multiples of that;
+ * those without rays are left out. Only rays from `start_time` up to but not including `end_time`
+ * count, and either may be infinite. Lost rays and rays in transition do not count. Where a fixed
+ * antenna changes its aim within an interval, only the aim of the interval's "segment" counts.
+ */
+int64_t gscan_interval_count(const struct gscan_reader *reader,
+                             int64_t segment,
+                             double seconds,
+                             double start_time,
+                             double end_time);
+
+/**
+ * Reads one value for each interval that gscan_interval_count() counts. `name` is "time" (its
+ * middle), "ray_count", "azimuth" or "elevation" (the means of its rays), or "segment": the one
+ * with most of its rays, whose settings, such as the Nyquist velocity, describe it.
+ */
+int32_t gscan_read_interval_field(const struct gscan_reader *reader,
+                                  int64_t segment,
+                                  const char *name,
+                                  double seconds,
+                                  double start_time,
+                                  double end_time,
+                                  double *values,
+                                  int64_t capacity);
+
+/**
+ * Averages the moments `names` over the intervals that gscan_interval_count() counts, as
+ * `values[moment][interval][gate]`. `capacity` must be at least moments * intervals * gate_count.
+ *
+ * Z, UZ, SNR and FFT are averaged in linear units, with no echo as zero. V is averaged as an
+ * angle while it is folded, over the rays that have the Nyquist velocity of the interval's
+ * "segment". Unfolded V and the other moments get the plain mean of the rays with data. V and W
+ * count only where Z has echo. A gate with data in under a tenth of the rays gets NaN, or the
+ * option `fill`. The option `mask` has no effect.
+ */
+int32_t gscan_read_means(const struct gscan_reader *reader,
+                         int64_t segment,
+                         const char *names,
+                         double seconds,
+                         double start_time,
+                         double end_time,
+                         float *values,
+                         int64_t capacity);
+
+/**
  * The name of the part of the dialect at `index`, such as "sample_order", or NULL after the last.
  * Each is also the name of the option that overrides it.
  */
