@@ -8,6 +8,7 @@ use super::index::{Entry, State};
 use super::inflate::{End, Inflater, stream_into};
 use crate::error::Result;
 use crate::format::choices::Wrapper;
+use crate::format::header::HEADER_SIZE;
 use crate::format::moment::RayLayout;
 use crate::format::ray::zeroed_rays;
 use crate::memory::{push, resize};
@@ -136,7 +137,7 @@ impl Archive {
         // A lone plain block is read straight into place, and an outsized payload as a stream.
         let is_outsized = blocks[0].present > 2 * span.size() as u64 + BATCH_BYTES;
         let is_direct = blocks.len() == 1 && (blocks[0].wrapper.is_none() || is_outsized);
-        let stored = blocks[0].payload().start..blocks[blocks.len() - 1].payload().end;
+        let stored = blocks[0].offset..blocks[blocks.len() - 1].payload().end;
         let input = match is_direct {
             true => None,
             false => Some(self.source.read_range(stored.clone(), &mut loader.input)?),
@@ -148,9 +149,10 @@ impl Archive {
         {
             let rays = within(block.rays(), &held);
             let out = &mut buffer[position(rays.start)..position(rays.end)];
-            let payload = input.map(|input| {
-                &input[(block.payload().start - stored.start) as usize..][..block.present as usize]
-            });
+            let bytes = input.map(|input| &input[(block.offset - stored.start) as usize..]);
+            let payload =
+                bytes.map(|bytes| &bytes[HEADER_SIZE as usize..][..block.present as usize]);
+            bytes.map_or(Ok(()), |bytes| self.compare_header(index, bytes))?;
 
             if let Some(wrapper) = block.wrapper {
                 let is_filled =
@@ -166,7 +168,7 @@ impl Archive {
                 Some(payload) => out.copy_from_slice(&payload[..out.len()]),
                 None => {
                     let skipped = (rays.start - block.first_ray) * ray_size as u64;
-                    self.source.read(stored.start + skipped, out)?;
+                    self.source.read(block.payload().start + skipped, out)?;
                 }
             }
             for run in zeroed_rays(out, ray_size)? {
@@ -176,6 +178,9 @@ impl Archive {
                     push(&mut losses, Loss { block: index, rays, fault: Fault::Zeroed })?;
                 }
             }
+        }
+        if is_direct {
+            self.ensure_same_header(span.blocks.start)?;
         }
         Ok(Batch { span, buffer, first_held: held.start, losses })
     }

@@ -1,6 +1,7 @@
 //! The file: its source, framing, block index, inflation and recovery.
 
 pub mod batch;
+mod changes;
 pub mod damage;
 mod diagnosis;
 pub mod framing;

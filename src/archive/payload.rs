@@ -1,10 +1,13 @@
-//! The inflated payload of one block, of any type.
+//! The inflated payload of one block, of any type, and a segment's parameter record.
 
 use super::Archive;
+use super::changes::overwritten;
 use super::damage::finding::{Doubt, Fault};
-use super::index::State;
+use super::index::{SegmentEntry, State, StoredRecord};
 use super::inflate::{End, load, measure, size_limit};
+use super::scan::sameness::fingerprint;
 use crate::error::Result;
+use crate::format::params::Params;
 
 /// How many bytes a block inflates to, and what is wrong with it. A bad block has none.
 pub struct Examined {
@@ -20,6 +23,7 @@ impl Examined {
 
 impl Archive {
     pub fn examine(&self, index: usize) -> Result<Examined> {
+        self.ensure_same_header(index)?;
         let block = &self.index.blocks[index];
         let limit = size_limit(&block.header, &self.options).0;
         let (end, size) = match block.wrapper {
@@ -52,5 +56,17 @@ impl Archive {
         let block = &self.index.blocks[index];
         let wrapper = block.wrapper.filter(|_| size > 0);
         Ok((load(&self.source, block.payload(), wrapper, size as usize)?, fault))
+    }
+
+    /// The parameter record of `segment`, read again.
+    pub fn record(&self, segment: &SegmentEntry) -> Result<Vec<u8>> {
+        let StoredRecord { payload, wrapper, size } = &segment.record;
+        let record = load(&self.source, payload.clone(), *wrapper, *size)?;
+        let params =
+            Params::parse(&record, segment.params_order.value, segment.params_layout.value);
+        match params.is_some_and(|params| fingerprint(&params, &record) == segment.fingerprint) {
+            true => Ok(record),
+            false => Err(overwritten(payload.start)),
+        }
     }
 }

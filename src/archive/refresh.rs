@@ -45,6 +45,10 @@ impl Archive {
         &mut self,
         prepare: impl FnOnce(&Index, Progress) -> Result<()>,
     ) -> Result<Changes> {
+        self.ensure_unchanged()?;
+        if let Some(last_kept) = self.final_blocks().checked_sub(1) {
+            self.ensure_same_header(last_kept)?;
+        }
         let stored_size = self.stored().len();
         let size = self.source.len();
 

@@ -128,6 +128,12 @@ impl Source {
         Ok(())
     }
 
+    pub fn bytes(&self, range: Range<u64>) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.read_range(range, &mut bytes)?;
+        Ok(bytes)
+    }
+
     /// Reads `range` into the front of `buffer`, which grows as needed and never shrinks.
     pub fn read_range<'a>(&self, range: Range<u64>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
         let len = (range.end - range.start) as usize;

@@ -3,6 +3,7 @@
 use std::io::{self, Seek, SeekFrom, Write};
 use std::ops::Range;
 
+use super::changes::overwritten;
 use super::damage::finding::Fault;
 use super::inflate::{End, SIZE_FIELD, Stream};
 use super::source::Source;
@@ -17,6 +18,8 @@ const KEPT_IN_MEMORY: usize = 8 << 20;
 const MOST_FINAL_ZEROS: u64 = 16;
 /// Corruption seldom changes a member's inflated size by more than this.
 const MOST_SIZE_ERROR: u64 = 1 << 16;
+/// This many stored bytes hold the first block's header, which tells one recording from another.
+const OPENING: u64 = 1024;
 /// The variable that chooses the folder of temporary files.
 const TEMPORARY_FOLDER: &str = if cfg!(windows) { "TMP" } else { "TMPDIR" };
 
@@ -70,11 +73,18 @@ struct Paused {
 pub struct Spool {
     pub gzipped: Source,
     paused: Option<Paused>,
+    /// The first bytes of `gzipped`, as far as they were written.
+    opening: Vec<u8>,
 }
 
 impl Spool {
     pub fn new(gzipped: Source) -> Self {
-        Self { gzipped, paused: None }
+        Self { gzipped, paused: None, opening: Vec::new() }
+    }
+
+    pub fn ensure_same_opening(&self) -> Result<()> {
+        let now = self.gzipped.bytes(0..self.opening.len() as u64)?;
+        if now == self.opening { Ok(()) } else { Err(overwritten(0)) }
     }
 
     /// Makes the next [`Self::advance`] begin at the first byte.
@@ -106,6 +116,7 @@ impl Spool {
     ) -> Result<Condition> {
         let stored_size = self.gzipped.len();
         let input_end = self.gzipped.written_end()?;
+        self.opening = self.gzipped.bytes(0..input_end.min(OPENING))?;
         let zeros = input_end..stored_size.min(input_end + MOST_FINAL_ZEROS);
         let mut run = |stream: &mut Stream, end| {
             stream.run(&self.gzipped, end, u64::MAX, |bytes| append(plain, bytes))

@@ -56,8 +56,8 @@ impl Intake {
         self.archive.options.ray_order.is_some() || lock(&self.ray_order).is_final()
     }
 
-    /// Fails if the file has shrunk, even when what is asked for is still cached.
+    /// Fails if the file has shrunk or been overwritten, even when what is asked for is still cached.
     pub fn ensure_unshrunk(&self) -> Result<()> {
-        self.archive.stored().current_len().map(drop)
+        self.archive.ensure_unchanged()
     }
 }

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::Reader;
 use crate::archive::index::SegmentEntry;
-use crate::archive::inflate::load;
 use crate::error::{Result, error};
 use crate::format::derived::Derived;
 use crate::format::moment::RayLayout;
@@ -89,13 +88,7 @@ impl<'a> Segment<'a> {
     /// The parameter record as stored, inflated.
     pub fn params_bytes(&self) -> Result<Vec<u8>> {
         self.reader.intake.ensure_unshrunk()?;
-        let record = &self.entry().record;
-        load(
-            &self.reader.intake.archive.source,
-            record.payload.clone(),
-            record.wrapper,
-            record.size,
-        )
+        self.reader.intake.archive.record(self.entry())
     }
 }
 

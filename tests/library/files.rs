@@ -1,6 +1,8 @@
 use std::fs::{self, File};
 use std::io::{Seek, SeekFrom, Write};
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use gamicscan::{ErrorKind, Reader, diagnose};
 use testkit::{Dialect, Rng, Settings, Wrapper, Writer, gzip};
 
@@ -94,4 +96,58 @@ fn a_file_that_shrinks_gives_an_error() {
     assert_fails(reader.segment(0).unwrap().ray_field("time", 0..1), ErrorKind::Changed, "shrunk");
     assert_fails(reader.block_bytes(1), ErrorKind::Changed, "shrunk");
     assert_fails(reader.refresh(), ErrorKind::Changed, "shrunk");
+}
+
+/// Parameters, text and two ray blocks, of which the last `later_blocks` are two hours late.
+fn recording_of_fixed_size(is_compressed: bool, later_blocks: usize, prf: u64) -> Vec<u8> {
+    let mut writer = Writer::new(Dialect::wrapped(Wrapper::None));
+    writer.wrap = is_compressed.then_some(|payload| {
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::none());
+        encoder.write_all(payload).and_then(|()| encoder.finish()).unwrap()
+    });
+    for block in 0..4 {
+        writer.lateness = if block + later_blocks >= 4 { 7200.0 } else { 0.0 };
+        match block {
+            0 => writer.params(&Settings { prf, ..Settings::new(1, 10) }),
+            1 => writer.block(3, b"Tx OK"),
+            _ => writer.pattern_rays(4, 4),
+        };
+    }
+    writer.data
+}
+
+fn overwritten(before: &[u8], after: &[u8]) -> Reader {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, before).unwrap();
+    let reader = Reader::open(&file).unwrap();
+    fs::write(&file, after).unwrap();
+    reader
+}
+
+#[test]
+fn a_file_that_is_overwritten_in_place_gives_an_error() {
+    for is_compressed in [false, true] {
+        let before = recording_of_fixed_size(is_compressed, 0, 1000);
+        for later_blocks in [3, 4] {
+            let after = recording_of_fixed_size(is_compressed, later_blocks, 2000);
+            let mut reader = overwritten(&before, &after);
+            let segment = reader.segment(0).unwrap();
+            for rays in [0..1, 7..8, 0..8] {
+                let read = segment.read_moments(&["Z"], rays, &mut [0.0; 80]);
+                assert_fails(read, ErrorKind::Changed, "overwritten");
+            }
+            assert_fails(segment.params_bytes(), ErrorKind::Changed, "overwritten");
+            assert_fails(reader.block_text(1), ErrorKind::Changed, "overwritten");
+            assert_fails(reader.block_bytes(3), ErrorKind::Changed, "overwritten");
+            assert_fails(reader.verify(), ErrorKind::Changed, "overwritten");
+            assert_fails(reader.refresh(), ErrorKind::Changed, "overwritten");
+        }
+    }
+}
+
+#[test]
+fn a_gzipped_file_that_is_overwritten_is_not_taken_for_one_that_has_grown() {
+    let before = gzip(&recording_of_fixed_size(false, 0, 1000));
+    let after = gzip(&recording_of_fixed_size(false, 4, 1000)).repeat(2);
+    assert_fails(overwritten(&before, &after).refresh(), ErrorKind::Changed, "overwritten");
 }

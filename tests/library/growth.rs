@@ -55,8 +55,12 @@ fn a_refresh_does_not_read_the_earlier_blocks_again() {
     let mut reader = Reader::open(&file).unwrap();
     assert_eq!(field(&reader, "time").len(), 20);
 
+    let mut spoiled = writer.data.clone();
+    for block in &writer.blocks[..8] {
+        spoiled[block.bytes.start + 40..block.bytes.end].fill(0xEE);
+    }
     file.rewind().unwrap();
-    file.write_all(&[&vec![0xEE; known], &writer.data[known..]].concat()).unwrap();
+    file.write_all(&spoiled).unwrap();
     let refreshed = reader.refresh().unwrap();
     assert_eq!((refreshed.value, refreshed.warning), (8, None));
     let times = field(&reader, "time");
@@ -157,4 +161,24 @@ fn damage_that_a_read_has_met_outlasts_a_refresh() {
     let listed: Vec<_> =
         grown(&writer.data, known, "").0.damage().iter().map(|each| each.block).collect();
     assert_eq!(listed, [Some(2), Some(last)]);
+}
+
+#[test]
+fn a_length_that_is_filled_in_later_is_no_change() {
+    for wrapper in [Wrapper::Gzip, Wrapper::None] {
+        for placeholder in [0, -1, i64::MAX] {
+            let writer = recording(Dialect::wrapped(wrapper));
+            let last = writer.blocks.last().unwrap().bytes.start;
+            let mut unclosed = writer.data.clone();
+            unclosed[last + 8..last + 16].copy_from_slice(&placeholder.to_be_bytes());
+            let mut file = tempfile::NamedTempFile::new().unwrap();
+            file.write_all(&unclosed).unwrap();
+            let mut reader = Reader::open(&file).unwrap();
+
+            file.rewind().and_then(|()| file.write_all(&writer.data)).unwrap();
+            assert_eq!(surviving_rays(&reader, &writer, "").len(), 32);
+            assert_eq!(reader.refresh().unwrap().warning, None);
+            assert_whole(&reader, &writer, "closed");
+        }
+    }
 }

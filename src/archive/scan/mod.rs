@@ -7,7 +7,7 @@ mod gap;
 mod links;
 mod parameters;
 mod rays;
-mod sameness;
+pub mod sameness;
 mod stated;
 mod verdict;
 
