@@ -10,7 +10,6 @@ use crate::archive::inflate::{
 use crate::error::Result;
 use crate::format::choices::Wrapper;
 use crate::format::header::Content;
-use crate::format::params::is_record_size;
 use crate::format::ray::is_zero;
 
 /// Below this block size, reading every byte costs less than a system call for each header.
@@ -146,7 +145,7 @@ impl Scanner<'_> {
             return Ok(Payload::Empty);
         }
 
-        let may_be_flushed = self.cursor.habits.leaves_unfinished
+        let may_be_flushed = self.cursor.leaves_streams_unfinished
             || self.ends_in_flush_mark(room.start, room.end)?;
         if room.is_exact && (stored == 0 || !(is_needed_now || may_be_flushed)) {
             return Ok(Payload::Unopened { size: 0 });
@@ -200,28 +199,20 @@ impl Scanner<'_> {
                 fills_room: (written..=room.end).contains(&position),
             },
             End::Cut if is_flushed => Ending::Flushed { at: written },
-            End::Cut if self.ends_in_trailer(wrapper, room.end, size)? => {
-                Ending::RunsOut { has_trailer: true }
-            }
+            End::Cut if self.ends_in_trailer(wrapper, room.end, size)? => Ending::Corrupt,
             End::Cut if is_blank => Ending::Blank { at: written },
-            End::Cut => Ending::RunsOut { has_trailer: false },
+            End::Cut => Ending::RunsOut,
             End::Corrupt => Ending::Corrupt,
             End::TooLarge => Ending::TooLarge,
         };
-        let size_fits = match content {
-            Content::Rays => self
-                .current_layout()
-                .map(|layout| size > 0 && size.is_multiple_of(layout.ray_size() as u64)),
-            Content::Parameters => Some(is_record_size(size)),
-            _ => None,
-        };
+        let layout = self.current_layout().filter(|_| content == Content::Rays);
+        let ends_within_ray =
+            layout.is_some_and(|layout| !size.is_multiple_of(layout.ray_size() as u64));
 
         let is_padded =
             matches!(ending, Ending::Finished { at, fills_room: true } if at < room.end);
-        self.cursor.habits.has_odd_streams |= end == End::Verified && (members > 1 || is_padded);
-        let may_be_unfinished =
-            self.cursor.habits.leaves_unfinished || self.index.segments.is_empty();
-        Ok(Inflated { ending, size, size_fits, may_be_unfinished })
+        self.cursor.has_odd_streams |= end == End::Verified && (members > 1 || is_padded);
+        Ok(Inflated { ending, size, ends_within_ray })
     }
 
     fn ends_in_flush_mark(&mut self, start: u64, end: u64) -> Result<bool> {
@@ -230,7 +221,8 @@ impl Scanner<'_> {
             && self.headers.window.bytes(end - length as u64, length)? == FLUSH_MARK)
     }
 
-    /// Whether a stream that gave `size` bytes and ran out at `end` has a gzip trailer there.
+    /// Whether a stream that gave `size` bytes and ran out at `end` has a gzip trailer there,
+    /// and so has lost bytes from its middle.
     fn ends_in_trailer(&mut self, wrapper: Wrapper, end: u64, size: u64) -> Result<bool> {
         let Some(layout) = self.current_layout().filter(|_| wrapper == Wrapper::Gzip) else {
             return Ok(false);

@@ -66,10 +66,8 @@ pub enum Ending {
     Blank {
         at: u64,
     },
-    /// At the end of its room. With a gzip trailer there, it has lost bytes from its middle.
-    RunsOut {
-        has_trailer: bool,
-    },
+    /// At the end of its room.
+    RunsOut,
     Corrupt,
     TooLarge,
 }
@@ -78,10 +76,7 @@ pub enum Ending {
 pub struct Inflated {
     pub ending: Ending,
     pub size: u64,
-    /// Whether `size` is whole rays or a parameter record. `None` where any size will do.
-    pub size_fits: Option<bool>,
-    /// Whether the writer has left a stream unfinished before, or this is its first record.
-    pub may_be_unfinished: bool,
+    pub ends_within_ray: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -238,9 +233,8 @@ fn plain_extent(facts: &Facts, room: Room, limit: u64) -> Extent {
 }
 
 fn inflated_extent(facts: &Facts, room: Room, inflated: Inflated) -> Extent {
-    let Inflated { ending, size, size_fits, may_be_unfinished } = inflated;
+    let Inflated { ending, size, ends_within_ray } = inflated;
     let is_short = facts.is_short_of_its_length(room);
-    let looks_flushed = may_be_unfinished && room.is_exact && size_fits != Some(false);
     let is_cut = is_short && facts.writer_stopped(room);
 
     match ending {
@@ -248,21 +242,16 @@ fn inflated_extent(facts: &Facts, room: Room, inflated: Inflated) -> Extent {
             Extent::sound(room.end, State::Whole, size)
         }
         // The cut fell between two gzip members.
-        Ending::Finished { at, .. } if is_cut && size_fits == Some(false) => Extent::cut(at, size),
+        Ending::Finished { at, .. } if is_cut && ends_within_ray => Extent::cut(at, size),
         Ending::Finished { at, .. } => {
             Extent { end: at, state: State::Whole, size, fault: Some(Fault::EndsElsewhere { at }) }
         }
 
         Ending::Flushed { at } if !is_short => Extent::sound(at, State::Unfinished, size),
-        // Not every kind of flush leaves a mark.
-        Ending::RunsOut { has_trailer: false } if looks_flushed => {
-            Extent::sound(room.end, State::Unfinished, size)
-        }
-
         Ending::Flushed { at } | Ending::Blank { at } if facts.writer_stopped(room) => {
             Extent::cut(at, size)
         }
-        Ending::RunsOut { has_trailer: false } if is_cut => Extent::cut(room.end, size),
+        Ending::RunsOut if is_cut => Extent::cut(room.end, size),
 
         Ending::TooLarge => Extent::set_aside(room, Fault::TooLarge),
         _ => Extent::set_aside(room, Fault::Checksum),

@@ -6,7 +6,6 @@ use super::*;
 use crate::archive::index::State::{Cut, Empty, SetAside, Unfinished, Unverified, Whole};
 
 const PLAIN: Payload = Payload::Plain { limit: 1000 };
-const RUNS_OUT: Ending = RunsOut { has_trailer: false };
 
 fn bounds(
     at_declared_end: AtDeclaredEnd,
@@ -36,7 +35,7 @@ fn recording(offset: u64) -> Option<NextHeader> {
 }
 
 fn inflated(ending: Ending) -> Inflated {
-    Inflated { ending, size: 500, size_fits: Some(true), may_be_unfinished: false }
+    Inflated { ending, size: 500, ends_within_ray: false }
 }
 
 fn stream(ending: Ending) -> Payload {
@@ -110,8 +109,7 @@ fn what_a_payload_makes_of_its_block() {
     let successor_early = bounds(Neither, successor(180), 900);
     let restarted = bounds(Neither, recording(180), 900);
     let finished = |at, fills_room| stream(Finished { at, fills_room });
-    let markless = |size_fits| Payload::Inflated(Inflated { may_be_unfinished: true, size_fits, ..inflated(RUNS_OUT) });
-    let part_of_a_ray = Payload::Inflated(Inflated { size_fits: Some(false), ..inflated(Finished { at: 180, fills_room: true }) });
+    let part_of_a_ray = Payload::Inflated(Inflated { ends_within_ray: true, ..inflated(Finished { at: 180, fills_room: true }) });
 
     let table = [
         ("size as stated", followed, Payload::Unopened { size: 500 }, sound(Whole, 200, None)),
@@ -126,14 +124,11 @@ fn what_a_payload_makes_of_its_block() {
         ("Length too large", successor_early, finished(180, true), ends_elsewhere(180, Some(180..180))),
         ("cut between members", file_ends, part_of_a_ray, cut(180, Some(180..180))),
         ("flushed", followed, stream(Flushed { at: 197 }), sound(Unfinished, 197, None)),
-        ("flushed without a mark", followed, markless(Some(true)), sound(Unfinished, 200, None)),
-        ("no mark, and not whole rays", followed, markless(Some(false)), set_aside(Fault::Checksum, 200, None)),
-        ("no mark, from a writer that finishes", followed, stream(RUNS_OUT), set_aside(Fault::Checksum, 200, None)),
+        ("stops without a mark", followed, stream(RunsOut), set_aside(Fault::Checksum, 200, None)),
         ("cut just behind a flush", file_ends, stream(Flushed { at: 180 }), cut(180, Some(180..180))),
-        ("cut by the end of the file", file_ends, stream(RUNS_OUT), cut(180, Some(180..180))),
-        ("cut, and a new recording", restarted, stream(RUNS_OUT), cut(180, Some(180..180))),
-        ("bytes missing before its successor", successor_early, stream(RUNS_OUT), set_aside(Fault::Checksum, 180, Some(180..180))),
-        ("bytes missing before its trailer", file_ends, stream(RunsOut { has_trailer: true }), set_aside(Fault::Checksum, 180, Some(180..180))),
+        ("cut by the end of the file", file_ends, stream(RunsOut), cut(180, Some(180..180))),
+        ("cut, and a new recording", restarted, stream(RunsOut), cut(180, Some(180..180))),
+        ("bytes missing before its successor", successor_early, stream(RunsOut), set_aside(Fault::Checksum, 180, Some(180..180))),
         ("allocated ahead, half written", last, stream(Blank { at: 170 }), cut(170, None)),
         ("half written, and a new recording", bounds(Successor, recording(200), 900), stream(Blank { at: 170 }), cut(170, None)),
         ("zeros in the middle of the file", followed, stream(Blank { at: 170 }), set_aside(Fault::Checksum, 200, None)),
@@ -153,7 +148,7 @@ fn a_corrupt_gzipped_file_leaves_only_blocks_with_a_checksum() {
         (200, followed, PLAIN, sound(Whole, 200, None)),
         (199, followed, PLAIN, set_aside(Fault::InCorruptGzip, 200, None)),
         (0, followed, stream(Finished { at: 200, fills_room: true }), sound(Whole, 200, None)),
-        (0, bounds(Neither, None, 180), stream(RUNS_OUT), set_aside(Fault::Checksum, 180, Some(180..180))),
+        (0, bounds(Neither, None, 180), stream(RunsOut), set_aside(Fault::Checksum, 180, Some(180..180))),
     ];
     for (from, bounds, payload, expected) in table {
         let facts = Facts { trust: Trust::CorruptFrom(from), ..facts(bounds, payload) };
