@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Archive;
 use super::damage::finding::Fault;
 use super::index::{Entry, State};
-use super::inflate::{End, Inflater, stream_into};
+use super::inflate::{End, Inflater, Keep, Stream};
 use crate::error::Result;
 use crate::format::choices::Wrapper;
 use crate::format::header::HEADER_SIZE;
@@ -187,14 +187,22 @@ impl Archive {
 
     /// The slow way, for all but a single finished stream. Returns whether `out` holds the rays.
     fn stream_rays(&self, block: &Entry, wrapper: Wrapper, out: &mut [u8]) -> Result<bool> {
-        let (end, written) = stream_into(&self.source, wrapper, block.payload(), out)?;
+        let payload = block.payload();
+        let size = out.len() as u64;
+        let mut written = 0;
+        let end =
+            Stream::new(wrapper, payload.start).run(&self.source, payload.end, size, |bytes| {
+                out[written..][..bytes.len()].copy_from_slice(bytes);
+                written += bytes.len();
+                Ok(())
+            })?;
         let lacks_checksum = matches!(block.state, State::Cut | State::Unfinished);
         let ends_as_expected = end == End::Verified || (lacks_checksum && end != End::Corrupt);
         Ok(ends_as_expected && written == out.len())
     }
 
     fn cause_of_loss(&self, index: usize) -> Result<Fault> {
-        let examined = self.examine(index)?;
+        let examined = self.examine(index, Keep::Size)?;
         Ok(examined.fault.unwrap_or(Fault::OtherSize { size: examined.size }))
     }
 }

@@ -1,7 +1,7 @@
 //! Works out how a file's block headers are written, or why it is not a `.scan`.
 
 use super::headers::{Candidate, Headers};
-use super::inflate::{End, detect_wrapper, measure};
+use super::inflate::{End, Keep, detect_wrapper, measure};
 use super::sniff::{self, SNIFF_SIZE};
 use super::source::{Source, Window};
 use crate::error::{Result, error};
@@ -96,8 +96,13 @@ fn length_fits_payload(source: &Source, block: &Candidate) -> Result<bool> {
             block.header.content() == Content::Parameters && is_record_size(end - block.start())
         );
     };
-    let measured =
-        measure(source, wrapper, block.start()..source.len().min(block.start() + MOST), MOST)?;
+    let measured = measure(
+        source,
+        wrapper,
+        block.start()..source.len().min(block.start() + MOST),
+        MOST,
+        Keep::Size,
+    )?;
     Ok(measured.end == End::Verified && measured.position == end)
 }
 

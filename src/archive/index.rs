@@ -16,8 +16,6 @@ use crate::memory::reserve;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
     Whole,
-    /// Compressed, and sound, but without a stream: Qt's way of storing nothing.
-    Empty,
     /// Its stream was flushed and never finished, so it has no checksum.
     Unfinished,
     /// Complete as far as can be told, but nothing vouches for it.

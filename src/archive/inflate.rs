@@ -222,28 +222,25 @@ pub struct Measured {
     pub bytes: Vec<u8>,
 }
 
-/// Inflates `range` only to learn its size and state.
+/// What [`measure`] keeps of the output.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Keep {
+    Size,
+    Bytes,
+}
+
+/// Inflates `range` to learn its size and state.
 pub fn measure(
     source: &Source,
     wrapper: Wrapper,
     range: Range<u64>,
     limit: u64,
-) -> Result<Measured> {
-    inflate(source, wrapper, range, limit, false)
-}
-
-/// Like [`measure`], and if `keeps_bytes` with the inflated bytes.
-pub fn inflate(
-    source: &Source,
-    wrapper: Wrapper,
-    range: Range<u64>,
-    limit: u64,
-    keeps_bytes: bool,
+    keep: Keep,
 ) -> Result<Measured> {
     let mut stream = Stream::new(wrapper, range.start);
     let mut bytes = Vec::new();
     let end = stream.run(source, range.end, limit, |more| {
-        if keeps_bytes {
+        if keep == Keep::Bytes {
             reserve(&mut bytes, more.len())?;
             bytes.extend_from_slice(more);
         }
@@ -253,34 +250,15 @@ pub fn inflate(
     Ok(Measured { end, size: stream.produced, position, members: stream.members, bytes })
 }
 
-/// Inflates `range` into `out`, and says how the stream ended and how much it filled.
-pub fn stream_into(
-    source: &Source,
-    wrapper: Wrapper,
-    range: Range<u64>,
-    out: &mut [u8],
-) -> Result<(End, usize)> {
-    let mut written = 0;
-    let end =
-        Stream::new(wrapper, range.start).run(source, range.end, out.len() as u64, |bytes| {
-            out[written..][..bytes.len()].copy_from_slice(bytes);
-            written += bytes.len();
-            Ok(())
-        })?;
-    Ok((end, written))
-}
-
-/// The first `size` inflated bytes of `payload`, which is known to have that many.
+/// The first `size` inflated bytes of `payload`, or as many as it has.
 pub fn load(
     source: &Source,
     payload: Range<u64>,
     wrapper: Option<Wrapper>,
-    size: usize,
+    size: u64,
 ) -> Result<Vec<u8>> {
-    let mut bytes = filled(0, size)?;
     match wrapper {
-        Some(wrapper) => drop(stream_into(source, wrapper, payload, &mut bytes)?),
-        None => source.read(payload.start, &mut bytes)?,
+        Some(wrapper) => Ok(measure(source, wrapper, payload, size, Keep::Bytes)?.bytes),
+        None => source.bytes(payload.start..payload.start + size),
     }
-    Ok(bytes)
 }

@@ -9,6 +9,7 @@ use super::{Checked, Reader};
 use crate::archive::damage::entry::Damage;
 use crate::archive::damage::finding::{Fault, Finding};
 use crate::archive::index::{Entry, State};
+use crate::archive::inflate::Keep;
 use crate::error::{ErrorKind, Result, error};
 use crate::format::header::Content;
 use crate::sync::lock;
@@ -68,7 +69,7 @@ impl Reader {
                 lock(&self.damage).add_met(&finding)?;
             }
             if block.header.is_compressed() || block.header.content() == Content::Bite {
-                self.meet_fault_of(index, self.intake.archive.examine(index)?.fault)?;
+                self.meet_fault_of(index, self.intake.archive.examine(index, Keep::Size)?.fault)?;
             }
         }
         Ok(())

@@ -1,10 +1,10 @@
 //! Reads what the verdict on a block needs to know.
 
 use super::Scanner;
-use super::verdict::{AtDeclaredEnd, Bounds, Ending, Inflated, NextHeader, Payload, Room};
+use super::verdict::{Bounds, Ending, Inflated, NextHeader, Payload, Room};
 use crate::archive::headers::{Candidate, HEADER_AND_LEAD};
 use crate::archive::inflate::{
-    End, FLUSH_MARK, GZIP_TRAILER, Measured, SIZE_FIELD, detect_wrapper, inflate, size_limit,
+    End, FLUSH_MARK, GZIP_TRAILER, Keep, Measured, SIZE_FIELD, detect_wrapper, measure, size_limit,
     stated_size,
 };
 use crate::error::Result;
@@ -21,7 +21,17 @@ const MOST_GROWTH: u64 = 2;
 /// A program that restarts makes the step from one `Time` to the next longer by this many seconds.
 const SHORTEST_RESTART: u64 = 10;
 /// A checksum seldom ends in this many zeros by chance.
-pub const TELLING_ZEROS: usize = 2;
+pub const BLANK_ZEROS: usize = 2;
+
+/// What lies where a header's `Length` says that its block ends.
+#[derive(Clone, Copy)]
+enum AtDeclaredEnd {
+    /// A header that is known to follow this block.
+    Successor(Candidate),
+    /// The end of the file, or a header that makes sense there. The block may hide others.
+    Boundary,
+    Neither,
+}
 
 impl Scanner<'_> {
     /// The header at the cursor, if it will do in the place where one is due.
@@ -45,11 +55,10 @@ impl Scanner<'_> {
         block: Option<&Candidate>,
     ) -> Result<(Bounds, Option<Candidate>)> {
         let offset = self.cursor.position;
-        let declared_end = block.and_then(|block| block.end);
         let at_declared_end =
             block.map_or(Ok(AtDeclaredEnd::Neither), |block| self.at_declared_end(block))?;
         let next = match at_declared_end {
-            AtDeclaredEnd::Successor => self.headers.at(declared_end.unwrap_or(offset))?,
+            AtDeclaredEnd::Successor(next) => Some(next),
             _ => self.search(offset + 1)?,
         };
 
@@ -62,20 +71,20 @@ impl Scanner<'_> {
                 _ => next.header.last_block <= 0,
             },
         });
-        // A Length of 0 with no header behind it was never filled in. Only the last block can be
-        // like that, unless it is one of rays and its program has restarted.
-        let is_open = block.is_some_and(|block| {
-            block.header.is_length_unset()
-                && at_declared_end == AtDeclaredEnd::Neither
-                && next.is_none_or(|next| {
-                    block.header.content() == Content::Rays && next.offset != block.start()
-                })
-        });
+        let ends_well = !matches!(at_declared_end, AtDeclaredEnd::Neither);
+        // An unset Length with no header behind it was never filled in. Only the last block can be
+        // like that, or one of rays whose program has restarted.
+        let is_open = |block: &Candidate| {
+            let is_restarted = |next: Candidate| {
+                block.header.content() == Content::Rays && next.offset != block.start()
+            };
+            block.header.is_length_unset() && !ends_well && next.is_none_or(is_restarted)
+        };
         let bounds = Bounds {
             offset,
             start: block.map(Candidate::start),
-            declared_end: declared_end.filter(|_| !is_open),
-            at_declared_end,
+            declared_end: block.filter(|block| !is_open(block)).and_then(|block| block.end),
+            ends_well,
             next_header,
             file_end: self.source.len(),
         };
@@ -102,7 +111,7 @@ impl Scanner<'_> {
         let is_on_time = next.header.time.abs_diff(time) < self.cursor.time_step + SHORTEST_RESTART;
 
         Ok(if is_linked || (is_sane && is_on_time && !links.are_reliable()) {
-            AtDeclaredEnd::Successor
+            AtDeclaredEnd::Successor(next)
         } else if is_sane && (next.header.is_near(time) || !links.are_reliable()) {
             AtDeclaredEnd::Boundary
         } else {
@@ -170,8 +179,8 @@ impl Scanner<'_> {
         let content = block.header.content();
         let limit = size_limit(&block.header, self.options).0;
         let source = self.source;
-        let is_record = content == Content::Parameters;
-        let measure_to = |end: u64| inflate(source, wrapper, room.start..end, limit, is_record);
+        let keep = if content == Content::Parameters { Keep::Bytes } else { Keep::Size };
+        let measure_to = |end: u64| measure(source, wrapper, room.start..end, limit, keep);
         let written = source.before_trailing_zeros(room.start..room.end)?;
         let is_flushed = self.ends_in_flush_mark(room.start, written)?;
 
@@ -185,7 +194,7 @@ impl Scanner<'_> {
         // A stream that stops short of its Length may do so in a few zeros of its own.
         let stops_short = measured.end == End::Cut && block.end != Some(room.end);
         let is_blank = (room.end - written) as usize
-            >= if stops_short { GZIP_TRAILER + 1 } else { TELLING_ZEROS };
+            >= if stops_short { GZIP_TRAILER + 1 } else { BLANK_ZEROS };
         if measured.end != End::Verified && (is_flushed || is_blank) && written < room.end {
             // The zeros are no part of the stream, and would inflate to noise.
             measured = measure_to(written)?;

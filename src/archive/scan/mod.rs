@@ -46,7 +46,7 @@ struct Cursor {
     searched_to: u64,
 }
 
-/// The state of the walk after the last verdict that is final.
+/// The state of the walk after the last verdict that more bytes could not change.
 #[derive(Clone, Copy, Default)]
 pub struct Checkpoint {
     cursor: Cursor,
@@ -107,7 +107,7 @@ impl<'a> Scanner<'a> {
                 self.start_again_with_first_params();
                 continue;
             }
-            if verdict.is_final && !awaits_params {
+            if self.headers.reach <= self.condition.written_end && !awaits_params {
                 let index = self.index.progress();
                 checkpoint = Checkpoint { cursor: self.cursor, index, reach: self.headers.reach };
             }
@@ -148,9 +148,7 @@ impl<'a> Scanner<'a> {
             payload = Some(self.payload(block, room)?);
         }
 
-        let Condition { written_end, trust, .. } = self.condition;
-        let verdict =
-            verdict(&Facts { bounds, payload, trust, reach: self.headers.reach, written_end });
+        let verdict = verdict(&Facts { bounds, payload, trust: self.condition.trust });
 
         if let (Some(block), Some(extent)) = (&block, &verdict.block) {
             self.add_block(block, extent, next.as_ref())?;
@@ -202,7 +200,7 @@ impl<'a> Scanner<'a> {
         }
 
         match extent.state {
-            State::Whole | State::Empty => Ok(()),
+            State::Whole => Ok(()),
             State::Unfinished => {
                 self.cursor.leaves_streams_unfinished = true;
                 self.report_unverified(Doubt::Unfinished)

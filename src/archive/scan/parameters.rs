@@ -8,7 +8,7 @@ use super::verdict::Extent;
 use crate::archive::damage::entry::DamageKind;
 use crate::archive::damage::finding::{Doubt, Fault};
 use crate::archive::index::{NO_SEGMENT, SegmentEntry, State, StoredRecord};
-use crate::archive::inflate::{End, detect_wrapper, inflate, load};
+use crate::archive::inflate::{End, Keep, detect_wrapper, load, measure};
 use crate::error::{ErrorKind, Result, error};
 use crate::format::choices::{Decided, Order};
 use crate::format::moment::{DATA_FORMATS, RayLayout};
@@ -115,7 +115,7 @@ impl Scanner<'_> {
         };
         let record = match stored.wrapper {
             Some(_) if stored.size > 0 => std::mem::take(&mut self.record),
-            _ => load(self.source, stored.payload.clone(), None, stored.size)?,
+            _ => load(self.source, stored.payload.clone(), None, extent.size)?,
         };
         if let Some(fault) = self.put_in_force(&record, stored)? {
             let has_usual_size = is_record_size(extent.size);
@@ -195,18 +195,18 @@ impl Scanner<'_> {
     /// there are any. They are used only if they are whole, and are lost otherwise.
     pub(super) fn salvage_parameters(&mut self, payload: Range<u64>) -> Result<bool> {
         let examined = payload.start..payload.end.min(payload.start + LARGEST_SALVAGED);
-        let size = (examined.end - examined.start) as usize;
-        let mut record = load(self.source, examined.clone(), None, size)?;
+        let mut record = self.source.bytes(examined.clone())?;
         let wrapper = detect_wrapper(&record).filter(|_| !params::is_unmistakable(&record));
 
         // With more bytes behind the record, newer parameters could lie hidden there.
         let is_whole = if let Some(wrapper) = wrapper {
-            let inflated = inflate(self.source, wrapper, examined, LARGEST_SALVAGED, true)?;
+            let inflated = measure(self.source, wrapper, examined, LARGEST_SALVAGED, Keep::Bytes)?;
             record = inflated.bytes;
             inflated.end == End::Verified && inflated.position == payload.end
         } else {
             // Damage that runs on from the header into the record takes ucSDP first.
-            is_record_size(size as u64) && record[field::ucSDP.offset] == SINGLE_POLARISATION
+            is_record_size(record.len() as u64)
+                && record[field::ucSDP.offset] == SINGLE_POLARISATION
         };
         if !params::is_unmistakable(&record) {
             return Ok(false);

@@ -7,9 +7,7 @@ use super::verdict::Extent;
 use crate::archive::damage::finding::{Doubt, Fault};
 use crate::archive::headers::Candidate;
 use crate::archive::index::State;
-use crate::archive::inflate::{
-    End, MOST_EXPANSION, SIZE_FIELD, detect_wrapper, load, measure, stated_size,
-};
+use crate::archive::inflate::{End, Keep, SIZE_FIELD, detect_wrapper, load, measure, stated_size};
 use crate::archive::source::{Source, Window};
 use crate::error::Result;
 use crate::format::choices::{Choice, Order};
@@ -64,7 +62,7 @@ impl Scanner<'_> {
         let ray_size = layout.ray_size() as u64;
 
         match extent.state {
-            State::SetAside | State::Empty => Ok(()),
+            State::SetAside => Ok(()),
             _ if self.is_mislabelled_as_plain(block, extent)? => {
                 self.set_aside(Fault::CompressedAsPlain)
             }
@@ -110,7 +108,7 @@ impl Scanner<'_> {
         let is_size_confirmed =
             whole_rays > 1 || block.end.is_some_and(is_whole_rays) || is_whole_rays(extent.end);
         let kept = if wrapper.is_some() {
-            let rays = Source::Memory(load(self.source, payload, wrapper, extent.size as usize)?);
+            let rays = Source::Memory(load(self.source, payload, wrapper, extent.size)?);
             believable_rays(&rays, 0..extent.size, ray_size)?
         } else if whole_rays > 0 && is_size_confirmed && self.agrees_with_neighbour(block, next)? {
             believable_rays(self.source, payload, ray_size)?
@@ -158,7 +156,8 @@ impl Scanner<'_> {
         }
         let Some(wrapper) = detect_wrapper(&block.lead) else { return Ok(false) };
         let limit = self.options.limits.block_bytes;
-        Ok(measure(self.source, wrapper, block.start()..extent.end, limit)?.end == End::Verified)
+        Ok(measure(self.source, wrapper, block.start()..extent.end, limit, Keep::Size)?.end
+            == End::Verified)
     }
 
     /// One wrong bit makes a ray block's Type another, and its rays would vanish without a word.
@@ -175,24 +174,17 @@ impl Scanner<'_> {
 
         let wrapper = detect_wrapper(&block.lead);
         let last_bytes = self.headers.window.bytes(payload.end - SIZE_FIELD as u64, SIZE_FIELD)?;
-        let size =
-            match wrapper.map(|wrapper| (wrapper, stated_size(wrapper, &block.lead, last_bytes))) {
-                None => stored,
-                Some((_, Some(stated))) => stated,
-                Some((wrapper, None)) => {
-                    measure(self.source, wrapper, payload.clone(), LARGEST_EXAMINED)?.size
-                }
-            };
-
-        let ray_size = layout.ray_size() as u64;
-        let most = LARGEST_EXAMINED.min(stored * MOST_EXPANSION);
-        let could_be_rays = (ray_size + 1..=most).contains(&size) && size.is_multiple_of(ray_size);
-        if could_be_rays
-            && are_unmistakably_rays(
-                &load(self.source, payload, wrapper, size as usize)?,
-                layout.ray_size(),
-            )
+        let stated =
+            wrapper.map_or(Some(stored), |wrapper| stated_size(wrapper, &block.lead, last_bytes));
+        let ray_size = layout.ray_size();
+        if stated
+            .is_some_and(|size| size <= ray_size as u64 || !size.is_multiple_of(ray_size as u64))
         {
+            return Ok(());
+        }
+
+        let size = stated.unwrap_or(u64::MAX).min(LARGEST_EXAMINED);
+        if are_unmistakably_rays(&load(self.source, payload, wrapper, size)?, ray_size) {
             self.cursor.has_lost_rays = true;
             self.report(Fault::RaysAsOther)?;
         }

@@ -4,7 +4,7 @@
 //! member only, and zeros behind it shift it. The first blocks show whether a writer does either.
 
 use super::Scanner;
-use super::facts::TELLING_ZEROS;
+use super::facts::BLANK_ZEROS;
 use super::verdict::Room;
 use crate::archive::headers::Candidate;
 use crate::archive::inflate::{GZIP_MAGIC, GZIP_TRAILER, MOST_EXPANSION, SIZE_FIELD, stated_size};
@@ -56,7 +56,7 @@ impl Scanner<'_> {
         };
 
         if wrapper != Wrapper::Gzip {
-            let is_blank = is_zero(&last_bytes[GZIP_TRAILER - TELLING_ZEROS..]);
+            let is_blank = is_zero(&last_bytes[GZIP_TRAILER - BLANK_ZEROS..]);
             return Ok((!is_blank).then_some(size));
         }
         if block.offset >= LOOKED_AT {

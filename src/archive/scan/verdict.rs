@@ -6,17 +6,6 @@ use crate::archive::damage::finding::Fault;
 use crate::archive::index::State;
 use crate::archive::spool::Trust;
 
-/// What lies where a header's `Length` says that its block ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum AtDeclaredEnd {
-    /// A header that is known to follow this block.
-    Successor,
-    /// The end of the file, or a header that makes sense there. The block may hide others.
-    Boundary,
-    /// Anything else, or nothing because the file ends sooner.
-    Neither,
-}
-
 /// The first real header after a block's own.
 #[derive(Clone, Copy, Debug)]
 pub struct NextHeader {
@@ -33,7 +22,8 @@ pub struct Bounds {
     pub start: Option<u64>,
     /// `None` if `Length` is impossible, or was never filled in.
     pub declared_end: Option<u64>,
-    pub at_declared_end: AtDeclaredEnd,
+    /// Whether the file ends there, or a header that makes sense begins.
+    pub ends_well: bool,
     pub next_header: Option<NextHeader>,
     pub file_end: u64,
 }
@@ -103,10 +93,6 @@ pub struct Facts {
     /// `None` where the bounds leave no room for a block.
     pub payload: Option<Payload>,
     pub trust: Trust,
-    /// The end of the furthest bytes that these facts, or any before them, rest on.
-    pub reach: u64,
-    /// The bytes from here on may yet be written.
-    pub written_end: u64,
 }
 
 /// A block as it goes into the index.
@@ -128,8 +114,6 @@ pub struct Verdict {
     pub gap: Option<Range<u64>>,
     /// Where the next block is due.
     pub resume: u64,
-    /// Whether more bytes could not change this.
-    pub is_final: bool,
 }
 
 impl Bounds {
@@ -145,10 +129,7 @@ impl Bounds {
         let restarts = |next: NextHeader| next.starts_recording && Some(next.offset) != self.start;
         let swallows_blocks = inside.is_some_and(|next| next.points_back || restarts(next));
 
-        match self.at_declared_end {
-            AtDeclaredEnd::Successor | AtDeclaredEnd::Boundary => !swallows_blocks,
-            AtDeclaredEnd::Neither => declared_end == self.next_or_file_end(),
-        }
+        declared_end == self.next_or_file_end() || (self.ends_well && !swallows_blocks)
     }
 
     /// `None` if there is no block here.
@@ -195,16 +176,15 @@ impl Extent {
 }
 
 pub fn verdict(facts: &Facts) -> Verdict {
-    let is_final = facts.reach <= facts.written_end;
     let Some((room, payload)) = facts.bounds.room().zip(facts.payload) else {
         let resume = facts.bounds.next_or_file_end();
-        return Verdict { block: None, gap: Some(facts.bounds.offset..resume), resume, is_final };
+        return Verdict { block: None, gap: Some(facts.bounds.offset..resume), resume };
     };
 
     let extent = match payload {
         Payload::Plain { limit } => plain_extent(facts, room, limit),
         Payload::Unopened { size } => Extent::sound(room.end, State::Whole, size),
-        Payload::Empty => Extent::sound(room.end, State::Empty, 0),
+        Payload::Empty => Extent::sound(room.start, State::Whole, 0),
         Payload::NoWrapper if facts.is_short_of_its_length(room) => Extent::cut(room.end, 0),
         Payload::NoWrapper => Extent::set_aside(room, Fault::NoWrapper),
         Payload::Inflated(inflated) => inflated_extent(facts, room, inflated),
@@ -214,7 +194,7 @@ pub fn verdict(facts: &Facts) -> Verdict {
         _ => room.end,
     };
     let gap = (!room.is_exact).then_some(gap_start..room.resume);
-    Verdict { block: Some(extent), gap, resume: room.resume, is_final }
+    Verdict { block: Some(extent), gap, resume: room.resume }
 }
 
 fn plain_extent(facts: &Facts, room: Room, limit: u64) -> Extent {
