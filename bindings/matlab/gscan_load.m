@@ -2,7 +2,7 @@ function name = gscan_load(library, header)
 %GSCAN_LOAD Load the gamicscan shared library, and return its name for CALLLIB.
 %   GSCAN_LOAD() finds the library and header of the installation or source tree that this file
 %   belongs to. GSCAN_LOAD(LIBRARY, HEADER) loads the given files instead. Once the library is
-%   loaded, neither form does anything.
+%   loaded, neither form does anything. LOADLIBRARY needs both paths to be ASCII.
 name = 'gamicscan';
 if libisloaded(name)
     return
