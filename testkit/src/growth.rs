@@ -71,14 +71,20 @@ fn record_event(writer: &mut Writer, choices: &mut impl Choices) {
 }
 
 fn damage(bytes: &mut Vec<u8>, block_starts: &[usize], choices: &mut impl Choices) {
-    let in_header = choices.pick(block_starts) + choices.below(40);
+    let header = choices.pick(block_starts);
+    let in_header = header + choices.below(40);
     let at =
         if choices.one_in(3) { in_header } else { choices.below(bytes.len()) }.min(bytes.len() - 1);
     let end = bytes.len().min(at + 1 + choices.below(200));
-    match choices.below(4) {
+    match choices.below(5) {
         0 => bytes[at] ^= 1 << choices.below(8),
         1 => bytes[at..end].fill(0),
         2 => drop(bytes.drain(at.max(1)..end)),
+        // A Length that was never filled in.
+        3 => bytes
+            .get_mut(header + 8..header + 16)
+            .unwrap_or_default()
+            .fill(choices.pick(&[0, 0xFF])),
         _ => drop(bytes.splice(at..at, vec![choices.pick(&[0, 0xEE]); end - at])),
     }
 }
@@ -91,8 +97,12 @@ pub fn recording(choices: &mut impl Choices) -> Recording {
         record_event(&mut writer, choices);
     }
 
-    let block_starts: Vec<usize> = writer.blocks.iter().map(|block| block.bytes.start).collect();
-    let mut bytes = writer.data;
+    // Some files lack their first parameters.
+    let lacks_first = writer.blocks.len() > 1 && choices.one_in(6);
+    let blocks = &writer.blocks[usize::from(lacks_first)..];
+    let start = blocks[0].bytes.start;
+    let block_starts: Vec<usize> = blocks.iter().map(|block| block.bytes.start - start).collect();
+    let mut bytes = writer.data.split_off(start);
     for _ in 0..choices.pick(&[0, 0, 1, 3]) {
         damage(&mut bytes, &block_starts, choices);
     }
