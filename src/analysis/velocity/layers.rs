@@ -60,23 +60,21 @@ impl Beam {
         let longest_step = ((WIDEST_GAP / self.gate_spacing) as usize).max(1);
         let layers =
             gates.chunk_by_mut(move |below, above| above.index - below.index <= longest_step);
-        layers.map(move |layer| {
-            self.follow(layer);
-            layer
-        })
+        layers.map(move |layer| self.follow(layer))
     }
 
-    fn follow(self, layer: &mut [Gate]) {
+    fn follow(self, layer: &mut [Gate]) -> &mut [Gate] {
         let per_velocity = TURN / self.interval();
         let angle_of = |gate: &Gate| (gate.velocity * per_velocity) as i64;
         let weight = (TURN * (self.gate_spacing / SMOOTHING_DEPTH).min(GREATEST_WEIGHT)) as i64;
 
         let mut mean = angle_of(&layer[0]);
-        for gate in layer {
+        for gate in &mut *layer {
             let angle = angle_of(gate);
             let short_way = i64::from((angle - mean) as i16);
             gate.folds = ((mean + short_way - angle) >> TURN_BITS) as i32;
             mean += (short_way * weight) >> TURN_BITS;
         }
+        layer
     }
 }
