@@ -1,7 +1,7 @@
-//! Feeds the blocks' times and the rays' stamps to the timer, and keeps the times that are final.
+//! Feeds the blocks' times and the rays' stamps to [`Timing`], and keeps the times that are final.
 
 use super::Intake;
-use crate::analysis::time::{BLOCKS_AHEAD, Block, Ray, Report, SECOND, Table, Timer};
+use crate::analysis::time::{BLOCKS_AHEAD, Block, Ray, Report, SECOND, Table, Timing};
 use crate::archive::index::{Entry, State};
 use crate::error::Result;
 use crate::format::choices::Order;
@@ -23,7 +23,7 @@ struct Progress {
     timed_rays: u64,
     /// How many blocks of the index this rests on.
     blocks_used: usize,
-    timer: Option<Timer>,
+    timing: Option<Timing>,
 }
 
 /// The time of every ray.
@@ -71,7 +71,7 @@ impl Timeline {
         self.table.truncate(self.lasting.timed_rays);
         let mut progress = self.lasting.clone();
         loop {
-            let behind = if progress.timer.is_some() { BLOCKS_BEHIND } else { 0 };
+            let behind = if progress.timing.is_some() { BLOCKS_BEHIND } else { 0 };
             let end = behind + BLOCKS_AT_ONCE;
             // One more shows that the last of the others is complete.
             let wanted = end + BLOCKS_AHEAD + 1;
@@ -80,11 +80,13 @@ impl Timeline {
             if blocks.len() <= behind {
                 break;
             }
-            let timer = match &mut progress.timer {
-                Some(timer) => timer,
-                None => progress.timer.insert(Timer::new(&blocks, &rays, &intake.archive.options)?),
+            let timing = match &mut progress.timing {
+                Some(timing) => timing,
+                None => {
+                    progress.timing.insert(Timing::new(&blocks, &rays, &intake.archive.options)?)
+                }
             };
-            timer.time(&blocks, &rays, behind..end, &mut self.table)?;
+            timing.time(&blocks, &rays, behind..end, &mut self.table)?;
             if blocks.len() <= end {
                 break;
             }
@@ -98,7 +100,7 @@ impl Timeline {
         }
 
         self.table.end_at(index.ray_count())?;
-        self.report = progress.timer.map(|timer| timer.report);
+        self.report = progress.timing.map(|timing| timing.report);
         self.is_current = true;
         Ok(())
     }

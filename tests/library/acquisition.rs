@@ -93,3 +93,37 @@ fn a_writers_clock_that_is_set_is_followed_with_a_value_note() {
         assert!(value_notes(&writer).contains("disagrees with ITime"), "{step}");
     }
 }
+
+/// Twelve sweeps of 18 s, a minute apart, in blocks of `per_block` rays.
+fn sweeps(
+    clock: Clock,
+    per_block: usize,
+    mut before_each: impl FnMut(&mut Writer, usize),
+) -> Writer {
+    let mut writer = Writer::new(Dialect { clock, ..Dialect::default() });
+    writer.rays_per_second = 20.0;
+    writer.params(&Settings::new(0, 0));
+    for sweep in 0..12 {
+        before_each(&mut writer, sweep);
+        writer.pattern_rays(360, per_block).now += 42.0;
+    }
+    writer
+}
+
+#[test]
+fn stamps_that_restart_with_every_sweep_are_used() {
+    for per_block in [30, 360] {
+        let writer =
+            sweeps(Clock::RelativeUs, per_block, |writer, _| writer.clock_origin = writer.now);
+        assert!(worst_error(&writer, "") <= 0.6, "{per_block}");
+        assert_eq!(open(&writer.data, "").reading("clock").unwrap().value, "relative_us");
+    }
+}
+
+#[test]
+fn dates_stay_exact_when_every_sweep_is_written_late() {
+    let writer =
+        sweeps(Clock::EpochUs, 360, |writer, sweep| writer.lateness = 42.0 - 3.0 * sweep as f64);
+    assert!(worst_error(&writer, "") <= 1e-6);
+    assert!(value_notes(&writer).contains("stays late"));
+}

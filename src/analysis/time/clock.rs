@@ -12,9 +12,7 @@ use crate::memory::collect;
 /// Blocks this far apart tell milliseconds from a count of pulses, in spite of their whole seconds.
 const BASELINE: i64 = 20 * SECOND;
 /// Two durations are alike if they differ by less than this share.
-const NEAR: f64 = 0.1;
-/// With fewer pairs of blocks than this, pauses and late blocks can spoil them all.
-const FEW_PAIRS: usize = 8;
+pub const NEAR: f64 = 0.1;
 /// Microseconds from ray to ray. The ends are a factor of 1000 apart, so one usual unit fits.
 pub const USUAL_PACES: Range<f64> = 5e3..5e6;
 
@@ -25,10 +23,14 @@ pub struct Unit {
     /// Whether they count from 1970, in UTC or near it.
     pub is_date: bool,
     /// Whether they are believed against the blocks' times.
-    pub rules: bool,
+    pub is_trusted: bool,
 }
 
 impl Unit {
+    fn microseconds(self, ticks: f64) -> f64 {
+        ticks * SECOND as f64 / self.ticks_per_second as f64
+    }
+
     /// The value of the option `clock` that describes it.
     pub fn clock(self, as_dates: bool) -> Clock {
         let describes = |clock: &Clock| {
@@ -45,8 +47,11 @@ pub fn settle(
     given: Option<Clock>,
 ) -> Result<Decided<Option<Unit>>> {
     if let Some(clock) = given.filter(|&clock| clock != Clock::Fitted) {
-        let unit =
-            |ticks_per_second| Unit { ticks_per_second, is_date: clock.is_epoch(), rules: true };
+        let unit = |ticks_per_second| Unit {
+            ticks_per_second,
+            is_date: clock.is_epoch(),
+            is_trusted: true,
+        };
         return Ok(Decided::new(clock.ticks_per_second().map(unit), Basis::Option));
     }
 
@@ -54,65 +59,66 @@ pub fn settle(
     let unit = |ticks_per_second| {
         let is_date = is_date(rays[0].stamp, ticks_per_second, time);
         // Where the writer's clock was never set, dates are all there is.
-        let rules = is_date && !PLAUSIBLE_TIMES.contains(&time);
-        Unit { ticks_per_second, is_date, rules }
+        let is_trusted = is_date && !PLAUSIBLE_TIMES.contains(&time);
+        Unit { ticks_per_second, is_date, is_trusted }
     };
     let units = || (0..=9).map(|power| unit(10_u64.pow(power)));
+    let ticks_per_ray = ticks_per_ray(blocks, rays)?;
+    let pace = |unit: &Unit| ticks_per_ray.map(|ticks| unit.microseconds(ticks));
 
+    // An uptime can look like a date, but not at that pace.
+    let are_dates = |unit: &Unit| unit.is_date && pace(unit).unwrap_or(0.0) < USUAL_PACES.end;
     let readings =
         [TimeMarks::LastRay, TimeMarks::FirstRay].map(|marks| pairs(blocks, rays, marks));
-    let fits = |unit: &Unit| readings.iter().any(|pairs| agree(pairs, *unit));
-    if let Some(unit) = units().find(fits) {
+    let fits_blocks = |unit: &Unit| readings.iter().any(|pairs| agree(pairs, *unit));
+    if let Some(unit) = units().find(are_dates).or_else(|| units().find(fits_blocks)) {
         return Ok(Decided::new(Some(unit), Basis::Detected));
     }
-    if readings[0].len() >= FEW_PAIRS {
-        return Ok(Decided::new(None, Basis::Assumed));
-    }
 
-    // The blocks cannot tell, so the rays' pace has to.
-    let ticks_per_ray = ticks_per_ray(blocks, rays)?;
-    let pace = |unit: &Unit| {
-        ticks_per_ray.map(|ticks| ticks * SECOND as f64 / unit.ticks_per_second as f64)
-    };
-    if let Some(dates) =
-        units().find(|unit| unit.is_date && pace(unit).unwrap_or(0.0) < USUAL_PACES.end)
-    {
-        return Ok(Decided::new(Some(dates), Basis::Detected));
-    }
+    // The blocks are too few or too late to tell, so the pace has to. Seconds and microseconds in
+    // two halves would pass for microseconds.
     let is_usual = |unit: &Unit| pace(unit).is_none_or(|pace| USUAL_PACES.contains(&pace));
-    let Some(usual) = [1_000_000, 1000, 1_000_000_000].map(unit).into_iter().find(is_usual) else {
+    let usual = [1_000_000, 1000, 1_000_000_000].map(unit).into_iter().find(is_usual);
+    let Some(usual) = usual.filter(|_| !is_date(rays[0].stamp, 1 << 32, time)) else {
         return Ok(Decided::new(None, Basis::Assumed));
     };
-    let matches_dwell =
-        pace(&usual).zip(blocks[0].dwell).map(|(pace, dwell)| (pace / dwell - 1.0).abs() < NEAR);
+    let by_dwell = pace(&usual).zip(blocks[0].dwell);
+    let matches_dwell = by_dwell.is_some_and(|(pace, dwell)| (pace / dwell - 1.0).abs() < NEAR);
     // The Manual says microseconds. Any other unit may as well be a count of pulses.
-    let is_believed = usual.clock(false) == Clock::RelativeUs || matches_dwell != Some(false);
-    Ok(Decided::from_evidence(is_believed.then_some(usual), matches_dwell == Some(true)))
+    let is_believed = matches_dwell || usual.clock(false) == Clock::RelativeUs;
+    Ok(Decided::from_evidence(is_believed.then_some(usual), matches_dwell))
 }
 
-/// The ticks and the time from each block to one that is a [`BASELINE`] later. In a short file it
-/// is a third of the blocks later, so that no one block is in every pair.
+/// The ticks and the time from each block to one that is a [`BASELINE`] later, with no restart
+/// between. Among few it is a third of the blocks later, so that no one block is in every pair.
 fn pairs(blocks: &[Block], rays: &[Ray], marks: TimeMarks) -> Vec<(f64, i64)> {
-    // The rays usually begin with their parameters, which is all that a lone block can be held to.
-    let start = blocks[0].params_time.map(|time| (0, time));
-    let marked: Vec<_> =
-        start.into_iter().chain(blocks.iter().filter_map(|block| block.marked(marks))).collect();
-    let pair = |(index, &(from, start)): (usize, &(usize, i64))| {
-        let mut later = marked[index + 1..].iter().take(marked.len().div_ceil(3));
-        let &(to, end) =
-            later.clone().find(|(_, time)| time - start >= BASELINE).or(later.next_back())?;
-        let ticks = rays[to].stamp.checked_sub(rays[from].stamp)?;
-        (end - start > 2 * TOLERANCE).then_some((ticks as f64, end - start))
-    };
-    marked.iter().enumerate().filter_map(pair).collect()
+    let runs_on =
+        |one: &Block, next: &Block| rays[one.rays.end - 1].stamp <= rays[next.rays.start].stamp;
+    let mut pairs = Vec::new();
+    for blocks in blocks.chunk_by(runs_on) {
+        // Rays usually begin with their parameters, which is all that a lone block can be held to.
+        let start = blocks[0].params_time.map(|time| (blocks[0].rays.start, time));
+        let marked: Vec<_> = start
+            .into_iter()
+            .chain(blocks.iter().filter_map(|block| block.marked(marks)))
+            .collect();
+        let pair = |(index, &(from, start)): (usize, &(usize, i64))| {
+            let mut later = marked[index + 1..].iter().take(marked.len().div_ceil(3));
+            let far_enough = later.clone().find(|(_, time)| time - start >= BASELINE);
+            let &(to, end) = far_enough.or(later.next_back())?;
+            let ticks = rays[to].stamp.checked_sub(rays[from].stamp)?;
+            (end - start > 2 * TOLERANCE).then_some((ticks as f64, end - start))
+        };
+        pairs.extend(marked.iter().enumerate().filter_map(pair));
+    }
+    pairs
 }
 
 /// Whether a third of the `pairs` take as long by the stamps as by `Time`. Late blocks and
 /// pauses spoil the others.
 fn agree(pairs: &[(f64, i64)], unit: Unit) -> bool {
     let agrees = |&&(ticks, time): &&(f64, i64)| {
-        let stamped = ticks * SECOND as f64 / unit.ticks_per_second as f64;
-        (stamped - time as f64).abs() <= (NEAR * time as f64).min(TOLERANCE as f64)
+        (unit.microseconds(ticks) - time as f64).abs() <= (NEAR * time as f64).min(TOLERANCE as f64)
     };
     3 * pairs.iter().filter(agrees).count() >= pairs.len().max(1)
 }

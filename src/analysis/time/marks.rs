@@ -3,6 +3,7 @@
 //! Each reading says when the first ray was recorded. Dates show which is right. So does the first
 //! parameter block, because no ray comes before it.
 
+use super::clock::NEAR;
 use super::{Block, SECOND, TOLERANCE};
 use crate::format::choices::{Basis, Decided, TimeMarks};
 
@@ -38,7 +39,8 @@ pub fn settle(
     };
 
     // A ray or two may slip in early, and a block's length may be a little out.
-    let precedes = |start: i64, time: i64| start < time - (by_first - by_last) / 10;
+    let precedes =
+        |start: i64, time: i64| start < time - (NEAR * (by_first - by_last) as f64) as i64;
     let reading_by = |start: i64| match precedes(by_last, start) && !precedes(by_first, start) {
         true => (TimeMarks::FirstRay, by_first),
         false => (TimeMarks::LastRay, by_last),

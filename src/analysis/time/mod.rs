@@ -19,19 +19,22 @@ mod offset;
 mod report;
 mod spacing;
 mod table;
-mod timer;
+mod timing;
 
 use std::ops::Range;
 
 pub use self::offset::BLOCKS_AHEAD;
 pub use self::report::Report;
 pub use self::table::Table;
-pub use self::timer::Timer;
+pub use self::timing::Timing;
 use crate::format::choices::TimeMarks;
 
 pub const SECOND: i64 = 1_000_000;
 /// Times are meant to be this good. Readings that differ by more get a value note.
 const TOLERANCE: i64 = 3 * SECOND / 2;
+/// Dates further behind the blocks' times than this are in another time zone. Nearer ones may be
+/// right, and the writer late.
+const NEAREST_TIME_ZONE: i64 = 900 * SECOND;
 
 /// A readable ray.
 #[derive(Clone, Copy)]

@@ -2,12 +2,8 @@
 
 use super::clock::Unit;
 use super::spacing::{Part, Step};
-use super::{SECOND, TOLERANCE};
+use super::{NEAREST_TIME_ZONE, SECOND, TOLERANCE};
 use crate::format::choices::{Basis, Clock, Decided, TimeMarks};
-
-/// Dates further behind the blocks' times than this are in another time zone. Nearer ones may be
-/// right, and the writer always late.
-const NEAREST_TIME_ZONE: i64 = 900 * SECOND;
 
 #[derive(Clone, Copy)]
 pub struct Report {
@@ -85,7 +81,7 @@ impl Report {
         let Some(unit) = self.unit.value else {
             let cause = match self.unit.basis {
                 Basis::Option => "",
-                _ => ", which does not count seconds",
+                _ => ", which does not seem to count seconds",
             };
             let note = "ray times are estimated from the blocks' times and the dwell time, and not \
                         taken from ITime";
@@ -106,7 +102,8 @@ impl Report {
         if self.doubtful_rays > 0 {
             let note = format!(
                 "the times of {} of {} rays, and of those near them, are estimates: their blocks' \
-                 Time disagrees with ITime, as when a clock is set, or too few blocks anchor them",
+                 Time disagrees with ITime, as when a clock is set or a writer stays late, or too few \
+                 blocks anchor them",
                 self.doubtful_rays, self.rays
             );
             notes.push((note, true));
@@ -117,6 +114,7 @@ impl Report {
                  makes ITime rule",
                 -seconds(offset)
             );
+            // Dates that are ahead cannot be right, and a time zone is no lateness.
             notes.push((note, (0..NEAREST_TIME_ZONE).contains(&offset)));
         }
         if self.restarts > 0 {

@@ -8,14 +8,14 @@ use super::offset::{BLOCKS_AHEAD, Chosen, Nearby, SLOW_FLUSH};
 use super::report::Report;
 use super::spacing::{self, Part, Step};
 use super::table::Table;
-use super::{Block, Ray, SECOND, TOLERANCE, marks};
+use super::{Block, NEAREST_TIME_ZONE, Ray, SECOND, TOLERANCE, marks};
 use crate::error::Result;
 use crate::format::choices::TimeMarks;
 use crate::options::Options;
 
 /// What is carried from each block to the next.
 #[derive(Clone)]
-pub struct Timer {
+pub struct Timing {
     pub report: Report,
     /// The option `time_offset`.
     shift: i64,
@@ -26,7 +26,7 @@ pub struct Timer {
     increasing: Increasing,
 }
 
-impl Timer {
+impl Timing {
     /// Settles how a file is read from its first `blocks`, which are not none.
     pub fn new(blocks: &[Block], rays: &[Ray], options: &Options) -> Result<Self> {
         let unit = clock::settle(blocks, rays, options.clock)?;
@@ -108,8 +108,8 @@ impl Timer {
     ) -> Chosen {
         let unit = self.report.unit.value;
         let is_date = unit.is_some_and(|unit| unit.is_date);
-        let rules = unit.is_some_and(|unit| unit.rules);
-        if is_date && rules {
+        let is_trusted = unit.is_some_and(|unit| unit.is_trusted);
+        if is_date && is_trusted {
             return Chosen::sure(0);
         }
 
@@ -128,14 +128,18 @@ impl Timer {
             let start = self.last.map(|time| time + pace as i64).max(params_time).or(block.time);
             return Chosen { offset: start.unwrap_or(0) - first, is_doubtful: true };
         };
+
+        // Dates stand if the blocks agree. Once they stand, late blocks do not move them.
+        let latest = if previous == Some(0) { NEAREST_TIME_ZONE } else { TOLERANCE };
+        if is_date && (-TOLERANCE..=latest).contains(&chosen.offset) {
+            let is_doubtful =
+                chosen.offset > SLOW_FLUSH || (chosen.offset == 0 && chosen.is_doubtful);
+            return Chosen { offset: 0, is_doubtful };
+        }
         match previous {
-            Some(previous) if rules && part.step == Step::RunsOn => {
+            Some(previous) if is_trusted && part.step == Step::RunsOn => {
                 chosen.offset = chosen.offset.max(previous)
             }
-            Some(0) if is_date && (0..=SLOW_FLUSH).contains(&chosen.offset) => {
-                return Chosen::sure(0);
-            }
-            _ if is_date && chosen.offset.abs() <= TOLERANCE => chosen.offset = 0,
             Some(_) => {}
             None => {
                 // A lone block may be late, unless it comes just after its parameters.
