@@ -5,67 +5,41 @@ use std::sync::LazyLock;
 use super::attributes::{Attribute, Convention};
 use super::instrument::{self, beam_width, coordinate, known};
 use crate::error::{Result, error};
+use crate::format::choices::choices;
 use crate::format::moment::DATA_FORMATS;
 use crate::{Quantity, Segment};
 
-/// What a variable describes, which also says where its values come from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Role {
-    /// When and where a ray pointed: the ray field of the same name.
-    Ray,
-    /// The gates' centres: [`Segment::ranges`].
-    Range,
-    /// Where the radar stood: [`Variable::value`].
-    Site,
-    /// How the rays divide into sweeps: [`Segment::sweeps`] and [`sweep_mode`](super::sweep_mode).
-    Sweep,
-    /// How the radar was set: [`Variable::value`], and [`prt_mode`](super::prt_mode).
-    Instrument,
-    /// What it measured: [`Segment::read_moments`].
-    Moment,
-}
-
-impl Role {
-    /// `ray`, `range`, `site`, `sweep`, `instrument` or `moment`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Ray => "ray",
-            Self::Range => "range",
-            Self::Site => "site",
-            Self::Sweep => "sweep",
-            Self::Instrument => "instrument",
-            Self::Moment => "moment",
-        }
+choices! {
+    /// What a variable describes, which also says where its values come from.
+    #[non_exhaustive]
+    Role {
+        /// When and where a ray pointed: the ray field of the same name.
+        Ray = "ray",
+        /// The gates' centres: [`Segment::ranges`].
+        Range = "range",
+        /// Where the radar stood: [`Variable::value`].
+        Site = "site",
+        /// How the rays divide into sweeps: [`Segment::sweeps`] and [`sweep_mode`](super::sweep_mode).
+        Sweep = "sweep",
+        /// How the radar was set: [`Variable::value`], and [`prt_mode`](super::prt_mode).
+        Instrument = "instrument",
+        /// What it measured: [`Segment::read_moments`].
+        Moment = "moment",
     }
-}
 
-/// The type that CfRadial gives a variable's values; for a moment, once they are unpacked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ValueType {
-    /// netCDF's double.
-    Float64,
-    /// netCDF's float.
-    Float32,
-    /// netCDF's int.
-    Int32,
-    /// netCDF's byte.
-    Int8,
-    /// Characters.
-    Text,
-}
-
-impl ValueType {
-    /// `float64`, `float32`, `int32`, `int8` or `text`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Float64 => "float64",
-            Self::Float32 => "float32",
-            Self::Int32 => "int32",
-            Self::Int8 => "int8",
-            Self::Text => "text",
-        }
+    /// The type that CfRadial gives a variable's values; for a moment, once they are unpacked.
+    #[non_exhaustive]
+    ValueType {
+        /// netCDF's double.
+        Float64 = "float64",
+        /// netCDF's float.
+        Float32 = "float32",
+        /// netCDF's int.
+        Int32 = "int32",
+        /// netCDF's byte.
+        Int8 = "int8",
+        /// Characters.
+        Text = "text",
     }
 }
 

@@ -7,6 +7,7 @@ use super::guard::{guard, status_of};
 use super::handle::{gscan_reader, reader_from};
 use super::status::GSCAN_OK;
 use crate::DamageKind;
+use crate::format::choices::Choice;
 
 /// Damage: a block or header stops short.
 pub const GSCAN_DAMAGE_CUT: i32 = 1;

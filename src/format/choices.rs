@@ -8,21 +8,32 @@ pub trait Choice: Copy + 'static {
     fn name(self) -> &'static str;
 }
 
+/// Declares enums whose variants have names, and may have numbers.
 macro_rules! choices {
-    ($($(#[$doc:meta])* $choice:ident { $($variant:ident = $name:literal),+ })+) => {$(
-        $(#[$doc])*
+    ($($(#[$about:meta])* $choice:ident {
+        $($(#[$doc:meta])* $variant:ident $(($number:literal))? = $name:literal),+ $(,)?
+    })+) => {$(
+        $(#[$about])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum $choice { $($variant),+ }
+        pub enum $choice { $($(#[$doc])* $variant $(= $number)?),+ }
 
-        impl Choice for $choice {
+        impl $choice {
+            #[doc = concat!("Its name, which is one of:" $(, " `", $name, "`")+)]
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),+ }
+            }
+        }
+
+        impl $crate::format::choices::Choice for $choice {
             const ALL: &'static [Self] = &[$(Self::$variant),+];
 
             fn name(self) -> &'static str {
-                match self { $(Self::$variant => $name),+ }
+                Self::name(self)
             }
         }
     )+};
 }
+pub(crate) use choices;
 
 choices! {
     Order { Big = "big", Little = "little" }
@@ -67,63 +78,31 @@ impl Clock {
     }
 }
 
-/// How the antenna moved during a segment or a sweep.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ScanType {
-    /// Within 2 degrees of the zenith.
-    Vertical,
-    /// Standing still elsewhere.
-    Fixed,
-    /// Turning in azimuth.
-    Ppi,
-    /// Moving in elevation.
-    Rhi,
-}
-
-impl ScanType {
-    /// `vertical`, `fixed`, `ppi` or `rhi`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Vertical => "vertical",
-            Self::Fixed => "fixed",
-            Self::Ppi => "ppi",
-            Self::Rhi => "rhi",
-        }
+choices! {
+    /// How the antenna moved during a segment or a sweep.
+    #[non_exhaustive]
+    ScanType {
+        /// Within 2 degrees of the zenith.
+        Vertical = "vertical",
+        /// Standing still elsewhere.
+        Fixed = "fixed",
+        /// Turning in azimuth.
+        Ppi = "ppi",
+        /// Moving in elevation.
+        Rhi = "rhi",
     }
-}
 
-impl Choice for ScanType {
-    const ALL: &'static [Self] = &[Self::Vertical, Self::Fixed, Self::Ppi, Self::Rhi];
-
-    fn name(self) -> &'static str {
-        Self::name(self)
-    }
-}
-
-/// How a reading was arrived at.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Basis {
-    /// The file gave clear evidence.
-    Detected,
-    /// The file gave no clear evidence, so the default stands.
-    Assumed,
-    /// An option set it.
-    Option,
-    /// Nothing in this file depends on it.
-    Unused,
-}
-
-impl Basis {
-    /// `detected`, `assumed`, `option` or `unused`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Detected => "detected",
-            Self::Assumed => "assumed",
-            Self::Option => "option",
-            Self::Unused => "unused",
-        }
+    /// How a reading was arrived at.
+    #[non_exhaustive]
+    Basis {
+        /// The file gave clear evidence.
+        Detected = "detected",
+        /// The file gave no clear evidence, so the default stands.
+        Assumed = "assumed",
+        /// An option set it.
+        Option = "option",
+        /// Nothing in this file depends on it.
+        Unused = "unused",
     }
 }
 

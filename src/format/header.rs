@@ -1,6 +1,6 @@
 //! The 40-byte header in front of every block.
 
-use super::choices::{LengthRule, Order};
+use super::choices::{LengthRule, Order, choices};
 
 pub const HEADER_SIZE: u64 = 40;
 
@@ -10,26 +10,27 @@ const LARGEST_POSITION: i64 = 1 << 44;
 /// The years 1990 to 2099, in seconds since 1970.
 pub const PLAUSIBLE_TIMES: std::ops::Range<i64> = 631_152_000..4_102_444_800;
 
-/// What a block holds, whether compressed or not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Content {
-    /// Rays (types 0 and 10).
-    Rays,
-    /// Signal processor and radar parameters (1 and 11).
-    Parameters,
-    /// Radar control parameters (2 and 12); the layout is not described.
-    RccParameters,
-    /// Built-in test equipment text (3 and 13).
-    Bite,
-    /// Test signal generator parameters (4 and 14); the layout is not described.
-    Itsg,
-    /// Performance monitor (5 and 15); the layout is not described.
-    PerformanceMonitor,
-    /// Radar control limits (16); the layout is not described.
-    Limits,
-    /// A type that the description does not list.
-    Unknown,
+choices! {
+    /// What a block holds, whether compressed or not.
+    #[non_exhaustive]
+    Content {
+        /// Rays (types 0 and 10).
+        Rays = "rays",
+        /// Signal processor and radar parameters (1 and 11).
+        Parameters = "parameters",
+        /// Radar control parameters (2 and 12); the layout is not described.
+        RccParameters = "rcc_parameters",
+        /// Built-in test equipment text (3 and 13).
+        Bite = "bite",
+        /// Test signal generator parameters (4 and 14); the layout is not described.
+        Itsg = "itsg",
+        /// Performance monitor (5 and 15); the layout is not described.
+        PerformanceMonitor = "performance_monitor",
+        /// Radar control limits (16); the layout is not described.
+        Limits = "limits",
+        /// A type that the description does not list.
+        Unknown = "unknown",
+    }
 }
 
 impl Content {
@@ -44,20 +45,6 @@ impl Content {
             5 | 15 => Self::PerformanceMonitor,
             16 => Self::Limits,
             _ => Self::Unknown,
-        }
-    }
-
-    /// A short name, such as `rays` or `bite`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Rays => "rays",
-            Self::Parameters => "parameters",
-            Self::RccParameters => "rcc_parameters",
-            Self::Bite => "bite",
-            Self::Itsg => "itsg",
-            Self::PerformanceMonitor => "performance_monitor",
-            Self::Limits => "limits",
-            Self::Unknown => "unknown",
         }
     }
 }
