@@ -29,6 +29,7 @@ mod intake;
 // Shared with the `gscan` command, and no part of the promised API.
 #[doc(hidden)]
 pub mod memory;
+mod names;
 mod options;
 mod reader;
 mod sync;

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use super::instrument::prt_mode;
 use super::variables::{Role, Variable, variables};
-use crate::error::{Error, Result, error};
-use crate::memory::{ensure_room_for, reserve};
+use crate::error::{Error, Result};
+use crate::memory::{ensure_room_for, with_capacity};
+use crate::names::find_named;
 use crate::{Moment, Reader, Segment};
 
 /// What segments must share to be joined. Each asks for all that the one before it does.
@@ -78,12 +79,9 @@ fn is_stated_once(variable: &Variable) -> bool {
 }
 
 fn moment_named(name: &str) -> Result<&'static Variable> {
-    let variable = Variable::named(name).ok().filter(|variable| variable.role == Role::Moment);
-    variable.ok_or_else(|| {
-        let quantities = variables().iter().filter_map(|variable| variable.quantity);
-        let names: Vec<_> = quantities.map(|quantity| quantity.name).collect();
-        error!(Name, "no moment is called {name:?}; the moments are {}", names.join(", "))
-    })
+    let moments = variables().iter().filter_map(|each| Some((each.quantity?, each)));
+    let names = moments.flat_map(|(moment, each)| [(moment.name, each), (each.name, each)]);
+    find_named("moment", name, names)
 }
 
 fn moments_named(names: Option<&[&str]>) -> Result<Option<Vec<&'static Variable>>> {
@@ -113,8 +111,7 @@ pub fn segment_groups(
 ) -> Result<Vec<Option<usize>>> {
     let wanted = moments_named(moments)?;
     let mut numbers = HashMap::new();
-    let mut groups = Vec::new();
-    reserve(&mut groups, reader.segment_count())?;
+    let mut groups = with_capacity(reader.segment_count())?;
 
     for segment in reader.segments() {
         if segment.ray_count() == 0 {

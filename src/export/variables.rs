@@ -7,6 +7,7 @@ use super::instrument::{self, beam_width, coordinate, known};
 use crate::error::{Result, error};
 use crate::format::choices::choices;
 use crate::format::moment::DATA_FORMATS;
+use crate::names::find_named;
 use crate::{Quantity, Segment};
 
 choices! {
@@ -113,15 +114,9 @@ impl Variable {
 
     /// The variable called `name` in any letter case. A moment also answers to its short name.
     pub fn named(name: &str) -> Result<&'static Self> {
-        let name = name.trim();
-        let is_called = |variable: &&Self| {
-            let short_name = variable.quantity.map_or(variable.name, |quantity| quantity.name);
-            [variable.name, short_name].iter().any(|known| known.eq_ignore_ascii_case(name))
-        };
-        variables().iter().find(is_called).ok_or_else(|| {
-            let names: Vec<_> = variables().iter().map(|variable| variable.name).collect();
-            error!(Name, "no variable is called {name:?}; the variables are {}", names.join(", "))
-        })
+        let short_names = variables().iter().filter_map(|each| Some((each.quantity?.name, each)));
+        let names = variables().iter().map(|each| (each.name, each));
+        find_named("variable", name, names.chain(short_names))
     }
 
     /// Its attributes. Those that depend on how a writer stores it are the writer's to add:

@@ -9,6 +9,7 @@ use super::keys::{GSCAN_TYPE_DOUBLE, GSCAN_TYPE_TEXT};
 use super::status::{GSCAN_END, GSCAN_OK};
 use crate::error::{Result, error};
 use crate::export::{self, AttributeValue, Convention, Grouping, Variable};
+use crate::names::find_named;
 use crate::reader::segment::room_for;
 
 /// Attributes under CF alone, as for xarray: no standard name or axis that CF lacks.
@@ -59,17 +60,14 @@ pub extern "C" fn gscan_variable_name(index: i64) -> *const c_char {
 }
 
 fn property_of(variable: &Variable, property: &str) -> Result<String> {
-    Ok(match property.to_ascii_lowercase().as_str() {
-        "role" => variable.role.name().into(),
-        "dimensions" => variable.dimensions.join(","),
-        "type" => variable.value_type.name().into(),
-        "moment" => variable.quantity.map_or("", |quantity| quantity.name).into(),
-        "pyart_name" => variable.pyart_name.into(),
-        other => {
-            let known = "role, dimensions, type, moment, pyart_name";
-            return Err(error!(Name, "a variable has no property {other:?}; it has {known}"));
-        }
-    })
+    let properties = [
+        ("role", variable.role.name()),
+        ("dimensions", &variable.dimensions.join(",")),
+        ("type", variable.value_type.name()),
+        ("moment", variable.quantity.map_or("", |quantity| quantity.name)),
+        ("pyart_name", variable.pyart_name),
+    ];
+    find_named("property of a variable", property, properties).map(String::from)
 }
 
 /// Copies one `property` of an exported variable. A moment may also be named as in "Z".
@@ -235,17 +233,12 @@ pub unsafe extern "C" fn gscan_sweep_text(
         text_out(text, capacity, needed, || {
             let segment = decodable_from(reader, segment)?;
             let index = index_from(sweep, "sweep")?;
-            let sweep = export::sweep_at(&segment, index)?;
-            let value = match text_from(name, "name")?.to_ascii_lowercase().as_str() {
-                "scan_type" => sweep.scan_type.name(),
-                "sweep_mode" => export::sweep_mode(&segment, index)?,
-                "prt_mode" => export::prt_mode(&segment),
-                other => {
-                    let known = "scan_type, sweep_mode, prt_mode";
-                    return Err(error!(Name, "a sweep has no text {other:?}; it has {known}"));
-                }
-            };
-            Ok((value.into(), GSCAN_OK))
+            let texts = [
+                ("scan_type", export::sweep_at(&segment, index)?.scan_type.name()),
+                ("sweep_mode", export::sweep_mode(&segment, index)?),
+                ("prt_mode", export::prt_mode(&segment)),
+            ];
+            Ok((find_named("text of a sweep", text_from(name, "name")?, texts)?.into(), GSCAN_OK))
         })
     })
 }

@@ -5,7 +5,7 @@ use libc::c_char;
 use super::arguments::{buffer_from, text_from};
 use super::guard::{guard, status_of};
 use super::handle::{decodable_from, gscan_reader};
-use crate::error::{Result, error};
+use crate::names::find_named;
 use crate::reader::segment::room_for;
 use crate::{Interval, Means};
 
@@ -31,19 +31,15 @@ pub unsafe extern "C" fn gscan_interval_count(
     })
 }
 
-fn interval_field(name: &str) -> Result<fn(&Interval) -> f64> {
-    Ok(match name.trim().to_ascii_lowercase().as_str() {
-        "time" => |interval| interval.time,
-        "ray_count" => |interval| interval.ray_count as f64,
-        "azimuth" => |interval| interval.azimuth,
-        "elevation" => |interval| interval.elevation,
-        "segment" => |interval| interval.segment as f64,
-        other => {
-            let known = "time, ray_count, azimuth, elevation, segment";
-            return Err(error!(Name, "an interval has no field {other:?}; it has {known}"));
-        }
-    })
-}
+type IntervalField = fn(&Interval) -> f64;
+
+const INTERVAL_FIELDS: [(&str, IntervalField); 5] = [
+    ("time", |interval| interval.time),
+    ("ray_count", |interval| interval.ray_count as f64),
+    ("azimuth", |interval| interval.azimuth),
+    ("elevation", |interval| interval.elevation),
+    ("segment", |interval| interval.segment as f64),
+];
 
 /// Reads one value for each interval that gscan_interval_count() counts. `name` is "time" (its
 /// middle), "ray_count", "azimuth" or "elevation" (the means of its rays), or "segment": the one
@@ -62,7 +58,7 @@ pub unsafe extern "C" fn gscan_read_interval_field(
     // SAFETY: the module's contract covers all three pointers.
     guard(|| unsafe {
         let segment = decodable_from(reader, segment)?;
-        let field = interval_field(text_from(name, "name")?)?;
+        let field = find_named("field of an interval", text_from(name, "name")?, INTERVAL_FIELDS)?;
         let values = buffer_from(values, capacity, "values")?;
         let means = Means::new(&segment, seconds, start_time..end_time)?;
         let values = room_for(values, means.intervals().len() as u64)?;

@@ -3,7 +3,8 @@
 use super::ray::Axis::{self, Azimuth, Elevation};
 use super::ray::RayHeader;
 use super::scalar::Scalar;
-use crate::error::{Result, error};
+use crate::error::Result;
+use crate::names::find_named;
 
 /// Options that replace every ray's angles, in degrees.
 #[derive(Clone, Copy, Debug, Default)]
@@ -118,13 +119,7 @@ pub fn ray_fields() -> &'static [RayFieldInfo] {
 
 impl RayField {
     pub fn named(name: &str) -> Result<Self> {
-        let all = ray_fields();
-        let wanted = name.trim();
-        let found = all.iter().find(|info| info.name.eq_ignore_ascii_case(wanted));
-        found.map(|info| info.field).ok_or_else(|| {
-            let names: Vec<&str> = all.iter().map(|info| info.name.as_str()).collect();
-            error!(Name, "no ray field is called {name:?}; the fields are {}", names.join(", "))
-        })
+        find_named("ray field", name, ray_fields().iter().map(|info| (&*info.name, info.field)))
     }
 
     /// `None` for the fields that need more than one header.

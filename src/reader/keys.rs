@@ -8,6 +8,7 @@ use crate::format::moment::Moment;
 use crate::format::param_table::{FIELDS, Field, field};
 use crate::format::scalar::{Number, Scalar};
 use crate::format::site::Site;
+use crate::names::find_named;
 
 /// The type of a key's value. The numbers are those of the C ABI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,16 +46,8 @@ pub struct Key {
 
 const DERIVED: &[(&str, &str, Getter)] = &[
     ("ray_count", "", Getter::Integer(|segment| Ok(segment.ray_count()))),
-    (
-        "gate_count",
-        "",
-        Getter::Integer(|segment| Ok(segment.entry().params.unsigned(field::u64RangeBins))),
-    ),
-    (
-        "data_format",
-        "",
-        Getter::Integer(|segment| Ok(segment.entry().params.unsigned(field::ucDF))),
-    ),
+    ("gate_count", "", Getter::Integer(|segment| Ok(segment.stored(field::u64RangeBins)))),
+    ("data_format", "", Getter::Integer(|segment| Ok(segment.stored(field::ucDF)))),
     ("gate_spacing", "m", Getter::Double(|segment| segment.derived().gate_spacing())),
     ("first_gate", "m", Getter::Double(|segment| segment.derived().gate_centre(0))),
     ("nyquist", "m/s", Getter::Double(|segment| segment.derived().nyquist())),
@@ -102,15 +95,15 @@ pub fn keys() -> &'static [Key] {
 impl Key {
     /// The key called `name`, in any letter case.
     pub fn named(name: &str) -> Result<&'static Self> {
-        let wanted = name.trim();
-        keys().iter().find(|key| key.name.eq_ignore_ascii_case(wanted)).ok_or_else(|| {
-            let names: Vec<_> = keys().iter().map(|key| key.name).collect();
-            error!(Name, "no key is called {name:?}; the keys are {}", names.join(", "))
-        })
+        find_named("key", name, keys().iter().map(|key| (key.name, key)))
     }
 }
 
 impl Segment<'_> {
+    pub(super) fn stored(&self, field: &Field) -> u64 {
+        self.entry().params.unsigned(field)
+    }
+
     pub(super) fn site(&self) -> Site<'_> {
         Site { params: &self.entry().params, given: &self.reader.options().site }
     }

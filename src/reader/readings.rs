@@ -4,10 +4,11 @@ use super::Reader;
 use super::segment::Segment;
 use crate::analysis::time::Report;
 use crate::analysis::velocity::Motion;
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::format::choices::{Basis, Choice, Decided};
 use crate::format::header::Content;
 use crate::format::text::bite_encoding;
+use crate::names::find_named;
 
 /// One part of a file's dialect.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,20 +70,16 @@ const READINGS: &[(&str, Probe)] = &[
     ("time_marks", |reader| reader.timing(reader.options().time_marks, |report| report.marks)),
     ("text_encoding", Reader::text_encoding),
     ("range_step", |reader| {
-        Ok(reader
-            .by_segment(|each| each.derived().range_step(), reader.options().derived.range_step))
+        let given = reader.options().derived.range_step;
+        Ok(reader.by_segment(|each| each.derived().range_step(), given))
     }),
     ("wavelength_unit", |reader| {
-        Ok(reader.by_segment(
-            |each| each.derived().wavelength_unit(),
-            reader.options().derived.wavelength_unit,
-        ))
+        let given = reader.options().derived.wavelength_unit;
+        Ok(reader.by_segment(|each| each.derived().wavelength_unit(), given))
     }),
     ("pulse_width_unit", |reader| {
-        Ok(reader.by_segment(
-            |each| each.derived().pulse_width_unit(),
-            reader.options().derived.pulse_width_unit,
-        ))
+        let given = reader.options().derived.pulse_width_unit;
+        Ok(reader.by_segment(|each| each.derived().pulse_width_unit(), given))
     }),
     ("lowest_count", |reader| Ok(unsettled(reader.options().lowest_count, false))),
     ("mask", |reader| Ok(unsettled(reader.options().mask, true))),
@@ -102,16 +99,8 @@ pub fn reading_names() -> impl ExactSizeIterator<Item = &'static str> {
 impl Reader {
     /// How one part of the dialect was read; `name` is that of its option.
     pub fn reading(&self, name: &str) -> Result<Reading> {
-        let Some(&(name, probe)) =
-            READINGS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()))
-        else {
-            let names: Vec<_> = reading_names().collect();
-            return Err(error!(
-                Name,
-                "the dialect has no part {name:?}; its parts are {}",
-                names.join(", ")
-            ));
-        };
+        let readings = READINGS.iter().map(|reading| (reading.0, *reading));
+        let (name, probe) = find_named("part of the dialect", name, readings)?;
         probe(self).map(|Decided { value, basis }| Reading { name, value, basis })
     }
 
@@ -126,14 +115,10 @@ impl Reader {
         forced: Option<T>,
         found: fn(&Report) -> Decided<T>,
     ) -> Result<Spelled> {
-        Ok(spell(match forced {
-            Some(value) => Decided::new(value, Basis::Option),
-            None => self
-                .timeline()?
-                .report
-                .as_ref()
-                .map_or(Decided::new(T::ALL[0], Basis::Unused), found),
-        }))
+        if let Some(value) = forced {
+            return Ok(Decided::new(value.name(), Basis::Option));
+        }
+        Ok(combine(self.timeline()?.report.iter().map(found), None))
     }
 
     fn by_segment<T: Choice>(
