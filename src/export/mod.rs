@@ -19,8 +19,6 @@ mod groups;
 mod instrument;
 pub(crate) mod means;
 mod sweeps;
-#[cfg(test)]
-mod tests;
 mod variables;
 
 pub use self::attributes::{Attribute, AttributeValue, Convention, global_attributes, history};

@@ -8,6 +8,7 @@ mod corpus;
 mod damage;
 mod damage_properties;
 mod dialects;
+mod export;
 mod files;
 mod generated;
 mod growth;

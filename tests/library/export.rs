@@ -1,7 +1,8 @@
-use testkit::{Dialect, Settings, Writer};
+//! Which segments and sweeps are exported together.
 
-use super::{Grouping, Variable, segment_groups, segments_join, sweeps_join};
-use crate::Reader;
+use gamicscan::Reader;
+use gamicscan::export::{Grouping, Variable, segment_groups, segments_join, sweeps_join};
+use testkit::{Dialect, Settings, Writer};
 
 /// A file with one segment of a few rays for each of `all`.
 fn file_of(all: &[Settings], options: &str) -> Reader {
