@@ -1,6 +1,7 @@
 //! Failures.
 
-/// The cause of a failure: one per thing a caller can do about it.
+/// The cause of a failure: one per thing a caller can do about it. The order is that of the C
+/// ABI's status codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -32,7 +33,7 @@ pub enum ErrorKind {
     Limit,
     /// Memory ran out.
     Memory,
-    /// The file shrank while it was open.
+    /// The file shrank or was overwritten while it was open.
     Changed,
     /// A bug in this library.
     Internal,

@@ -11,7 +11,8 @@ pub fn find_named<'a, T>(
     let all = all.into_iter();
     let found = all.clone().find(|(name, _)| name.eq_ignore_ascii_case(wanted.trim()));
     found.map(|(_, value)| value).ok_or_else(|| {
-        let names: Vec<_> = all.map(|(name, _)| name).collect();
+        let mut names: Vec<_> = all.map(|(name, _)| name).collect();
+        names.dedup();
         error!(Name, "no {what} is called {wanted:?}; choose from {}", names.join(", "))
     })
 }

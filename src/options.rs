@@ -166,7 +166,7 @@ options! {
     "Damage" {
         "strict" "0, 1" "1 turns damage into failure. Default 0"
             strict = flag;
-        "reuse_params" "0, 1" "1 decodes rays whose parameters are lost with the last readable ones. Default 0"
+        "reuse_params" "0, 1" "1 decodes rays that have no readable parameters with the last readable ones, or else the file's first. Default 0"
             reuse_params = flag;
     }
     "Speed and memory" {
@@ -200,7 +200,7 @@ options! {
             text_encoding = choice;
     }
     "Limits" {
-        "max_block_bytes" "bytes" "Largest inflated block. Default 268435456 (256 MiB)"
+        "max_block_bytes" "bytes" "Largest size to which a compressed block may inflate. Default 268435456 (256 MiB)"
             limits.block_bytes = |text| integer(text, 1..=u32::MAX.into());
         "max_text_bytes" "bytes" "Largest inflated BITE text or parameter record. Default 16777216 (16 MiB)"
             limits.text_bytes = |text| integer(text, 1..=u32::MAX.into());

@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::time::{SECOND, microseconds};
 use crate::error::{Result, error};
 use crate::memory::push;
 
@@ -9,7 +10,6 @@ use crate::memory::push;
 const LENGTHS: RangeInclusive<f64> = 1e-3..=1e9;
 /// Degrees by which a fixed antenna's aim may differ between the segments of one interval.
 const SAME_AIM: f64 = 1.0;
-const MICROSECONDS: f64 = 1e6;
 
 /// One interval of [`Means`](crate::Means).
 #[derive(Clone, Debug, PartialEq)]
@@ -72,10 +72,6 @@ fn turn(from: f64, to: f64) -> f64 {
 }
 
 /// Times are whole microseconds, and as integers fall on the right side of every boundary.
-fn microseconds(seconds: f64) -> i64 {
-    (seconds * MICROSECONDS).round() as i64
-}
-
 pub struct Sorter {
     length: i64,
     bounds: Range<i64>,
@@ -155,7 +151,7 @@ fn interval_of(runs: &[Run], main: &Run, length: i64) -> Interval {
         run.turns + run.ray_count() as f64 * turn(main.first_azimuth, run.first_azimuth)
     });
     Interval {
-        time: (main.number as f64 + 0.5) * length as f64 / MICROSECONDS,
+        time: (main.number as f64 + 0.5) * length as f64 / SECOND as f64,
         ray_count,
         segment: main.segment,
         azimuth: (main.first_azimuth + turns.sum::<f64>() / ray_count as f64 + 360.0) % 360.0,

@@ -14,7 +14,7 @@ pub fn overwritten(offset: u64) -> Error {
 }
 
 impl Archive {
-    /// Fails if the file has shrunk, or begins otherwise than it did.
+    /// Fails if the file has shrunk, or begins otherwise than it did, whatever is still cached.
     pub fn ensure_unchanged(&self) -> Result<()> {
         self.stored().current_len()?;
         match &self.spool {

@@ -4,7 +4,6 @@ use super::framing::framings;
 use super::headers::{Candidate, Headers};
 use super::source::{Source, Window};
 use crate::error::Result;
-use crate::format::choices::Choice;
 use crate::format::header::Framing;
 use crate::options::Options;
 
@@ -22,11 +21,8 @@ pub fn report(source: &Source) -> Result<String> {
     }
 
     for framing in framings(&Options::default()) {
-        text += &format!(
-            "tried header_order={},length={}:\n",
-            framing.order.name(),
-            framing.length.name()
-        );
+        let (order, length) = (framing.order.name(), framing.length.name());
+        text += &format!("tried header_order={order},length={length}:\n");
         let verdict = list_headers(source, framing, &mut text)?;
         text += &format!("  {verdict}\n");
     }

@@ -96,13 +96,8 @@ fn length_fits_payload(source: &Source, block: &Candidate) -> Result<bool> {
             block.header.content() == Content::Parameters && is_record_size(end - block.start())
         );
     };
-    let measured = measure(
-        source,
-        wrapper,
-        block.start()..source.len().min(block.start() + MOST),
-        MOST,
-        Keep::Size,
-    )?;
+    let examined = block.start()..source.len().min(block.start() + MOST);
+    let measured = measure(source, wrapper, examined, MOST, Keep::Size)?;
     Ok(measured.end == End::Verified && measured.position == end)
 }
 
@@ -161,10 +156,7 @@ fn weigh(source: &Source, chains: &[Chain], options: &Options) -> Result<Decided
     if most_links < SURE_LINKS {
         let limit = if candidates.len() == 1 { source.len() } else { SEARCH_LIMIT };
         // Searching in a byte order that the chain has ruled out would read on to the limit.
-        let linked = weighed
-            .iter()
-            .find(|(_, evidence)| evidence.links > 0)
-            .map(|(framing, _)| framing.order);
+        let linked = chains.iter().find(|chain| chain.links > 0).map(|chain| chain.framing.order);
         for (framing, evidence) in weighed
             .iter_mut()
             .filter(|(framing, _)| linked.is_none_or(|order| order == framing.order))
@@ -183,14 +175,11 @@ fn weigh(source: &Source, chains: &[Chain], options: &Options) -> Result<Decided
     let clear = |differs: &dyn Fn(&Framing) -> bool| {
         weighed.iter().all(|(other, against)| !differs(other) || *against < evidence)
     };
+    let is_length_clear = evidence.links > 0 && clear(&|other| other.length != best.length);
+    let order = Decided::from_evidence(best.order, clear(&|other| other.order != best.order));
     Ok(DecidedFraming {
-        order: Decided::from_evidence(best.order, clear(&|other| other.order != best.order))
-            .unless_forced(options.header_order),
-        length: Decided::from_evidence(
-            best.length,
-            evidence.links > 0 && clear(&|other| other.length != best.length),
-        )
-        .unless_forced(options.length),
+        order: order.unless_forced(options.header_order),
+        length: Decided::from_evidence(best.length, is_length_clear).unless_forced(options.length),
         is_final: false,
     })
 }

@@ -53,11 +53,6 @@ impl Archive {
         Ok(Examined { size, bytes, fault })
     }
 
-    /// The inflated bytes of block `index`, and what is wrong with it.
-    pub fn payload(&self, index: usize) -> Result<(Vec<u8>, Option<Fault>)> {
-        self.examine(index, Keep::Bytes).map(|examined| (examined.bytes, examined.fault))
-    }
-
     /// The parameter record of `segment`, read again.
     pub fn record(&self, segment: &SegmentEntry) -> Result<Vec<u8>> {
         let StoredRecord { payload, wrapper, size } = &segment.record;

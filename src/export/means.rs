@@ -22,8 +22,8 @@ const HEADER_WINDOW: u64 = 1 << 16;
 /// Means over intervals of time, for a vertical or fixed antenna.
 ///
 /// Intervals begin at UTC multiples of their length, and those without rays are left out. Lost rays
-/// and rays in transition do not count, nor do those of a fixed antenna's other aim. [`Segment::cell_methods`] says how a moment is averaged. A
-/// gate that has data in under a tenth of the rays gets the option `fill`.
+/// and rays in transition do not count, nor do those of a fixed antenna's other aim. A gate that
+/// has data in under a tenth of the rays gets the option `fill`. See also [`Segment::cell_methods`].
 ///
 /// ```
 /// let reader = gamicscan::Reader::open("samples/simulated_storm.scan")?;

@@ -6,7 +6,7 @@ use super::arguments::{Names, set_optional, text_from, text_out};
 use super::guard::guard;
 use super::handle::{gscan_reader, reader_from};
 use super::status::GSCAN_OK;
-use crate::{Basis, reading_names};
+use crate::reading_names;
 
 /// The file gave clear evidence for a part of the dialect.
 pub const GSCAN_BASIS_DETECTED: i32 = 1;
@@ -42,12 +42,7 @@ pub unsafe extern "C" fn gscan_get_dialect(
         let mut found = GSCAN_BASIS_UNUSED;
         text_out(text, capacity, needed, || {
             let reading = reader_from(reader)?.reading(text_from(name, "name")?)?;
-            found = match reading.basis {
-                Basis::Detected => GSCAN_BASIS_DETECTED,
-                Basis::Assumed => GSCAN_BASIS_ASSUMED,
-                Basis::Option => GSCAN_BASIS_OPTION,
-                Basis::Unused => GSCAN_BASIS_UNUSED,
-            };
+            found = GSCAN_BASIS_DETECTED + reading.basis as i32;
             Ok((reading.value.into(), GSCAN_OK))
         })
         .inspect(|_| set_optional(basis, found))
@@ -72,8 +67,7 @@ pub unsafe extern "C" fn gscan_get_notes(
 }
 
 /// Like gscan_get_notes(), for those notes by which values, times or the position may be wrong or
-/// only estimated. A program should show them unasked. An ordinary file has none: what is merely
-/// assumed, such as which ray a block's Time marks, is not among them.
+/// only estimated. A program should show them unasked. An ordinary file has none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_get_value_notes(
     reader: *const gscan_reader,

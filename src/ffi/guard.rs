@@ -43,13 +43,9 @@ pub fn guard<T: From<i32>>(body: impl FnOnce() -> Result<T>) -> T {
     let outcome = with_default_floats(|| panic::catch_unwind(AssertUnwindSafe(body)));
     INSIDE.set(false);
     let result = outcome.unwrap_or_else(|panic| {
-        let cause =
-            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
-        Err(error!(
-            Internal,
-            "a bug in gamicscan, please report it: {}",
-            cause.unwrap_or("a panic")
-        ))
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let cause = text.or(panic.downcast_ref().copied()).unwrap_or("a panic");
+        Err(error!(Internal, "a bug in gamicscan, please report it: {cause}"))
     });
     result.unwrap_or_else(|failure| {
         set_message(&failure);

@@ -8,7 +8,7 @@ use super::arguments::{bytes_from, index_from, is_null, output, text_from};
 use super::guard::{guard, status_of};
 use super::status::GSCAN_OK;
 use crate::error::Result;
-use crate::memory::reserve;
+use crate::memory::with_capacity;
 use crate::{Options, Reader, Segment};
 
 /// An open file. Made by gscan_open() or gscan_open_memory(), and freed by gscan_close().
@@ -103,15 +103,14 @@ pub unsafe extern "C" fn gscan_open_memory(
     reader: *mut *mut gscan_reader,
 ) -> i32 {
     let open = |options: &Options| {
-        let (size, mut copy) = (index_from(size, "size")?, Vec::new());
-        if size > 0 {
-            if bytes.is_null() {
-                return Err(is_null("bytes"));
-            }
-            reserve(&mut copy, size)?;
+        let bytes = match index_from(size, "size")? {
+            0 => &[],
+            _ if bytes.is_null() => return Err(is_null("bytes")),
             // SAFETY: `bytes` is not NULL, and by the module's contract it holds `size` bytes.
-            copy.extend_from_slice(unsafe { std::slice::from_raw_parts(bytes, size) });
-        }
+            size => unsafe { std::slice::from_raw_parts(bytes, size) },
+        };
+        let mut copy = with_capacity(bytes.len())?;
+        copy.extend_from_slice(bytes);
         Reader::from_bytes(copy, options)
     };
     // SAFETY: the module's contract covers both pointers.
@@ -131,8 +130,8 @@ pub unsafe extern "C" fn gscan_close(reader: *mut gscan_reader) {
 }
 
 /// Picks up what has been written to a growing file. The reader then gives what a new one would,
-/// so the times of the last minutes can move a little. After any failure but GSCAN_E_DAMAGED the
-/// reader is as it was, and the call may be repeated.
+/// so the times of the last minutes can move, and all times while the file is young. After any
+/// failure but GSCAN_E_DAMAGED the reader is as it was, and the call may be repeated.
 ///
 /// gscan_next_block() goes back to a block that has gained bytes or rays, as a half-written one
 /// does. GSCAN_DAMAGED means new damage, or a last block that is still half written.

@@ -6,7 +6,7 @@ use super::arguments::{buffer_from, copy_out, rays_from, set_optional, text_from
 use super::guard::{guard, status_of};
 use super::handle::{decodable_from, gscan_reader};
 use super::status::GSCAN_OK;
-use crate::error::error;
+use crate::names::find_named;
 
 /// The count of every gate of a ray lost to damage.
 pub const GSCAN_NO_COUNT: i32 = -2147483647 - 1;
@@ -103,22 +103,16 @@ pub unsafe extern "C" fn gscan_moment_text(
         text_out(text, capacity, needed, || {
             let (segment, name) = (decodable_from(reader, segment)?, text_from(name, "name")?);
             let quantity = segment.moment(name)?.quantity;
-            let value = match text_from(attribute, "attribute")?.to_ascii_lowercase().as_str() {
-                "unit" => quantity.unit,
-                "name" => quantity.name,
-                "long_name" => quantity.long_name,
-                "export_name" => quantity.export_name,
-                "standard_name" => quantity.standard_name,
-                "cell_methods" => segment.cell_methods(name)?,
-                other => {
-                    let known = "unit, name, long_name, export_name, standard_name, cell_methods";
-                    return Err(error!(
-                        Name,
-                        "a moment has no attribute {other:?}; it has {known}"
-                    ));
-                }
-            };
-            Ok((value.into(), GSCAN_OK))
+            let attributes = [
+                ("unit", Some(quantity.unit)),
+                ("name", Some(quantity.name)),
+                ("long_name", Some(quantity.long_name)),
+                ("export_name", Some(quantity.export_name)),
+                ("standard_name", Some(quantity.standard_name)),
+                ("cell_methods", None), // It may read the rays' angles, so only when asked for.
+            ];
+            let found = find_named("attribute", text_from(attribute, "attribute")?, attributes)?;
+            Ok((found.map_or_else(|| segment.cell_methods(name), Ok)?.into(), GSCAN_OK))
         })
     })
 }

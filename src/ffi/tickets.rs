@@ -1,7 +1,7 @@
 //! Tickets, by which the copies of a handle agree that only one of them closes it.
 
 use std::collections::BTreeSet;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 struct Tickets {
     last_issued: i64,
@@ -10,7 +10,7 @@ struct Tickets {
 
 fn tickets() -> MutexGuard<'static, Tickets> {
     static TICKETS: Mutex<Tickets> = Mutex::new(Tickets { last_issued: 0, valid: BTreeSet::new() });
-    TICKETS.lock().unwrap_or_else(PoisonError::into_inner)
+    crate::sync::lock(&TICKETS)
 }
 
 /// A positive number that is never issued again, and is valid until it is redeemed.

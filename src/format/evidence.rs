@@ -1,11 +1,10 @@
 //! Weighs rays, one at a time, for their byte order and their samples' order.
 
 use super::choices::{Basis, Decided, Order};
-use super::header::PLAUSIBLE_TIMES;
+use super::header::{DAY, PLAUSIBLE_TIMES};
 use super::moment::{RayLayout, Sample};
 use super::ray::RayHeader;
 
-const DAY: u64 = 86_400;
 /// The last is that of seconds and microseconds in two halves.
 const USUAL_TICKS_PER_SECOND: [u64; 5] = [1, 1000, 1_000_000, 1_000_000_000, 1 << 32];
 const ORDERS: [Order; 2] = [Order::Big, Order::Little];

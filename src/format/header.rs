@@ -7,6 +7,9 @@ pub const HEADER_SIZE: u64 = 40;
 /// No real block or file comes near this many bytes.
 const LARGEST_POSITION: i64 = 1 << 44;
 
+/// In seconds.
+pub const DAY: u64 = 86_400;
+
 /// The years 1990 to 2099, in seconds since 1970.
 pub const PLAUSIBLE_TIMES: std::ops::Range<i64> = 631_152_000..4_102_444_800;
 
@@ -113,7 +116,6 @@ impl Header {
 
     /// Whether `Time` is within a day of `time`, as within one recording.
     pub fn is_near(&self, time: i64) -> bool {
-        const DAY: u64 = 86_400;
         self.time.abs_diff(time) <= DAY
     }
 

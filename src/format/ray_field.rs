@@ -100,16 +100,12 @@ pub struct RayFieldInfo {
 /// Every per-ray value, the physical ones first.
 pub fn ray_fields() -> &'static [RayFieldInfo] {
     static ALL: std::sync::LazyLock<Vec<RayFieldInfo>> = std::sync::LazyLock::new(|| {
-        let physical = PHYSICAL.iter().map(|&(name, unit, field)| RayFieldInfo {
-            name: name.into(),
-            unit,
-            field,
-        });
+        let info = |name, unit, field| RayFieldInfo { name, unit, field };
+        let physical = PHYSICAL.iter().map(|&(name, unit, field)| info(name.into(), unit, field));
         let stored = STORED.iter().flat_map(|&(name, scalar, offset, count)| {
-            (0..count).map(move |element| RayFieldInfo {
-                name: if count == 1 { name.into() } else { format!("{name}[{element}]") },
-                unit: "",
-                field: RayField::Stored(scalar, offset + element * scalar.size()),
+            (0..count).map(move |element| {
+                let name = if count == 1 { name.into() } else { format!("{name}[{element}]") };
+                info(name, "", RayField::Stored(scalar, offset + element * scalar.size()))
             })
         });
         physical.chain(stored).collect()

@@ -49,11 +49,7 @@ impl<'a, T> Remaining<'a, T> {
         self.rays.start = rays.end;
 
         let len = (rays.end - rays.start) as usize * self.per_ray;
-        let share = |plane: &mut &'a mut [T]| {
-            let (front, back) = std::mem::take(plane).split_at_mut(len);
-            *plane = back;
-            front
-        };
+        let share = |plane: &mut &'a mut [T]| plane.split_off_mut(..len).unwrap_or_default();
         Ok((rays, collect(self.planes.iter_mut().map(share))?))
     }
 }
@@ -69,7 +65,7 @@ impl Intake {
         blank: T,
         decode: impl Fn(&[u8], RayLayout, &mut [&mut [T]]) + Sync,
     ) -> Result<()> {
-        self.ensure_unshrunk()?;
+        self.archive.ensure_unchanged()?;
         let (load, claim) = self.plan(rays.clone())?;
 
         let deliver = |batch: &Batch, rays: Range<u64>, mut planes: Vec<&mut [T]>| {

@@ -42,7 +42,7 @@ impl Intake {
         detail: Detail,
         mut visit: impl FnMut(u64, Option<&RayHeader>) -> Result<()>,
     ) -> Result<()> {
-        self.ensure_unshrunk()?;
+        self.archive.ensure_unchanged()?;
         let order = self.ray_order()?.value;
         let is_logged = detail == Detail::StampAndAngles || RayLog::keeps_whole(&rays);
         if is_logged {

@@ -16,14 +16,13 @@ use self::cache::Cache;
 use self::probe::Probe;
 use self::ray_log::RayLog;
 use crate::archive::Archive;
-use crate::error::Result;
 use crate::format::evidence::{RayOrderEvidence, SampleOrderEvidence};
 use crate::sync::lock;
 
 pub struct Intake {
     pub archive: Archive,
     cache: Mutex<Cache>,
-    pub ray_log: Mutex<RayLog>,
+    ray_log: Mutex<RayLog>,
     ray_order: Mutex<Probe<RayOrderEvidence>>,
     sample_order: Mutex<Probe<SampleOrderEvidence>>,
 }
@@ -54,10 +53,5 @@ impl Intake {
     /// Whether more bytes could not change how ray headers are read.
     pub fn is_ray_order_final(&self) -> bool {
         self.archive.options.ray_order.is_some() || lock(&self.ray_order).is_final()
-    }
-
-    /// Fails if the file has shrunk or been overwritten, even when what is asked for is still cached.
-    pub fn ensure_unshrunk(&self) -> Result<()> {
-        self.archive.ensure_unchanged()
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Checked, Reader};
 use crate::archive::index::Entry;
+use crate::archive::inflate::Keep;
 use crate::error::{Result, error};
 use crate::format::header::Content;
 use crate::format::text::decode_bite;
@@ -79,9 +80,9 @@ impl Reader {
     /// A block's inflated payload. One that fails its checksum has none.
     pub fn block_bytes(&self, index: usize) -> Result<Checked<Vec<u8>>> {
         self.entry(index)?;
-        self.intake.ensure_unshrunk()?;
-        let (bytes, fault) = self.intake.archive.payload(index)?;
-        self.checked(bytes, self.meet_fault_of(index, fault)?)
+        self.intake.archive.ensure_unchanged()?;
+        let examined = self.intake.archive.examine(index, Keep::Bytes)?;
+        self.checked(examined.bytes, self.meet_fault_of(index, examined.fault)?)
     }
 
     /// The text of a BITE block.

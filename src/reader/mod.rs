@@ -92,12 +92,8 @@ impl Reader {
             pointing: Vec::new(),
             velocity: OnceLock::new(),
         };
-        prepare_for(
-            &reader.intake.archive.index,
-            Progress::default(),
-            &mut reader.pointing,
-            &reader.damage,
-        )?;
+        let index = &reader.intake.archive.index;
+        prepare_for(index, Progress::default(), &mut reader.pointing, &reader.damage)?;
         reader.fill_up_pointing();
         let _ = reader.checked((), reader.damage_summary())?;
         Ok(reader)
@@ -157,18 +153,12 @@ impl Reader {
 
     /// The segment at `index`.
     pub fn segment(&self, index: usize) -> Result<Segment<'_>> {
-        match self.segment_count() {
-            count if index < count => Ok(Segment::new(self, index)),
-            0 => Err(error!(
-                Range,
-                "there is no segment {index}: the file has no readable parameters"
-            )),
-            count => Err(error!(
-                Range,
-                "there is no segment {index}: the file has segments 0 to {}",
-                count - 1
-            )),
-        }
+        let held = match self.segment_count() {
+            count if index < count => return Ok(Segment::new(self, index)),
+            0 => "no readable parameters".into(),
+            count => format!("segments 0 to {}", count - 1),
+        };
+        Err(error!(Range, "there is no segment {index}: the file has {held}"))
     }
 
     /// Every segment, in file order.

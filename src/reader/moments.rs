@@ -57,11 +57,8 @@ impl Segment<'_> {
         let span = self.derived().full_scale(moment)?;
         let sign =
             if moment.name() == "V" && options.flip_velocity == Some(true) { -1.0 } else { 1.0 };
-        Ok(moment.scale(
-            options.lowest_count.map_or(0, u8::from),
-            span * sign,
-            options.mask != Some(false),
-        ))
+        let lowest_count = options.lowest_count.map_or(0, u8::from);
+        Ok(moment.scale(lowest_count, span * sign, options.mask != Some(false)))
     }
 
     /// Decodes `names` for a window of `rays` into `values`, as `[moment][ray][gate]`.
@@ -155,10 +152,9 @@ impl Segment<'_> {
 
     pub(super) fn decoder<C>(&self, moments: Vec<(&'static Moment, C)>) -> Result<Decoder<C>> {
         let layout = self.layout()?;
-        let order = if layout.has_16_bit_samples() {
-            self.reader.intake.sample_order()?.value
-        } else {
-            Order::Big
+        let order = match layout.has_16_bit_samples() {
+            true => self.reader.intake.sample_order()?.value,
+            false => Order::Big,
         };
         Ok(Decoder { layout, order, moments, simd: !self.reader.options().portable })
     }
@@ -188,18 +184,13 @@ impl Segment<'_> {
         let decoder = self.decoder(moments)?;
         let planes = out.chunks_exact_mut(plane_size as usize).collect();
         let failure = OnceLock::new();
-        reader.intake.gather(
-            window.clone(),
-            planes,
-            gates,
-            S::holding(blank),
-            |rays, _, planes| {
-                decoder.decode(rays, planes);
-                if let Err(cause) = amend(rays, planes) {
-                    failure.get_or_init(|| cause);
-                }
-            },
-        )?;
+        let blank = S::holding(blank);
+        reader.intake.gather(window.clone(), planes, gates, blank, |rays, _, planes| {
+            decoder.decode(rays, planes);
+            if let Err(cause) = amend(rays, planes) {
+                failure.get_or_init(|| cause);
+            }
+        })?;
         failure.into_inner().map_or(Ok(()), Err)?;
         reader.checked((), reader.meet_damage_among(&window)?)
     }

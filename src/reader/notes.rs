@@ -8,18 +8,18 @@ use crate::error::Result;
 use crate::format::choices::Basis;
 use crate::format::params::ALIGNED_SIZE;
 
-pub(super) struct Note {
+struct Note {
     text: String,
     /// Whether numbers that the caller gets may be wrong or only estimated.
     bears_on_values: bool,
 }
 
 impl Note {
-    pub(super) fn on_values(text: impl Into<String>) -> Self {
+    fn on_values(text: impl Into<String>) -> Self {
         Self { text: text.into(), bears_on_values: true }
     }
 
-    pub(super) fn remark(text: impl Into<String>) -> Self {
+    fn remark(text: impl Into<String>) -> Self {
         Self { text: text.into(), bears_on_values: false }
     }
 }

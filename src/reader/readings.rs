@@ -4,6 +4,7 @@ use super::Reader;
 use super::segment::Segment;
 use crate::analysis::time::Report;
 use crate::analysis::velocity::Motion;
+use crate::archive::inflate::Keep;
 use crate::error::Result;
 use crate::format::choices::{Basis, Choice, Decided};
 use crate::format::header::Content;
@@ -143,7 +144,7 @@ impl Reader {
     fn text_encoding(&self) -> Result<Spelled> {
         let mut encodings = Vec::new();
         for block in self.blocks().filter(|block| block.content() == Content::Bite).take(16) {
-            let bytes = self.intake.archive.payload(block.index)?.0;
+            let bytes = self.intake.archive.examine(block.index, Keep::Bytes)?.bytes;
             encodings.extend((!bytes.is_empty()).then(|| bite_encoding(&bytes)));
         }
         Ok(combine(encodings.into_iter(), self.options().text_encoding))

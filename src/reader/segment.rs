@@ -44,9 +44,7 @@ impl<'a> Segment<'a> {
         let first = self.file_rays().start;
         let count = self.ray_count();
         if rays.start > rays.end || rays.end > count {
-            let start = rays.start;
-            let end = rays.end;
-            let index = self.index;
+            let (Range { start, end }, index) = (rays, self.index);
             return Err(error!(
                 Range,
                 "rays {start} up to {end} are not all in segment {index}, which has {count}"
@@ -87,7 +85,7 @@ impl<'a> Segment<'a> {
 
     /// The parameter record as stored, inflated.
     pub fn params_bytes(&self) -> Result<Vec<u8>> {
-        self.reader.intake.ensure_unshrunk()?;
+        self.reader.intake.archive.ensure_unchanged()?;
         self.reader.intake.archive.record(self.entry())
     }
 }

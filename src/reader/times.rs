@@ -29,7 +29,7 @@ impl Reader {
     /// The segment and index of the first ray at or after `time`, in UTC seconds since 1970.
     pub fn find_ray(&self, time: f64) -> Result<Option<(usize, u64)>> {
         check_time(time)?;
-        self.intake.ensure_unshrunk()?;
+        self.intake.archive.ensure_unchanged()?;
         let index = self.index();
         let found = self.timeline()?.table.find(0..index.ray_count(), time..f64::INFINITY);
 
@@ -53,22 +53,18 @@ impl Segment<'_> {
         self.check_decodable()?;
         check_time(start).and(check_time(end))?;
         let reader = self.reader;
-        reader.intake.ensure_unshrunk()?;
+        reader.intake.archive.ensure_unchanged()?;
 
         let first = self.file_rays().start;
         let found = reader.timeline()?.table.find(self.file_rays(), start..end);
-        let rays = if found.rays.is_empty() {
-            0..0
-        } else {
-            found.rays.start - first..found.rays.end - first
-        };
+        let rays = found.rays.start.saturating_sub(first)..found.rays.end.saturating_sub(first);
         Ok(reader.checked(rays, reader.meet_damage_among(&found.candidates)?)?.value)
     }
 
     /// The earliest and the latest time of its rays, unless none of them can be read.
     pub fn time_span(&self) -> Result<Checked<Option<RangeInclusive<f64>>>> {
         let reader = self.reader;
-        reader.intake.ensure_unshrunk()?;
+        reader.intake.archive.ensure_unchanged()?;
         let span = reader.timeline()?.table.span(self.file_rays());
         reader.checked(span, reader.meet_damage_among(&self.file_rays())?)
     }
@@ -80,7 +76,7 @@ impl Segment<'_> {
         times: &mut [impl Slot<f64>],
     ) -> Result<Checked> {
         let reader = self.reader;
-        reader.intake.ensure_unshrunk()?;
+        reader.intake.archive.ensure_unchanged()?;
         let timeline = reader.timeline()?;
         for (ray, time) in rays.clone().zip(times) {
             *time = Slot::holding(timeline.table.time(ray).unwrap_or(f64::NAN));

@@ -84,14 +84,11 @@ impl Reader {
     pub(super) fn rays_off_zenith(&self) -> Result<u64> {
         let mut count = 0;
         for segment in self.segments().filter(|segment| segment.moment("V").is_ok()) {
-            self.intake.visit_headers(
-                segment.file_rays(),
-                Detail::StampAndAngles,
-                |_, header| {
-                    count += u64::from(header.is_some_and(|header| self.tilt_of(header).is_none()));
-                    Ok(())
-                },
-            )?;
+            let rays = segment.file_rays();
+            self.intake.visit_headers(rays, Detail::StampAndAngles, |_, header| {
+                count += u64::from(header.is_some_and(|header| self.tilt_of(header).is_none()));
+                Ok(())
+            })?;
         }
         Ok(count)
     }

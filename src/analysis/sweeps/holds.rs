@@ -57,15 +57,8 @@ pub fn all(track: Track) -> Result<Vec<Hold>> {
     for stay in zenith_stays(track)? {
         add_passes(track, start..stay.start, &mut holds)?;
         start = stay.end;
-        push(
-            &mut holds,
-            Hold {
-                rays: stay,
-                scan_type: ScanType::Vertical,
-                is_full_circle: false,
-                is_wide: false,
-            },
-        )?;
+        let scan_type = ScanType::Vertical;
+        push(&mut holds, Hold { rays: stay, scan_type, is_full_circle: false, is_wide: false })?;
     }
     add_passes(track, start..track.aims.len(), &mut holds)?;
     Ok(holds)
@@ -127,15 +120,8 @@ fn add_passes(track: Track, rays: Range<usize>, holds: &mut Vec<Hold>) -> Result
             (true, true) => ScanType::Rhi,
         };
         let rays = arrived(track, pass.rays.start..*end)?;
-        push(
-            holds,
-            Hold {
-                rays,
-                scan_type,
-                is_full_circle: goes_round(pass),
-                is_wide: pass.travel >= SHORT_TRAVEL,
-            },
-        )?;
+        let is_wide = pass.travel >= SHORT_TRAVEL;
+        push(holds, Hold { rays, scan_type, is_full_circle: goes_round(pass), is_wide })?;
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::memory::reserve;
+use crate::memory::collect;
 
 /// Degrees from the zenith that still count as vertical.
 pub const NEAR_ZENITH: f32 = 2.0;
@@ -72,10 +72,7 @@ pub fn turn(from: f32, to: f32) -> f32 {
 
 /// The middle one of the angles of `rays`, which are not empty and may straddle north.
 pub fn median_angle(rays: Range<usize>, angle_of: impl Fn(usize) -> f32) -> Result<f32> {
-    let mut angles = Vec::new();
-    reserve(&mut angles, rays.len())?;
-    angles.extend(rays.map(angle_of));
-
+    let mut angles = collect(rays.map(angle_of))?;
     let middle = angles.len() / 2;
     let origin = angles[middle];
     let by_turn = |one: &f32, other: &f32| turn(origin, *one).total_cmp(&turn(origin, *other));

@@ -47,11 +47,8 @@ pub fn settle(
     given: Option<Clock>,
 ) -> Result<Decided<Option<Unit>>> {
     if let Some(clock) = given.filter(|&clock| clock != Clock::Fitted) {
-        let unit = |ticks_per_second| Unit {
-            ticks_per_second,
-            is_date: clock.is_epoch(),
-            is_trusted: true,
-        };
+        let is_date = clock.is_epoch();
+        let unit = |ticks_per_second| Unit { ticks_per_second, is_date, is_trusted: true };
         return Ok(Decided::new(clock.ticks_per_second().map(unit), Basis::Option));
     }
 
@@ -127,10 +124,8 @@ fn agree(pairs: &[(f64, i64)], unit: Unit) -> bool {
 fn ticks_per_ray(blocks: &[Block], rays: &[Ray]) -> Result<Option<f64>> {
     let of_block = |block: &Block| {
         let [first, .., last] = &rays[block.rays.clone()] else { return None };
-        Some(
-            last.stamp.wrapping_sub(first.stamp) as i64 as f64
-                / (last.number - first.number) as f64,
-        )
+        let ticks = last.stamp.wrapping_sub(first.stamp) as i64;
+        Some(ticks as f64 / (last.number - first.number) as f64)
     };
     Ok(median(&mut collect(blocks.iter().filter_map(of_block))?))
 }

@@ -74,6 +74,15 @@ impl Block {
     }
 }
 
+pub fn seconds(microseconds: i64) -> f64 {
+    microseconds as f64 / SECOND as f64
+}
+
+/// The nearest microsecond, so that a ray's time finds it whatever rounding it has been through.
+pub fn microseconds(seconds: f64) -> i64 {
+    (seconds * SECOND as f64).round() as i64
+}
+
 /// The lower of the two in the middle, if there are two.
 fn median(values: &mut [f64]) -> Option<f64> {
     let middle = values.len().checked_sub(1)? / 2;

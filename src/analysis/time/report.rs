@@ -2,7 +2,7 @@
 
 use super::clock::Unit;
 use super::spacing::{Part, Step};
-use super::{NEAREST_TIME_ZONE, SECOND, TOLERANCE};
+use super::{NEAREST_TIME_ZONE, TOLERANCE, seconds};
 use crate::format::choices::{Basis, Clock, Decided, TimeMarks};
 
 #[derive(Clone, Copy)]
@@ -19,10 +19,6 @@ pub struct Report {
     restarts: usize,
     /// From a block's first ray to its last.
     longest_block: i64,
-}
-
-fn seconds(microseconds: i64) -> f64 {
-    microseconds as f64 / SECOND as f64
 }
 
 impl Report {
@@ -119,10 +115,8 @@ impl Report {
         }
         if self.restarts > 0 {
             let count = self.restarts;
-            notes.push((
-                format!("ITime restarts {count} time(s), and is anchored anew each time"),
-                false,
-            ));
+            let note = format!("ITime restarts {count} time(s), and is anchored anew each time");
+            notes.push((note, false));
         }
         notes
     }

@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::SECOND;
+use super::{microseconds, seconds};
 use crate::error::Result;
 use crate::memory::{push, resize};
 
@@ -22,15 +22,6 @@ pub struct Found {
     pub rays: Range<u64>,
     /// With the lost rays next to those, which may have been in the window too.
     pub candidates: Range<u64>,
-}
-
-fn seconds(microseconds: i64) -> f64 {
-    microseconds as f64 / SECOND as f64
-}
-
-/// The nearest microsecond, so that a ray's time finds it whatever rounding it has been through.
-fn microseconds(seconds: f64) -> i64 {
-    ((seconds * SECOND as f64).round() as i64).max(BEFORE_ALL + 1)
 }
 
 fn widen(all: &mut Option<Range<u64>>, more: Range<u64>) {
@@ -96,7 +87,7 @@ impl Table {
     }
 
     pub fn find(&self, rays: Range<u64>, window: Range<f64>) -> Found {
-        let start = microseconds(window.start);
+        let start = microseconds(window.start).max(BEFORE_ALL + 1);
         let end = microseconds(window.end);
         let mut found = None;
         let mut candidates = None;

@@ -8,7 +8,7 @@ use super::offset::{BLOCKS_AHEAD, Chosen, Nearby, SLOW_FLUSH};
 use super::report::Report;
 use super::spacing::{self, Part, Step};
 use super::table::Table;
-use super::{Block, NEAREST_TIME_ZONE, Ray, SECOND, TOLERANCE, marks};
+use super::{Block, NEAREST_TIME_ZONE, Ray, TOLERANCE, marks, microseconds};
 use crate::error::Result;
 use crate::format::choices::TimeMarks;
 use crate::options::Options;
@@ -42,7 +42,7 @@ impl Timing {
         };
         Ok(Self {
             report: Report::new(unit, marks.unless_forced(options.time_marks)),
-            shift: (options.time_offset * SECOND as f64).round() as i64,
+            shift: microseconds(options.time_offset),
             last: None,
             pace: None,
             increasing: Increasing::default(),

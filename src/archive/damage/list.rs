@@ -108,12 +108,7 @@ impl DamageList {
             None => merged(&findings[self.indexed[index].clone()]),
             Some(later) => self.met.get(later)?.clone(),
         };
-        match index.cmp(&self.limit) {
-            std::cmp::Ordering::Less => Some(entry),
-            std::cmp::Ordering::Equal => {
-                Some(Finding::outside_blocks(Fault::ListFull, entry.bytes))
-            }
-            std::cmp::Ordering::Greater => None,
-        }
+        let full = Finding::outside_blocks(Fault::ListFull, entry.bytes.clone());
+        (index <= self.limit).then_some(if index == self.limit { full } else { entry })
     }
 }

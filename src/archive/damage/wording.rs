@@ -4,7 +4,6 @@ use super::entry::Damage;
 use super::finding::{Doubt, Fault, Finding, GapContent, GapParameters};
 use crate::archive::index::{Index, State};
 use crate::archive::inflate::size_limit;
-use crate::format::choices::Choice;
 use crate::format::header::Content;
 use crate::options::Options;
 

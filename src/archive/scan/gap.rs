@@ -68,10 +68,8 @@ impl Scanner<'_> {
         });
 
         self.cursor.has_lost_rays = true;
-        push(
-            &mut self.index.findings,
-            Finding { fault, bytes: gap, block: None, segment, rays: ray..ray },
-        )
+        let finding = Finding { fault, bytes: gap, block: None, segment, rays: ray..ray };
+        push(&mut self.index.findings, finding)
     }
 
     /// Decides which parameters are in force at `next`, the first header after `gap`.

@@ -151,13 +151,10 @@ impl Scanner<'_> {
         ensure_room_for(0)?;
         let layout = params::detect_layout(record.len()).unless_forced(self.options.params_layout);
         let order = self.order_of(record);
-        let Some(params) =
-            Params::parse(record, order.map_or(Order::Big, |order| order.value), layout.value)
-        else {
-            return Ok(Some(Fault::ShortParameters {
-                size: record.len() as u64,
-                layout: layout.value,
-            }));
+        let tried = order.map_or(Order::Big, |order| order.value);
+        let Some(params) = Params::parse(record, tried, layout.value) else {
+            let size = record.len() as u64;
+            return Ok(Some(Fault::ShortParameters { size, layout: layout.value }));
         };
         let Some(order) = order else { return Ok(Some(Fault::SenselessParameters)) };
 

@@ -48,13 +48,10 @@ impl AsValue {
         let coarse_gain = f32::from_bits((scale.gain as f32).to_bits() & !0x1_FFFF);
         let zero = -scale.offset / scale.gain;
         let origin = (2.0 * zero).round() / 2.0;
+        let rest = origin - zero;
         Self {
             origin: origin as f32,
-            value_at_origin: if (origin - zero).abs() < 1e-6 {
-                0.0
-            } else {
-                ((origin - zero) * scale.gain) as f32
-            },
+            value_at_origin: if rest.abs() < 1e-6 { 0.0 } else { (rest * scale.gain) as f32 },
             coarse_gain,
             fine_gain: (scale.gain - f64::from(coarse_gain)) as f32,
             missing_count: if scale.zero_is_missing { 0 } else { i32::MIN },
