@@ -134,6 +134,26 @@ fn a_cut_costs_no_whole_ray_with_or_without_zeros_and_a_restart_behind_it() {
 }
 
 #[test]
+fn a_restart_may_write_its_self_test_before_its_parameters() {
+    const BITE: i64 = 3;
+    for wrapper in WRAPPERS {
+        let settings = Settings::new(1, 5);
+        let mut writer = Writer::simple(Dialect::wrapped(wrapper), &settings, 120, 40);
+        writer.now += 600.0;
+        writer.block(BITE, b"all well").params(&settings).pattern_rays(40, 40);
+        let kept = writer.blocks[3].bytes.len() * 3 / 4;
+        for links in LINKS {
+            let cut = |number, bytes: &mut Vec<u8>| {
+                bytes.truncate(if number == 3 { kept } else { usize::MAX })
+            };
+            let lost = cut_off(&writer, 3, kept, false);
+            let context = format!("{wrapper:?} {links:?}");
+            assert_all_but(&rewritten(&writer, links, cut), &writer, lost, &context);
+        }
+    }
+}
+
+#[test]
 fn a_length_that_was_never_filled_in_costs_no_whole_ray() {
     for_every_writer(|writer, links, context| {
         for (block, length) in [(3, 0_i64), (3, -1), (7, 0), (7, -1)] {

@@ -65,11 +65,7 @@ impl Scanner<'_> {
         let next_header = next.map(|next| NextHeader {
             offset: next.offset,
             points_back: self.cursor.links.points_back(&next.header, offset),
-            starts_recording: match next.header.content() {
-                Content::Parameters => true,
-                Content::Rays => false,
-                _ => next.header.last_block <= 0,
-            },
+            starts_recording: next.header.content() != Content::Rays,
         });
         let ends_well = !matches!(at_declared_end, AtDeclaredEnd::Neither);
         // An unset Length with no header behind it was never filled in. Only the last block can be
