@@ -124,7 +124,7 @@ def test_the_fortran_tests_pass(package, files, compiler):
 
 @pytest.mark.targets(LINUX)
 def test_the_matlab_files_work_in_octave_after_one_addpath(package, files):
-    stand_ins = ROOT / "tests/matlab"
+    stand_ins = ROOT / "tests/matlab/octave"
     run("mkoctfile", "--mex", stand_ins / "bridge.c", "-lffi", "-ldl")
     code = f"addpath('{package.data}/matlab'); gscan_example('{FIXTURES}/pattern.scan')"
     printed = run("octave-cli", "--norc", f"--path={stand_ins}", "--eval", code)
