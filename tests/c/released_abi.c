@@ -139,4 +139,9 @@ FUNCTION(int64_t, gscan_ticket_issue, void)
 FUNCTION(int32_t, gscan_ticket_is_valid, int64_t)
 FUNCTION(int32_t, gscan_ticket_redeem, int64_t)
 
+/* Since 1.2.0. */
+FUNCTION(int64_t, gscan_interval_count, const gscan_reader *, int64_t, double, double, double)
+FUNCTION(int32_t, gscan_read_interval_field, const gscan_reader *, int64_t, const char *, double, double, double, double *, int64_t)
+FUNCTION(int32_t, gscan_read_means, const gscan_reader *, int64_t, const char *, double, double, double, float *, int64_t)
+
 int main(void) { return gscan_version_number() < 10000; }
