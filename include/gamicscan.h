@@ -42,7 +42,7 @@
 /**
  * Rises when something is added.
  */
-#define GSCAN_VERSION_MINOR 1
+#define GSCAN_VERSION_MINOR 2
 
 /**
  * Rises when something is corrected.
@@ -418,8 +418,8 @@ void gscan_close(struct gscan_reader *reader);
 
 /**
  * Picks up what has been written to a growing file. The reader then gives what a new one would,
- * so the times of the last minutes can move a little. After any failure but GSCAN_E_DAMAGED the
- * reader is as it was, and the call may be repeated.
+ * so the times of the last minutes can move, and all times while the file is young. After any
+ * failure but GSCAN_E_DAMAGED the reader is as it was, and the call may be repeated.
  *
  * gscan_next_block() goes back to a block that has gained bytes or rays, as a half-written one
  * does. GSCAN_DAMAGED means new damage, or a last block that is still half written.
@@ -477,8 +477,8 @@ int64_t gscan_segment_count(const struct gscan_reader *reader);
  *
  * The keys are the parameter fields as stored, such as "u64HighPrf" and "usAGC", and these:
  * ray_count, gate_count, data_format, gate_spacing (m), first_gate (m, its centre), nyquist (m/s),
- * wavelength (m), prf (Hz), pulse_width (s), latitude, longitude (degrees), altitude (m), and
- * position_known, which is 0 if the position is unset or impossible.
+ * wavelength (m), prf (Hz), pulse_width (s), latitude, longitude (degrees), altitude (m),
+ * position_known (0 if the position is unset or impossible), and unfolded (the option `unfold`).
  * One that cannot be derived gives GSCAN_E_NO_VALUE. ray_count is 0 if rays cannot be decoded.
  */
 int32_t gscan_get_double(const struct gscan_reader *reader,
@@ -757,8 +757,7 @@ int32_t gscan_get_notes(const struct gscan_reader *reader,
 
 /**
  * Like gscan_get_notes(), for those notes by which values, times or the position may be wrong or
- * only estimated. A program should show them unasked. An ordinary file has none: what is merely
- * assumed, such as which ray a block's Time marks, is not among them.
+ * only estimated. A program should show them unasked. An ordinary file has none.
  */
 int32_t gscan_get_value_notes(const struct gscan_reader *reader,
                               char *text,
