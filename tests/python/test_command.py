@@ -151,7 +151,7 @@ def test_help_fits_a_screen_and_names_the_usual_options(command, columns):
 
 def test_every_option_of_the_manual_is_listed_under_a_heading():
     text = gscan("options", env=os.environ | {"COLUMNS": "80"}).stdout
-    manual = re.findall(r"^\| `(\w+)` \|.*\|.*\|$", (ROOT / "docs/options.md").read_text(), re.M)
+    manual = re.findall(r"^- \*\*`(\w+)`", (ROOT / "docs/options.md").read_text(), re.M)
     assert len(manual) >= 40 and re.findall(r"^  (\w+) \(", text, re.M) == manual
     assert "\nPosition and angles:\n  latitude" in text
     assert max(map(len, text.splitlines())) <= 80
