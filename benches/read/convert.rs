@@ -12,6 +12,8 @@ fn plain_write(path: &Path, size: u64) {
     for start in (0..size).step_by(chunk.len()) {
         file.write_all(&chunk[..chunk.len().min((size - start) as usize)]).unwrap();
     }
+    // The command waits for the disk too.
+    file.sync_all().unwrap();
 }
 
 pub fn measure(path: &Path, shape: &Shape, values: &mut [f32], scratch: &Path) {
