@@ -135,7 +135,7 @@ impl<'a> Means<'a> {
     }
 
     /// A sentence on the first damage among the rays, if there is any.
-    pub fn warning(&self) -> Option<&str> {
+    pub(crate) fn warning(&self) -> Option<&str> {
         self.warning.as_deref()
     }
 

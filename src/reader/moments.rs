@@ -86,14 +86,19 @@ impl Segment<'_> {
         })
     }
 
-    /// Like [`Self::read_moments`], with NaN for no data whatever `mask` and `fill` say.
+    /// Like [`Self::read_moments`], with NaN for no data whatever `mask` and `fill` say. For means,
+    /// V is unfolded in all of a segment or in none of it.
     pub(crate) fn read_masked(
         &self,
         names: &[&str],
         rays: Range<u64>,
         values: &mut [f32],
     ) -> Result<Checked> {
-        self.write_values(names, rays, values, f32::NAN, |name| self.masked(name))
+        let masked = |name: &str| self.masked(name);
+        match self.is_unfolded()? {
+            true => self.write_values(names, rays, values, f32::NAN, masked),
+            false => self.read(names, rays, values, f32::NAN, masked, |_, _| Ok(())),
+        }
     }
 
     pub(super) fn masked(&self, name: &str) -> Result<AsValue> {

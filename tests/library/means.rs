@@ -154,6 +154,7 @@ fn v_is_an_angle_unless_it_is_unfolded() {
         (90.0, "flip_velocity=1", -9.5, true),
         (90.0, "unfold=1", -10.5, false),
         (45.0, "unfold=1", 9.5, true),
+        (90.0, "unfold=1,scan_type=fixed", 9.5, true),
     ] {
         let reader = open(&at(elevation), options);
         assert_near(read(&reader, 60.0, "V")[3], expected);
