@@ -1,5 +1,6 @@
 #include "gamicscan_rsl.h"
 
+#include <fenv.h>
 #include <limits.h>
 #include <math.h>
 #include <stdarg.h>
@@ -311,7 +312,7 @@ static int32_t print_value_notes(Job *job) {
 }
 
 /* Builds a radar from segment `*next` on: to the end, or for UF until the shape changes. */
-static int32_t read_radar(Job *job, int64_t *next) {
+static int32_t build_from(Job *job, int64_t *next) {
     int64_t total = gscan_segment_count(job->reader);
     TRY(checked(job, total < 0 ? (int32_t)total : GSCAN_OK));
     if (*next == 0) TRY(print_value_notes(job));
@@ -331,6 +332,15 @@ static int32_t read_radar(Job *job, int64_t *next) {
     if (status == GSCAN_OK) return job->damaged ? GSCAN_DAMAGED : GSCAN_OK;
     RSL_free_radar(job->radar);
     job->radar = NULL;
+    return status;
+}
+
+/* Comparing the NaN of an empty gate would kill a host that traps. */
+static int32_t read_radar(Job *job, int64_t *next) {
+    fenv_t host;
+    feholdexcept(&host);
+    int32_t status = build_from(job, next);
+    fesetenv(&host);
     return status;
 }
 

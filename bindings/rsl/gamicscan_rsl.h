@@ -7,6 +7,7 @@
  * whole. A still antenna's rays come in sweeps of 1000, the most that RSL reads back from UF; index
  * those directly, since RSL's look-up by angle knows nothing of time.
  * Under the option unfold=1, the radar's h.project is "vertical V unfolded".
+ * No call traps, or changes the caller's floating-point flags.
  * Free a result with RSL_free_radar().
  */
 #ifndef GAMICSCAN_RSL_H

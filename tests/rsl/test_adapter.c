@@ -1,4 +1,5 @@
 /* The adapter through RSL's own functions. Usage: test_adapter FIXTURES */
+#include <fenv.h>
 #include <gamicscan_rsl.h>
 
 #include "../c/check.h"
@@ -114,6 +115,14 @@ static void refusals(void) {
     RSL_free_radar(radar);
 }
 
+/* Whatever raises no flag cannot trap. */
+static void no_flag_is_raised(void) {
+    CHECK(feclearexcept(FE_ALL_EXCEPT) == 0);
+    Radar *radar = load("zenith.scan");
+    CHECK(radar && fetestexcept(FE_ALL_EXCEPT) == 0);
+    RSL_free_radar(radar);
+}
+
 int main(int argc, char **argv) {
     CHECK(argc == 2);
     fixtures = argv[1];
@@ -123,5 +132,6 @@ int main(int argc, char **argv) {
     given_position_aim_and_time();
     unfolding_is_remarked();
     refusals();
+    no_flag_is_raised();
     return 0;
 }
