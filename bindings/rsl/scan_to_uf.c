@@ -21,6 +21,13 @@ static int write_uf(Radar *radar, const char *name) {
     return fclose(file) == 0 && is_whole;
 }
 
+static int is_recording(const char *name) {
+    gscan_reader *reader;
+    int opens = gscan_open(name, NULL, &reader) >= 0;
+    gscan_close(reader);
+    return opens;
+}
+
 /* Replaces a file only by a complete one. A link, pipe or device is written as it is. */
 static int save(Radar *radar, const char *name) {
     struct stat old;
@@ -46,6 +53,7 @@ int main(int argc, char **argv) {
     int written = 0, failed = 0;
     char options[LONGEST_TEXT];
     if (argc < 3) return fputs("usage: scan_to_uf FILE OUT [MOMENTS [OPTIONS]]\n", stderr), 2;
+    if (is_recording(argv[2])) return fprintf(stderr, "%s is a .scan file, and is never overwritten\n", argv[2]), 1;
     const char *moments = argc > 3 && *argv[3] ? argv[3] : NULL;
     snprintf(options, sizeof options, "%s,fill=nan", argc > 4 ? argv[4] : "");
 

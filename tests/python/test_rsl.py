@@ -144,6 +144,14 @@ def test_the_example_converter_fails_where_it_cannot_write(tmp_path):
         assert (done.returncode, done.stdout) == (1, "") and name in done.stderr
 
 
+def test_the_example_converter_overwrites_no_recording(tmp_path):
+    output = tmp_path / "second.scan"
+    output.write_bytes(scan("rhi").read_bytes())
+    done = subprocess.run([SCAN_TO_UF, scan("ppi"), output], capture_output=True, text=True)
+    assert done.returncode == 1 and "never overwritten" in done.stderr
+    assert output.read_bytes() == scan("rhi").read_bytes()
+
+
 def test_the_example_converter_names_the_parts_of_an_earlier_run(tmp_path):
     assert "earlier" not in messages_of_the_adapter(scan("changing"), tmp_path)
     said = messages_of_the_adapter(scan("ppi"), tmp_path)
