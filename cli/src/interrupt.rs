@@ -82,7 +82,9 @@ mod system {
             super::end_unless_delayed(signal);
         }
 
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGXCPU, libc::SIGXFSZ] {
+        let from_people = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT];
+        let from_batch_systems = [libc::SIGXCPU, libc::SIGXFSZ, libc::SIGUSR1, libc::SIGUSR2];
+        for signal in from_people.into_iter().chain(from_batch_systems) {
             // SAFETY: all zeros are a valid value of this C struct.
             let mut action: libc::sigaction = unsafe { std::mem::zeroed() };
             // SAFETY: without a new action this changes nothing, and only writes to `action`.

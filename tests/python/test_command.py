@@ -340,6 +340,7 @@ def start_converting(folder, ignored, options=()):
         (signal.SIGINT, []),
         (signal.SIGTERM, []),
         (signal.SIGHUP, []),
+        (signal.SIGUSR2, []),
         (signal.SIGTERM, [signal.SIGHUP, signal.SIGINT]),
     ],
 )
