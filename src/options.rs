@@ -112,7 +112,7 @@ macro_rules! options {
 
 options! {
     "Values" {
-        "unfold" "0, 1" "1 unfolds V of vertical rays. Default 0"
+        "unfold" "0, 1" "1 unfolds (dealiases) V of vertical rays. Default 0"
             unfold = flag;
         "flip_velocity" "0, 1" "1 reverses the sign of V. Default 0"
             flip_velocity = flag;
@@ -242,8 +242,10 @@ fn azimuth(text: &str) -> Parsed<f64> {
     real(text, -360.0..=360.0).map(|degrees| degrees.rem_euclid(360.0).abs() % 360.0)
 }
 
+/// Sizes are often written like 1e9.
 fn integer(text: &str, range: RangeInclusive<u64>) -> Parsed<u64> {
-    let value = text.parse().ok().filter(|value| range.contains(value));
+    let whole = text.parse().ok().filter(|&number: &f64| number >= 0.0 && number.fract() == 0.0);
+    let value = whole.map(|number| number as u64).filter(|value| range.contains(value));
     value.ok_or_else(|| format!("a whole number from {} to {}", range.start(), range.end()))
 }
 
@@ -260,7 +262,13 @@ fn choice<T: Choice>(text: &str) -> Parsed<Option<T>> {
 fn nearest_option(key: &str) -> Option<&'static str> {
     /// Below this, of 1 for the same name, a suggestion would be noise.
     const LEAST_LIKENESS: f64 = 0.7;
-    let key = key.to_ascii_lowercase();
+    let key = match key.to_ascii_lowercase().as_str() {
+        "dealias" => return Some("unfold"),
+        "height" => return Some("altitude"),
+        // These choose rays in other calls, and only look like `strict`.
+        "start" | "stop" => return None,
+        other => other.to_owned(),
+    };
     let likeness = |name: &str| match name.split('_').any(|word| word == key) {
         true => 1.0,
         false => strsim::jaro_winkler(name, &key),

@@ -3,7 +3,6 @@
 A file takes what it can fill of what is free when it opens, and returns that when it closes.
 """
 
-import operator
 from collections.abc import Callable
 
 from ._reader import Reader
@@ -18,12 +17,12 @@ _MOST_BYTES_PER_VALUE = 2
 _SLACK = 1.1
 
 
-def set_cache_limit(size: int) -> None:
+def set_cache_limit(size: float) -> None:
     """Set how many bytes of inflated blocks the datasets opened from now on may keep together."""
     global _limit
-    if operator.index(size) < 0:
+    if size < 0:
         raise ValueError(f"a cache cannot hold {size} bytes")
-    _limit = operator.index(size)
+    _limit = int(size)
 
 
 def _most_cached(reader: Reader) -> int:
