@@ -101,8 +101,9 @@ def test_a_pickle_is_small_and_notices_another_file(tmp_path):
     assert_near(pickle.loads(pickled), Truth("zenith").moments["Z"])
     del dataset
     shutil.copy(scan("pattern"), path)
-    with pytest.raises(gamicscan.FileError, match="no longer"):
+    with pytest.raises(gamicscan.FileError, match="no longer") as raised:
         pickle.loads(pickled).load()
+    assert raised.value.status == -15
 
 
 def test_worker_processes_share_a_reader_among_chunks_and_keep_no_cache(tmp_path):

@@ -22,7 +22,7 @@ class ScanError(Exception):
 
 
 class FileError(ScanError, OSError):
-    """The file could not be opened or read."""
+    """The file could not be opened or read, or has been overwritten."""
 
 
 class MissingFile(FileError, FileNotFoundError):
@@ -48,6 +48,7 @@ class NoteWarning(UserWarning):
 _CLASSES: dict[int, type[ScanError]] = {
     _ffi.E_NOT_FOUND: MissingFile,
     _ffi.E_IO: FileError,
+    _ffi.E_CHANGED: FileError,
     _ffi.E_NAME: UnknownName,
     _ffi.E_RANGE: OutOfRange,
 }

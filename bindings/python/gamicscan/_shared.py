@@ -11,6 +11,7 @@ from xarray.backends import CachingFileManager
 
 from ._cache import open_with_share
 from ._errors import FileError
+from ._ffi import E_CHANGED
 from ._reader import Reader
 from ._source import Source, label_of, path_or_bytes
 
@@ -102,7 +103,7 @@ class SharedFile:
         reader = self._origin.open()
         if _landmarks(reader, self._block_count) != self._landmarks:
             reader.close()
-            raise FileError(f"{reader.label} is no longer the file that was opened")
+            raise FileError(f"{reader.label} is no longer the file that was opened", E_CHANGED)
         return reader
 
     def close(self) -> None:
