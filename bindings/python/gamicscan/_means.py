@@ -39,7 +39,8 @@ class _Intervals(Group):
     def ray_field(self, name: str) -> NDArray[np.float64]:
         values = np.empty(self._count)
         where = self._first.index, c_text(name), *self._window
-        self._handle.call(lib.gscan_read_interval_field, *where, values.ctypes.data, values.size)
+        # `read` warns of the same damage, and once is enough.
+        self._handle.count(lib.gscan_read_interval_field, *where, values.ctypes.data, values.size)
         return values
 
     @cached_property
