@@ -23,7 +23,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
-      - run: rustup update stable
+      - run: rustup update stable --no-self-update
 
       - name: Build, test and install with CMake
         run: |
