@@ -37,7 +37,8 @@ def known_storm(samples):
 
 def run_commands():
     for block in code_blocks("guide.md", "sh"):
-        gscan(*shlex.split(block)[1:])
+        if block.startswith("gscan"):
+            gscan(*shlex.split(block)[1:])
 
 
 def run_python():
