@@ -114,7 +114,7 @@ def test_pip_carries_the_shared_library_and_the_command(source, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "target, oldest_macos, tag",
+    "triple, oldest_macos, tag",
     [
         ("aarch64-apple-darwin", None, "macosx_11_0_arm64"),
         ("aarch64-apple-darwin", "13.4", "macosx_13_0_arm64"),
@@ -123,12 +123,12 @@ def test_pip_carries_the_shared_library_and_the_command(source, tmp_path):
         ("aarch64-unknown-linux-gnu", None, "linux_aarch64"),
     ],
 )
-def test_a_wheel_is_tagged_with_what_rust_built(target, oldest_macos, tag, monkeypatch):
+def test_a_wheel_is_tagged_with_what_rust_built(triple, oldest_macos, tag, monkeypatch):
     monkeypatch.setattr("sysconfig.get_platform", lambda: "macosx-10.9-universal2")
     if oldest_macos:
         monkeypatch.setenv("MACOSX_DEPLOYMENT_TARGET", oldest_macos)
     hook = runpy.run_path(ROOT / "bindings/python/hatch_build.py")
-    assert hook["platform_tag"](target) == tag
+    assert hook["platform_tag"](triple) == tag
 
 
 @pytest.mark.parametrize("crate", ["gamicscan", "gscan"])
