@@ -3,6 +3,8 @@
 A file takes what it can fill of what is free when it opens, and returns that when it closes.
 """
 
+import ctypes
+import sys
 from collections.abc import Callable
 
 from ._reader import Reader
@@ -15,6 +17,7 @@ _RAY_HEADER_BYTES = 56
 _MOST_BYTES_PER_VALUE = 2
 # The library also counts its bookkeeping, and buffers that are not quite full.
 _SLACK = 1.1
+_WORTH_TRIMMING = 32 << 20
 
 
 def set_cache_limit(size: float) -> None:
@@ -34,6 +37,12 @@ def _most_cached(reader: Reader) -> int:
     return round(total * _SLACK)
 
 
+def _give_back(key: object) -> None:
+    # Unasked, glibc keeps the freed blocks for the process, which looks like a leak.
+    if _shares.pop(key) >= _WORTH_TRIMMING and sys.platform == "linux":
+        getattr(ctypes.CDLL(None), "malloc_trim", lambda _: None)(ctypes.c_size_t(0))
+
+
 def open_with_share(open_reader: Callable[[int], Reader]) -> Reader:
     """Call `open_reader` with the bytes that are free, and book what its reader can use of them."""
     key = object()
@@ -47,5 +56,5 @@ def open_with_share(open_reader: Callable[[int], Reader]) -> Reader:
     except BaseException:
         del _shares[key]
         raise
-    reader._handle.on_close.append(lambda: _shares.pop(key))
+    reader._handle.on_close.append(lambda: _give_back(key))
     return reader
