@@ -21,10 +21,15 @@ if nargin == 0
         fullfile(prefix, 'lib'), fullfile(prefix, 'lib64'), fullfile(prefix, 'bin')});
     header = first_existing('gamicscan.h', {fullfile(checkout, 'include'), fullfile(prefix, 'include')});
 end
-if ~is_ascii([char(library), char(header)])
-    error('gamicscan:failed', 'MATLAB cannot load %s: move gamicscan to a folder whose path is ASCII.', char(library));
+try
+    loadlibrary(char(library), char(header), 'alias', name);
+catch failure
+    if is_ascii([char(library), char(header)])
+        rethrow(failure);
+    end
+    error('gamicscan:failed', 'MATLAB cannot load %s (%s): move gamicscan to a folder whose path is ASCII.', ...
+        char(library), failure.message);
 end
-loadlibrary(char(library), char(header), 'alias', name);
 end
 
 function path = first_existing(file, folders)
