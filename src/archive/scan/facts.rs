@@ -65,7 +65,11 @@ impl Scanner<'_> {
         let next_header = next.map(|next| NextHeader {
             offset: next.offset,
             points_back: self.cursor.links.points_back(&next.header, offset),
-            starts_recording: next.header.content() != Content::Rays,
+            starts_recording: match next.header.content() {
+                Content::Parameters => true,
+                Content::Rays => false,
+                _ => block.is_none_or(|block| !self.is_on_time(&next, block)),
+            },
         });
         let ends_well = !matches!(at_declared_end, AtDeclaredEnd::Neither);
         // An unset Length with no header behind it was never filled in. Only the last block can be
@@ -87,6 +91,11 @@ impl Scanner<'_> {
         Ok((bounds, next))
     }
 
+    /// Whether `next` was written too soon after `block` for the program to have restarted.
+    fn is_on_time(&self, next: &Candidate, block: &Candidate) -> bool {
+        next.header.time.abs_diff(block.header.time) < self.cursor.time_step + SHORTEST_RESTART
+    }
+
     fn at_declared_end(&mut self, block: &Candidate) -> Result<AtDeclaredEnd> {
         let Some(end) = block.end else { return Ok(AtDeclaredEnd::Neither) };
         let is_small = end - block.offset < SMALL_BLOCK;
@@ -104,9 +113,7 @@ impl Scanner<'_> {
             && self.headers.is_half_sane(&next, Some(time))?;
 
         let is_sane = next.is_sane(Some(time));
-        let is_on_time = next.header.time.abs_diff(time) < self.cursor.time_step + SHORTEST_RESTART;
-
-        Ok(if is_linked || (is_sane && is_on_time && !links.are_reliable()) {
+        Ok(if is_linked || (is_sane && self.is_on_time(&next, block) && !links.are_reliable()) {
             AtDeclaredEnd::Successor(next)
         } else if is_sane && (next.header.is_near(time) || !links.are_reliable()) {
             AtDeclaredEnd::Boundary
