@@ -9,7 +9,7 @@ const HEADROOM: usize = 256 << 10;
 const FEWEST_ITEMS: usize = 4;
 const DOUBLED_ITEMS: usize = 256;
 
-/// Fails unless `bytes` could be allocated now, with [`HEADROOM`] to spare.
+/// Fails unless `bytes` could be allocated now, with some headroom to spare.
 ///
 /// Small allocations, ours and those of our dependencies, abort the process when they fail. So
 /// whatever grows with the file must never take the last of the memory.
