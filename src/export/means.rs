@@ -39,7 +39,7 @@ pub struct Means<'a> {
     intervals: Vec<Interval>,
     runs: Vec<Run>,
     /// On the first damage among the rays within the bounds.
-    warning: Option<String>,
+    pub(crate) warning: Option<String>,
 }
 
 /// One moment on its way from windows of rays to the caller's means.
@@ -132,11 +132,6 @@ impl<'a> Means<'a> {
     /// The intervals that have rays, in order of time.
     pub fn intervals(&self) -> &[Interval] {
         &self.intervals
-    }
-
-    /// A sentence on the first damage among the rays, if there is any.
-    pub(crate) fn warning(&self) -> Option<&str> {
-        self.warning.as_deref()
     }
 
     /// Averages `names` over some of the intervals into `values`, as `[moment][interval][gate]`.

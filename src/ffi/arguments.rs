@@ -71,6 +71,13 @@ pub unsafe fn buffer_from<'a, T>(
     }
 }
 
+/// The first `size` elements of `buffer`, having reported that number through `needed`.
+unsafe fn claim<T>(buffer: &mut [T], size: usize, needed: *mut i64) -> Result<&mut [T]> {
+    // SAFETY: the contract is passed on.
+    unsafe { set_optional(needed, size as i64) };
+    room_for(buffer, size as u64)
+}
+
 /// Copies `items` out, having reported their number through `needed`.
 pub unsafe fn copy_out<T: Copy>(
     items: &[T],
@@ -78,8 +85,7 @@ pub unsafe fn copy_out<T: Copy>(
     needed: *mut i64,
 ) -> Result<()> {
     // SAFETY: the contract is passed on.
-    unsafe { set_optional(needed, items.len() as i64) };
-    room_for(buffer, items.len() as u64)?.write_copy_of_slice(items);
+    unsafe { claim(buffer, items.len(), needed) }?.write_copy_of_slice(items);
     Ok(())
 }
 
@@ -97,10 +103,8 @@ pub unsafe fn text_out(
     }
     let (value, status) = produce()?;
 
-    let (buffer, size) = (buffer?, value.len() + 1);
     // SAFETY: the contract is passed on.
-    unsafe { set_optional(needed, size as i64) };
-    let room = room_for(buffer, size as u64)?;
+    let room = unsafe { claim(buffer?, value.len() + 1, needed) }?;
     room[..value.len()].write_copy_of_slice(value.as_bytes());
     room[value.len()].write(0);
     Ok(status)

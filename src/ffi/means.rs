@@ -65,7 +65,7 @@ pub unsafe extern "C" fn gscan_read_interval_field(
         for (value, interval) in values.iter_mut().zip(means.intervals()) {
             value.write(field(interval));
         }
-        Ok(status_of(means.warning().map(String::from)))
+        Ok(status_of(means.warning))
     })
 }
 

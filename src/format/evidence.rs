@@ -1,13 +1,12 @@
 //! Weighs rays, one at a time, for their byte order and their samples' order.
 
-use super::choices::{Basis, Decided, Order};
+use super::choices::{Basis, Choice, Decided, Order};
 use super::header::{DAY, PLAUSIBLE_TIMES};
 use super::moment::{RayLayout, Sample};
 use super::ray::RayHeader;
 
 /// The last is that of seconds and microseconds in two halves.
 const USUAL_TICKS_PER_SECOND: [u64; 5] = [1, 1000, 1_000_000, 1_000_000_000, 1 << 32];
-const ORDERS: [Order; 2] = [Order::Big, Order::Little];
 
 pub trait Evidence: Clone + Default {
     /// Whether rays of `layout` have any to give.
@@ -44,7 +43,7 @@ impl Evidence for RayOrderEvidence {
     fn add(&mut self, ray: &[u8], _: &RayLayout, block_time: i64) -> bool {
         const ENOUGH_RAYS: u32 = 16;
         let bits = |value: u64| u64::BITS - value.leading_zeros();
-        for (side, order) in ORDERS.into_iter().enumerate() {
+        for (side, &order) in Order::ALL.iter().enumerate() {
             let header = RayHeader::parse(ray, order);
             let stamp = header.stamp();
             self.cost[side] += header.small_fields().map(bits).iter().sum::<u32>();
@@ -125,7 +124,7 @@ impl Evidence for SampleOrderEvidence {
                     continue;
                 }
                 roughness.pairs += 1;
-                for (side, order) in ORDERS.into_iter().enumerate() {
+                for (side, &order) in Order::ALL.iter().enumerate() {
                     let count = |bytes: [u8; 2]| {
                         order.uint(&bytes) ^ if moment.sample == Sample::I16 { 0x8000 } else { 0 }
                     };
@@ -147,7 +146,7 @@ impl SampleOrderEvidence {
         };
         let is_clear =
             |&side: &usize| support(side) >= least_pairs.max(MAJORITY * support(1 - side));
-        (0..ORDERS.len()).find(is_clear).map(|side| ORDERS[side])
+        (0..Order::ALL.len()).find(is_clear).map(|side| Order::ALL[side])
     }
 
     /// `default` stands where the evidence is not clear.

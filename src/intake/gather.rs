@@ -49,7 +49,7 @@ impl<'a, T> Remaining<'a, T> {
         self.rays.start = rays.end;
 
         let len = (rays.end - rays.start) as usize * self.per_ray;
-        let share = |plane: &mut &'a mut [T]| plane.split_off_mut(..len).unwrap_or_default();
+        let share = |plane: &mut &'a mut [T]| plane.split_off_mut(..len).expect("a whole plane");
         Ok((rays, collect(self.planes.iter_mut().map(share))?))
     }
 }

@@ -13,9 +13,11 @@ use crate::memory::filled;
 
 fn detail_for(field: RayField) -> Detail {
     match field {
-        RayField::Stored(_, at) if !STAMP.contains(&at) && !ANGLES.contains(&at) => Detail::Whole,
-        RayField::Physical(_) => Detail::Whole,
-        _ => Detail::StampAndAngles,
+        RayField::Time | RayField::Transition | RayField::Angle(..) => Detail::StampAndAngles,
+        RayField::Stored(_, offset) if STAMP.contains(&offset) || ANGLES.contains(&offset) => {
+            Detail::StampAndAngles
+        }
+        RayField::Stored(..) | RayField::Physical(_) => Detail::Whole,
     }
 }
 

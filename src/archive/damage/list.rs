@@ -108,7 +108,9 @@ impl DamageList {
             None => merged(&findings[self.indexed[index].clone()]),
             Some(later) => self.met.get(later)?.clone(),
         };
-        let full = Finding::outside_blocks(Fault::ListFull, entry.bytes.clone());
-        (index <= self.limit).then_some(if index == self.limit { full } else { entry })
+        if index == self.limit {
+            return Some(Finding::outside_blocks(Fault::ListFull, entry.bytes));
+        }
+        (index < self.limit).then_some(entry)
     }
 }
