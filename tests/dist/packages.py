@@ -106,7 +106,7 @@ class Package:
         """All that a program prints."""
         with self.start(*command, **options) as process:
             printed, _ = process.communicate()
-        assert process.returncode == expect, printed
+        assert process.returncode == expect, f"exit status {process.returncode}: {printed}"
         return printed
 
     def gscan(self, *arguments, **options):
