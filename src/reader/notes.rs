@@ -3,7 +3,7 @@
 use super::Reader;
 use super::segment::Segment;
 use crate::analysis::time::Report;
-use crate::analysis::velocity::Motion;
+use crate::analysis::velocity::{LEAST_SAFE_NYQUIST, Motion};
 use crate::error::Result;
 use crate::format::choices::Basis;
 use crate::format::params::ALIGNED_SIZE;
@@ -63,17 +63,20 @@ impl Reader {
                  positive upward"
             )));
         }
-        if let Some(share) = findings.folded.filter(|_| !unfold) {
+        if let Some(folded) = findings.folded_rays.filter(|_| !unfold) {
             notes.push(Note::on_values(format!(
-                "V is folded: at least {:.0}% of the echo in a sample of vertical rays moves faster \
+                "V is folded: in {folded} of {} vertical rays that were sampled, echo moves faster \
                  than the Nyquist velocity; the option unfold=1 unfolds it",
-                100.0 * share
+                findings.sampled_rays
             )));
         }
         if unfold && let count @ 1.. = self.rays_off_zenith()? {
             notes.push(Note::on_values(format!(
                 "{count} ray(s) point off the zenith, so their V stays as stored under unfold=1"
             )));
+        }
+        if unfold {
+            notes.extend(self.segments_in_use().find_map(low_nyquist));
         }
         Ok(notes)
     }
@@ -141,6 +144,17 @@ fn odd_gate_spacing(segment: Segment) -> Option<Note> {
         derived.gate_spacing().ok()?,
         derived.spacing_from_span()
     )))
+}
+
+fn low_nyquist(segment: Segment) -> Option<Note> {
+    let nyquist = segment.moment("V").and(segment.derived().nyquist()).ok()?;
+    (nyquist < LEAST_SAFE_NYQUIST).then(|| {
+        Note::on_values(format!(
+            "segment {} has a Nyquist velocity of only {nyquist:.1} m/s, at which unfold=1 may \
+             unfold strong storms wrongly; look for stripes and sudden jumps in V",
+            segment.index()
+        ))
+    })
 }
 
 fn unknown_position(segment: Segment) -> Option<Note> {

@@ -3,19 +3,19 @@
 use super::Reader;
 use super::segment::Segment;
 use crate::analysis::sweeps::NEAR_ZENITH;
-use crate::analysis::velocity::{Beam, Gate, echo, unfold};
+use crate::analysis::velocity::{Beam, Gate, Unfolder, gates_with_data};
 use crate::error::Result;
 use crate::format::choices::{Order, ScanType};
 use crate::format::decode::{AsValue, Decoder};
 use crate::format::ray::{Axis, RayHeader};
 use crate::format::slot::Slot;
 use crate::intake::headers::Detail;
-use crate::memory::{filled, with_capacity};
+use crate::memory::filled;
 
 /// Z and V are decoded for about this many gates at a time, which stay in the processor's cache.
 const GATES_AT_A_TIME: usize = 4096;
 
-/// Finds the echo in a segment's vertical rays, whatever the options `mask` and `fill` say.
+/// Finds the gates with Z and V in a segment's vertical rays, whatever the options `mask` and `fill` say.
 pub(super) struct Profiler<'a> {
     reader: &'a Reader,
     decoder: Decoder<AsValue>,
@@ -24,7 +24,7 @@ pub(super) struct Profiler<'a> {
 }
 
 impl Profiler<'_> {
-    /// Calls `visit` with the position among `rays`, the tilt and the echo of each vertical one.
+    /// Calls `visit` with the position among `rays`, the tilt and the gates of each vertical one.
     pub fn visit(
         &self,
         rays: &[u8],
@@ -41,8 +41,8 @@ impl Profiler<'_> {
             for (at, ray) in rays.chunks_exact(ray_size).enumerate() {
                 if let Some(tilt) = self.reader.tilt_of(&RayHeader::parse(ray, self.ray_order)) {
                     let row = at * gates..(at + 1) * gates;
-                    let echo = echo(&dbz[row.clone()], &velocity[row], &mut room);
-                    visit(part * at_a_time + at, tilt, echo)?;
+                    let with_data = gates_with_data(&dbz[row.clone()], &velocity[row], &mut room);
+                    visit(part * at_a_time + at, tilt, with_data)?;
                 }
             }
         }
@@ -57,12 +57,13 @@ impl Profiler<'_> {
         indices: &[usize],
     ) -> Result<()> {
         let gates = self.decoder.layout.gates;
-        let mut scratch = with_capacity(gates)?;
-        self.visit(rays, |ray, _, echo| {
-            unfold(echo, self.beam, &mut scratch);
-            for &index in indices {
-                let row = &mut planes[index][ray * gates..];
-                echo.iter().for_each(|gate| row[gate.index] = S::holding(self.beam.unfolded(gate)));
+        let mut unfolder = Unfolder::new(self.beam, gates)?;
+        self.visit(rays, |ray, _, with_data| {
+            unfolder.unfold(with_data);
+            for gate in with_data.iter().filter(|gate| gate.folds != 0) {
+                for &index in indices {
+                    planes[index][ray * gates + gate.index] = S::holding(self.beam.unfolded(gate));
+                }
             }
             Ok(())
         })

@@ -67,8 +67,8 @@ impl Reader {
                 held = self.intake.batch_with(ray)?;
             }
             let Some(batch) = held.as_ref().filter(|batch| batch.is_intact(ray)) else { continue };
-            profiler.visit(batch.bytes(&(ray..ray + 1)), |_, tilt, echo| {
-                tally.add(index, echo, profiler.beam, tilt)
+            profiler.visit(batch.bytes(&(ray..ray + 1)), |_, tilt, gates| {
+                tally.add(index, gates, profiler.beam, tilt)
             })?;
         }
         Ok(())

@@ -1,4 +1,8 @@
 //! The layers of echo in a vertical ray, and V followed through each from gate to gate.
+//!
+//! This serves the check of the sign of V. Unlike unfolding, it does not take that sign for granted.
+
+use super::beam::{Beam, Gate};
 
 /// A layer goes on across this many metres without echo. V seldom changes much within them.
 const WIDEST_GAP: f32 = 400.0;
@@ -11,49 +15,7 @@ const SMOOTHING_DEPTH: f32 = 50.0;
 const TURN_BITS: u32 = u16::BITS;
 const TURN: f32 = (1 << TURN_BITS) as f32;
 
-/// A gate that has both Z and V.
-#[derive(Clone, Copy, Default)]
-pub struct Gate {
-    pub index: usize,
-    pub dbz: f32,
-    /// As measured, and positive upward.
-    pub velocity: f32,
-    /// The Nyquist intervals to add to `velocity`.
-    pub folds: i32,
-}
-
-/// How a ray was measured. Lengths are in metres.
-#[derive(Clone, Copy)]
-pub struct Beam {
-    pub nyquist: f32,
-    pub first_gate: f32,
-    pub gate_spacing: f32,
-}
-
-/// Puts the gates at which neither `dbz` nor `velocity` is NaN into `room`, and returns them.
-pub fn echo<'a>(dbz: &[f32], velocity: &[f32], room: &'a mut [Gate]) -> &'a mut [Gate] {
-    let mut count = 0;
-    for (index, (&dbz, &velocity)) in dbz.iter().zip(velocity).enumerate() {
-        room[count] = Gate { index, dbz, velocity, folds: 0 };
-        count += usize::from(!(dbz + velocity).is_nan());
-    }
-    &mut room[..count]
-}
-
 impl Beam {
-    pub fn interval(self) -> f32 {
-        2.0 * self.nyquist
-    }
-
-    pub fn height(self, gate: &Gate) -> f32 {
-        self.first_gate + gate.index as f32 * self.gate_spacing
-    }
-
-    /// The gate's V with its folds.
-    pub fn unfolded(self, gate: &Gate) -> f32 {
-        gate.velocity + gate.folds as f32 * self.interval()
-    }
-
     /// Splits `gates` into layers, from the lowest up, and sets the folds that make V continuous
     /// in each. That unfolds a layer up to one multiple of the Nyquist interval.
     pub fn layers(self, gates: &mut [Gate]) -> impl Iterator<Item = &mut [Gate]> {

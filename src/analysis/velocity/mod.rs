@@ -1,11 +1,12 @@
 //! V at the zenith, where precipitation falls: unfolding it, and checking its sign.
 
+mod beam;
 mod layers;
 mod profile;
 mod tally;
 mod unfold;
 
-pub use self::layers::{Beam, Gate, echo};
+pub use self::beam::{Beam, Gate, gates_with_data};
 pub use self::profile::Motion;
 pub use self::tally::{Findings, Tally};
-pub use self::unfold::unfold;
+pub use self::unfold::{LEAST_SAFE_NYQUIST, Unfolder};

@@ -1,10 +1,9 @@
-//! What one vertical ray says about V: whether it is folded, and which way its precipitation moves.
+//! What one vertical ray says about the sign of V: which way its precipitation moves.
 //!
 //! A layer's V is known up to a multiple of the Nyquist interval. A direction counts only if no
 //! multiple makes the opposite one possible.
 
-use super::layers::{Beam, Gate};
-use super::unfold::median;
+use super::beam::{Beam, Gate};
 use crate::error::Result;
 use crate::memory::collect;
 
@@ -47,15 +46,9 @@ pub enum Motion {
     Unclear,
 }
 
-#[derive(Default)]
-pub struct Verdict {
-    /// Gates whose V is not noise.
-    pub smooth_gates: usize,
-    /// The fewest of them that can be beyond the Nyquist velocity. Unfolding may change more, but
-    /// it trusts the sign of V, which is in question here.
-    pub folded_gates: usize,
-    /// That of the lowest layer of precipitation, if there is one.
-    pub motion: Option<Motion>,
+/// The middle one of `values`, which are not empty.
+fn median(values: &mut [f32]) -> f32 {
+    *values.select_nth_unstable_by(values.len() / 2, f32::total_cmp).1
 }
 
 /// `gates` without those whose V is noise.
@@ -73,18 +66,11 @@ fn smooth_gates(gates: &[Gate], beam: Beam) -> Result<Vec<Gate>> {
     collect(runs.filter(|run| run.len() >= FEWEST_GATES).flatten().map(|&at| gates[at]))
 }
 
-/// Judges the `gates` of a ray that is `tilt` degrees off the zenith.
-pub fn judge(gates: &[Gate], beam: Beam, tilt: f32) -> Result<Verdict> {
+/// The motion of the lowest layer of precipitation, if there is one, in a ray that is `tilt`
+/// degrees off the zenith.
+pub fn judge(gates: &[Gate], beam: Beam, tilt: f32) -> Result<Option<Motion>> {
     let mut smooth = smooth_gates(gates, beam)?;
-    let mut verdict = Verdict { smooth_gates: smooth.len(), ..Verdict::default() };
-    for layer in beam.layers(&mut smooth) {
-        let usual = median(&mut collect(layer.iter().map(|gate| gate.folds as f32))?) as i32;
-        verdict.folded_gates += layer.iter().filter(|gate| gate.folds != usual).count();
-        if verdict.motion.is_none() {
-            verdict.motion = motion(layer, beam, tilt)?;
-        }
-    }
-    Ok(verdict)
+    beam.layers(&mut smooth).find_map(|layer| motion(layer, beam, tilt).transpose()).transpose()
 }
 
 fn usual_fall_limit(dbz: f32) -> f32 {

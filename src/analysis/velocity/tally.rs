@@ -1,19 +1,19 @@
 //! Sums up the sampled rays. A finding needs many of them to agree.
 
-use super::layers::{Beam, Gate};
+use super::beam::{Beam, Gate};
 use super::profile::{Motion, judge};
+use super::unfold::Unfolder;
 use crate::error::Result;
+use crate::memory::collect;
 
 /// No weather gives more than this many dBZ.
 const IMPOSSIBLE_DBZ: f32 = 80.0;
 /// A sample with more than this share of such gates is a test signal or misread, and tells nothing.
 const MOST_IMPOSSIBLE: f64 = 0.05;
-/// Where less than this share of the echo is smooth, that is the chance smoothness of noise.
-const LEAST_SMOOTH: f64 = 0.1;
-/// The share of smooth echo above which folding is worth a note.
-const MUCH_FOLDED: f64 = 0.03;
-/// Fewer folded gates than this may be a few wrong ones.
-const FEWEST_FOLDED_GATES: usize = 20;
+/// A ray is clearly folded if this many of its gates are. Noise can be smooth by chance over fewer.
+const FEWEST_FOLDED_GATES: usize = 10;
+/// So many such rays are worth a note, however long the file is: they may be its only storm.
+const FEWEST_FOLDED_RAYS: usize = 3;
 
 /// A direction needs this many rays, from this many blocks if the sample has them.
 const FEWEST_RAYS: usize = 5;
@@ -27,8 +27,9 @@ const MOST_DISSENT: f64 = 0.1;
 #[derive(Clone, Copy)]
 pub struct Findings {
     pub motion: Motion,
-    /// The share of the echo that is beyond the Nyquist velocity at least, if it is large.
-    pub folded: Option<f64>,
+    pub sampled_rays: usize,
+    /// How many of those are clearly folded, if several are.
+    pub folded_rays: Option<usize>,
 }
 
 #[derive(Default)]
@@ -49,8 +50,7 @@ impl Votes {
 pub struct Tally {
     gates: usize,
     impossible_gates: usize,
-    smooth_gates: usize,
-    folded_gates: usize,
+    folded_rays: usize,
     all: Votes,
     with_precipitation: Votes,
     falling: Votes,
@@ -61,17 +61,30 @@ fn share(part: usize, whole: usize) -> f64 {
     part as f64 / whole.max(1) as f64
 }
 
+/// Whether unfolding changes many smooth `gates` under either sign of V, which is in question too.
+fn is_clearly_folded(gates: &[Gate], beam: Beam) -> Result<bool> {
+    let mut unfolder = Unfolder::new(beam, gates.len())?;
+    for sign in [1.0, -1.0] {
+        let mut signed =
+            collect(gates.iter().map(|gate| Gate { velocity: sign * gate.velocity, ..*gate }))?;
+        unfolder.unfold(&mut signed);
+        let is_folded = |&at: &usize| signed[at].folds != 0 && unfolder.was_smooth(at);
+        if (0..signed.len()).filter(is_folded).count() < FEWEST_FOLDED_GATES {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
 impl Tally {
     /// Adds a ray of `block` that is `tilt` degrees off the zenith. Blocks come in order.
     pub fn add(&mut self, block: usize, gates: &[Gate], beam: Beam, tilt: f32) -> Result<()> {
-        let verdict = judge(gates, beam, tilt)?;
         self.gates += gates.len();
         self.impossible_gates += gates.iter().filter(|gate| gate.dbz > IMPOSSIBLE_DBZ).count();
-        self.smooth_gates += verdict.smooth_gates;
-        self.folded_gates += verdict.folded_gates;
+        self.folded_rays += usize::from(is_clearly_folded(gates, beam)?);
 
         self.all.add(block);
-        let Some(motion) = verdict.motion else { return Ok(()) };
+        let Some(motion) = judge(gates, beam, tilt)? else { return Ok(()) };
         self.with_precipitation.add(block);
         match motion {
             Motion::Falls => self.falling.add(block),
@@ -82,8 +95,9 @@ impl Tally {
     }
 
     pub fn findings(&self) -> Findings {
+        let sampled_rays = self.all.rays;
         if share(self.impossible_gates, self.gates) > MOST_IMPOSSIBLE {
-            return Findings { motion: Motion::Unclear, folded: None };
+            return Findings { motion: Motion::Unclear, sampled_rays, folded_rays: None };
         }
 
         let motion = if self.wins(&self.falling, &self.rising) {
@@ -94,11 +108,8 @@ impl Tally {
             Motion::Unclear
         };
 
-        let folded = share(self.folded_gates, self.smooth_gates);
-        let is_folded = folded > MUCH_FOLDED
-            && self.folded_gates >= FEWEST_FOLDED_GATES
-            && share(self.smooth_gates, self.gates) >= LEAST_SMOOTH;
-        Findings { motion, folded: is_folded.then_some(folded) }
+        let folded_rays = Some(self.folded_rays).filter(|&rays| rays >= FEWEST_FOLDED_RAYS);
+        Findings { motion, sampled_rays, folded_rays }
     }
 
     fn wins(&self, votes: &Votes, against: &Votes) -> bool {
