@@ -11,12 +11,16 @@ use crate::format::choices::{
 use crate::format::derived::Overrides;
 use crate::format::ray_field::GivenAngles;
 use crate::format::site::{ALTITUDES, GivenSite, LATITUDES, LONGITUDES};
+use crate::format::threshold::GivenThresholds;
 
 /// The highest `max_gates`. A larger bin count is nonsense, not a large radar.
 pub(crate) const GATE_CEILING: u64 = 1 << 24;
 
 /// Two centuries, in seconds: enough to date a radar whose clock was never set.
 const LARGEST_TIME_OFFSET: f64 = 6.4e9;
+
+/// Beyond all that any moment holds.
+const DECIBELS: RangeInclusive<f64> = -300.0..=300.0;
 
 /// How to read a file. Parse one from `key=value` pairs separated by commas.
 ///
@@ -31,6 +35,7 @@ pub struct Options {
     pub(crate) lowest_count: Option<bool>,
     pub(crate) flip_velocity: Option<bool>,
     pub(crate) unfold: bool,
+    pub(crate) thresholds: GivenThresholds,
     pub(crate) derived: Overrides,
     pub(crate) site: GivenSite,
     pub(crate) angles: GivenAngles,
@@ -114,6 +119,10 @@ options! {
     "Values" {
         "unfold" "0, 1" "1 unfolds (dealiases) V of vertical rays. Default 0"
             unfold = flag;
+        "min_snr" "dB" "A gate with a lower SNR, or none, has no data in any moment. Off by default"
+            thresholds.snr = |text| real(text, DECIBELS);
+        "min_z_1km" "dBZ" "The same for Z less 20 log10(range / 1 km), which is SNR up to a constant. Off by default"
+            thresholds.z_at_1_km = |text| real(text, DECIBELS);
         "flip_velocity" "0, 1" "1 reverses the sign of V. Default 0"
             flip_velocity = flag;
         "fill" "a number, or nan" "The value of a gate without data. Default nan"

@@ -14,3 +14,4 @@ pub mod scalar;
 pub mod site;
 pub mod slot;
 pub mod text;
+pub mod threshold;

@@ -1,5 +1,8 @@
 //! The eight data formats and their moments: the one table behind decoding and listing.
 
+use std::ops::Range;
+
+use super::choices::Order;
 use super::ray::RAY_HEADER_SIZE;
 
 /// How one count is stored.
@@ -137,9 +140,13 @@ impl RayLayout {
         RAY_HEADER_SIZE + (self.gates * self.format.bin_size).next_multiple_of(4)
     }
 
-    /// The bins of `ray`, without its header and padding.
+    /// Where the bins lie in a ray: between its header and its padding.
+    pub fn bin_bytes(&self) -> Range<usize> {
+        RAY_HEADER_SIZE..RAY_HEADER_SIZE + self.gates * self.format.bin_size
+    }
+
     pub fn bins<'a>(&self, ray: &'a [u8]) -> &'a [u8] {
-        &ray[RAY_HEADER_SIZE..][..self.gates * self.format.bin_size]
+        &ray[self.bin_bytes()]
     }
 
     pub fn has_16_bit_samples(&self) -> bool {
@@ -168,6 +175,17 @@ impl Moment {
     /// Whether this is receiver output (I, Q, LOG, FFT), in which every count is a value.
     pub fn is_raw_signal(&self) -> bool {
         matches!(self.name(), "I" | "Q" | "LOG" | "FFT")
+    }
+
+    /// Its count in one `bin`.
+    #[inline]
+    pub(crate) fn count_in(&self, bin: &[u8], order: Order) -> i32 {
+        let word = || order.uint(&bin[self.offset..][..2]);
+        match self.sample {
+            U8 => bin[self.offset].into(),
+            U16 => word() as i32,
+            I16 => (word() as i16).into(),
+        }
     }
 
     /// The scale when `lowest_count` stands for the low end, all multiplied by `factor`.

@@ -9,6 +9,7 @@ mod rays;
 pub mod readings;
 pub mod segment;
 mod sweeps;
+mod thresholds;
 mod times;
 mod unfolding;
 mod velocity;

@@ -1,5 +1,6 @@
 //! Windows of moments, scaled or as counts.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -11,9 +12,29 @@ use crate::format::choices::Order;
 use crate::format::decode::{AsCount, AsValue, Convert, Decoder};
 use crate::format::moment::{Moment, Scale};
 use crate::format::slot::Slot;
+use crate::format::threshold::Threshold;
+use crate::memory::with_capacity;
 
 /// The count of every gate of a ray lost to damage. No stored count has this value.
 pub const NO_COUNT: i32 = i32::MIN;
+
+/// `rays` without the data of gates below any of `thresholds`.
+fn above<'a, C>(
+    thresholds: &[Threshold],
+    rays: &'a [u8],
+    decoder: &Decoder<C>,
+) -> Result<Cow<'a, [u8]>> {
+    if thresholds.is_empty() {
+        return Ok(rays.into());
+    }
+    // The rays may lie in the cache, which other threads read.
+    let mut copy = with_capacity(rays.len())?;
+    copy.extend_from_slice(rays);
+    for threshold in thresholds {
+        threshold.apply(&mut copy, decoder.layout, decoder.order);
+    }
+    Ok(copy.into())
+}
 
 impl Segment<'_> {
     /// The moments of its data format, in stored order.
@@ -64,7 +85,8 @@ impl Segment<'_> {
     /// Decodes `names` for a window of `rays` into `values`, as `[moment][ray][gate]`.
     ///
     /// Gates without data, and rays lost to damage, get the option `fill`: NaN by default.
-    /// Under the option `unfold`, V of vertical rays is unfolded.
+    /// So do gates below the options `min_snr` and `min_z_1km`. Under the option `unfold`, V of
+    /// vertical rays is unfolded.
     pub fn read_moments(
         &self,
         names: &[&str],
@@ -179,6 +201,7 @@ impl Segment<'_> {
         let moments = self.moments_named(names)?.into_iter();
         let moments = moments.map(|moment| Ok((moment, converter(moment.name())?)));
         let moments = moments.collect::<Result<Vec<_>>>()?;
+        let thresholds = self.thresholds()?;
         let window = self.window(&rays)?;
         let plane_size = (rays.end - rays.start).saturating_mul(gates as u64);
         let out = room_for(out, plane_size.saturating_mul(moments.len() as u64))?;
@@ -190,9 +213,13 @@ impl Segment<'_> {
         let planes = out.chunks_exact_mut(plane_size as usize).collect();
         let failure = OnceLock::new();
         let blank = S::holding(blank);
+        let decode = |rays: &[u8], planes: &mut [&mut [S]]| {
+            let rays = above(&thresholds, rays, &decoder)?;
+            decoder.decode(&rays, planes);
+            amend(&rays, planes)
+        };
         reader.intake.gather(window.clone(), planes, gates, blank, |rays, _, planes| {
-            decoder.decode(rays, planes);
-            if let Err(cause) = amend(rays, planes) {
+            if let Err(cause) = decode(rays, planes) {
                 failure.get_or_init(|| cause);
             }
         })?;
