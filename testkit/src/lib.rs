@@ -6,6 +6,8 @@ pub mod acquisition;
 pub mod dialect;
 pub mod expected;
 pub mod growth;
+pub mod raw_storm;
+pub mod receiver;
 pub mod scenarios;
 pub mod settings;
 pub mod skip;

@@ -6,18 +6,28 @@ use crate::settings::Settings;
 use crate::writer::Writer;
 
 const MELTING_HEIGHT: f64 = 3200.0;
-/// In m/s, at the core of the cell.
-const MILD_UPDRAUGHT: f64 = 4.5;
-const STRONG_UPDRAUGHT: f64 = 11.0;
-const SAMPLE_RAYS: usize = 900;
+pub(crate) const SAMPLE_RAYS: usize = 900;
+pub(crate) const SAMPLE_RAYS_PER_BLOCK: usize = 30;
 const SAMPLE_GATES: u64 = 200;
+
+/// How fast the air moves at the core of the cell, in m/s: up in its snow, and down in its rain.
+#[derive(Clone, Copy, Debug)]
+pub struct Draughts {
+    pub up: f64,
+    pub down: f64,
+}
+
+impl Draughts {
+    pub const MILD: Self = Self { up: 4.5, down: 0.0 };
+    pub const STRONG: Self = Self { up: 14.0, down: 5.0 };
+}
 
 fn bell(distance: f64, width: f64) -> f64 {
     (-(distance / width).powi(2)).exp()
 }
 
 /// Z, V and W at `height` metres and `phase`, which runs from 0 to 1 as the storm passes.
-fn weather(phase: f64, height: f64, updraught: f64) -> [f64; 3] {
+pub(crate) fn weather(phase: f64, height: f64, draughts: Draughts) -> [f64; 3] {
     // Wind shear tilts the streaks of falling snow; rain falls too fast to drift much.
     let drifted = phase + (height - MELTING_HEIGHT).max(0.0) / 45_000.0 + height / 200_000.0;
     let streaks =
@@ -30,22 +40,23 @@ fn weather(phase: f64, height: f64, updraught: f64) -> [f64; 3] {
     let snow = (rain - 4.0) * (1.0 - aloft) - 10.0 * aloft.powi(4);
     let bright_band = 9.0 * bell(height - MELTING_HEIGHT + 60.0, 170.0) * (1.0 - 0.6 * cell);
     let fall = melted * (3.4 + 0.1 * rain) + (1.0 - melted) * (1.4 - 0.8 * aloft);
-    let updraught = updraught * cell * bell(height - 5800.0, 1700.0);
+    let updraught = draughts.up * cell * bell(height - 5800.0, 1700.0);
+    let downdraught = draughts.down * cell * bell(height - 1700.0, 1000.0);
     [
         melted * rain + (1.0 - melted) * snow + bright_band,
-        updraught - fall,
+        updraught - downdraught - fall,
         0.3 + 0.8 * melted + 0.9 * cell,
     ]
 }
 
-/// One ray's counts as `[moment][gate]`, for formats 1, 6 and 7.
-fn profile(settings: &Settings, phase: f64, updraught: f64, rng: &mut Rng) -> Vec<i32> {
+/// One ray's counts as `[moment][gate]`, for formats 1, 6 and 7. Gates of noise have no data.
+fn profile(settings: &Settings, phase: f64, rng: &mut Rng) -> Vec<i32> {
     let (gates, moments) = (settings.gates as usize, settings.moments());
     let mut counts = vec![0; moments.len() * gates];
     for gate in 0..gates {
         let height = (gate as f64 + 0.5) * settings.spacing;
         let mut noise = |size: f64| size * (rng.f64() + rng.f64() - 1.0);
-        let [z, v, w] = weather(phase, height, updraught);
+        let [z, v, w] = weather(phase, height, Draughts::MILD);
         let z = z + noise(1.0);
         let snr = z + 26.0 - 20.0 * (height / 1000.0).log10();
         if snr < 0.0 {
@@ -64,13 +75,20 @@ fn profile(settings: &Settings, phase: f64, updraught: f64, rng: &mut Rng) -> Ve
 
 /// Appends `rays` rays, over which the storm passes once.
 pub fn write(writer: &mut Writer, rays: usize, per_block: usize) {
-    pass(writer, rays, per_block, MILD_UPDRAUGHT);
+    let mut rng = Rng::with_seed(2018);
+    pass(writer, rays, per_block, |settings, phase| profile(settings, phase, &mut rng));
 }
 
-fn pass(writer: &mut Writer, rays: usize, per_block: usize, updraught: f64) {
-    let (settings, mut rng) = (writer.settings().clone(), Rng::with_seed(2018));
+/// Appends `rays` rays, whose counts `profile` gives for each phase of the storm.
+pub(crate) fn pass(
+    writer: &mut Writer,
+    rays: usize,
+    per_block: usize,
+    mut profile: impl FnMut(&Settings, f64) -> Vec<i32>,
+) {
+    let settings = writer.settings().clone();
     for ray in 0..rays {
-        let counts = profile(&settings, ray as f64 / rays as f64, updraught, &mut rng);
+        let counts = profile(&settings, ray as f64 / rays as f64);
         writer.ray([0.0, 90.0], [0.0; 2], |moment, gate| {
             counts[moment * settings.gates as usize + gate]
         });
@@ -83,8 +101,8 @@ fn pass(writer: &mut Writer, rays: usize, per_block: usize, updraught: f64) {
     writer.end_block();
 }
 
-/// Half an hour, one ray every two seconds.
-fn half_hour(prf: u64, updraught: f64) -> Writer {
+/// The start of a bundled sample: half an hour, with one ray every two seconds.
+pub(crate) fn begin_sample(prf: u64) -> Writer {
     let mut writer = Writer::new(Default::default());
     writer.rays_per_second = 0.5;
     writer.params(&Settings { prf, ..Settings::new(1, SAMPLE_GATES) });
@@ -92,28 +110,14 @@ fn half_hour(prf: u64, updraught: f64) -> Writer {
         3,
         b"SIMULATED DATA: no radar recorded this file.\nTransmitter OK\nMagnetron 41 \xb0C",
     );
-    pass(&mut writer, SAMPLE_RAYS, 30, updraught);
     writer
 }
 
-/// The first bundled sample, in which nothing folds.
+/// The first bundled sample, which has no noise and in which nothing folds.
 pub fn sample() -> Writer {
-    half_hour(1250, MILD_UPDRAUGHT)
-}
-
-/// The second: at a Nyquist velocity of 4 m/s, both its rain and its updraught fold.
-pub fn folded_sample() -> Writer {
-    half_hour(500, STRONG_UPDRAUGHT)
-}
-
-/// The true V of [`folded_sample`] without its noise, as `[ray][gate]`.
-pub fn folded_sample_velocities() -> impl Iterator<Item = f64> {
-    let spacing = Settings::new(1, SAMPLE_GATES).spacing;
-    (0..SAMPLE_RAYS).flat_map(move |ray| {
-        let phase = ray as f64 / SAMPLE_RAYS as f64;
-        let heights = (0..SAMPLE_GATES).map(move |gate| (gate as f64 + 0.5) * spacing);
-        heights.map(move |height| weather(phase, height, STRONG_UPDRAUGHT)[1])
-    })
+    let mut writer = begin_sample(1250);
+    write(&mut writer, SAMPLE_RAYS, SAMPLE_RAYS_PER_BLOCK);
+    writer
 }
 
 /// A radar without a position, whose rain rises at 6 m/s: two segments of 300 rays that differ

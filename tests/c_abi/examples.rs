@@ -43,11 +43,11 @@ fn means_prints_the_unfolded_rain_of_the_folded_sample() {
     let printed =
         run(Command::new(shop.build("c-examples/means.c")).arg("samples/folded_storm.scan"));
     // The tenth minute has rays 270 to 299, and 1025 m is gate 20 of 200.
-    let truth = testkit::storm::folded_sample_velocities().skip(270 * 200 + 20).step_by(200);
-    let expected = truth.take(30).sum::<f64>() / 30.0;
+    let truth = testkit::raw_storm::folded_sample().1.into_iter().skip(270 * 200 + 20).step_by(200);
+    let expected = truth.take(30).map(|gate| gate.velocity().unwrap()).sum::<f64>() / 30.0;
     let line = printed.lines().find(|line| line.starts_with("1522791270,1025,")).unwrap();
     let v: f64 = line.rsplit(',').next().unwrap().parse().unwrap();
-    assert!(expected < -6.0 && (v - expected).abs() < 0.1, "{v} is not {expected}");
+    assert!(expected < -8.0 && (v - expected).abs() < 0.1, "{v} is not {expected}");
 }
 
 /// The count, sum, minimum and maximum that `stream` prints.

@@ -19,6 +19,7 @@ mod means;
 mod moments;
 mod options;
 mod power_cuts;
+mod raw_data;
 mod repeats;
 mod site;
 mod streams;

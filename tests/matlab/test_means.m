@@ -5,7 +5,7 @@ rays = gscan_read(storm, 'Options', 'unfold=1');
 means = gscan_read(storm, 'Options', 'unfold=1', 'Average', 60, 'Moments', 'Z,V');
 assert(rays.params.unfolded == 1 && min(rays.moments.V(:)) < -1.5 * rays.params.nyquist);
 assert_near(means.time, 60 * unique(floor(rays.time / 60)) + 30, 0);
-assert(isequal(means.range, rays.range) && strcmp(means.units.V, 'm/s') && all(means.nyquist == 4));
+assert(isequal(means.range, rays.range) && strcmp(means.units.V, 'm/s') && all(means.nyquist == 8));
 for k = 1:numel(means.time)
     inside = floor(rays.time / 60) == floor(means.time(k) / 60);
     [power, v] = deal(10 .^ (double(rays.moments.Z(:, inside)) / 10), double(rays.moments.V(:, inside)));

@@ -4,13 +4,13 @@ use std::fs;
 use std::path::Path;
 use std::process::ExitCode;
 
-use testkit::{scenarios, storm};
+use testkit::{raw_storm, scenarios, storm};
 
 fn main() -> std::io::Result<ExitCode> {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     match arguments.as_slice() {
         [what, file] if what == "sample" => fs::write(file, storm::sample().data)?,
-        [what, file] if what == "folded" => fs::write(file, storm::folded_sample().data)?,
+        [what, file] if what == "folded" => fs::write(file, raw_storm::folded_sample().0.data)?,
         [what, folder] if what == "fixtures" => {
             scenarios::write_all(folder.as_ref())?;
             fs::write(Path::new(folder).join("mobile.scan"), storm::mobile_radar().data)?;
