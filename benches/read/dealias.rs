@@ -1,30 +1,30 @@
-//! Our unfolding beside Py-ART's, on twenty minutes of a simulated storm whose true V is known.
+//! Our unfolding beside Py-ART's, on a simulated storm whose true V is known.
 
-use std::path::{Path, PathBuf};
+use std::fs;
+use std::path::Path;
 use std::process::Command;
 
-use testkit::{Settings, Writer, storm};
+use testkit::raw_storm::RawStorm;
+use testkit::{Settings, Writer};
 
-const RAYS_PER_SECOND: usize = 6;
-const RAYS: usize = 20 * 60 * RAYS_PER_SECOND;
-/// The XPR's lowest, with a Nyquist velocity of 4 m/s.
-const FOLDING_PRF: u64 = 500;
-/// Nothing in the storm reaches its Nyquist velocity of 32 m/s.
-const TRUTHFUL_PRF: u64 = 4000;
-
-/// The storm is the same at every PRF, noise included.
-fn record(prf: u64, scratch: &Path) -> PathBuf {
-    let mut writer = Writer::new(Default::default());
-    writer.rays_per_second = RAYS_PER_SECOND as f64;
-    storm::write(writer.params(&Settings { prf, ..Settings::new(7, 400) }), RAYS, 60);
-    let path = scratch.join(format!("storm_at_{prf}_hz.scan"));
-    std::fs::write(&path, writer.data).unwrap();
-    path
-}
+/// Py-ART's time grows faster than the rays do, and would be many minutes for an hour of them.
+const RAYS: usize = 1800;
+const GATES: u64 = 260;
+/// The lowest that the XPR's dataset lists, with a Nyquist velocity of 8 m/s.
+const PRF: u64 = 1000;
 
 pub fn measure(scratch: &Path) {
-    println!("unfolding {RAYS} rays of a simulated storm at {FOLDING_PRF} Hz");
-    let files = [FOLDING_PRF, TRUTHFUL_PRF].map(|prf| record(prf, scratch));
+    let mut writer = Writer::new(Default::default());
+    writer.rays_per_second = 6.0;
+    writer.params(&Settings { prf: PRF, ..Settings::new(7, GATES) });
+    let truth = RawStorm::SAMPLE.write(&mut writer, RAYS, 60);
+    let truth = truth.iter().flat_map(|gate| gate.velocity().unwrap_or(f64::NAN).to_le_bytes());
+
+    let files = ["raw_storm.scan", "true_v.f64"].map(|name| scratch.join(name));
+    fs::write(&files[0], writer.data).unwrap();
+    fs::write(&files[1], Vec::from_iter(truth)).unwrap();
+
+    println!("unfolding {RAYS} rays of a simulated storm at {PRF} Hz");
     let status = Command::new("python3").arg("benches/peers/dealias.py").args(files).status();
     assert!(status.unwrap().success());
 }

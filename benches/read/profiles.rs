@@ -1,4 +1,4 @@
-//! Unfolded V and means over time, each as a multiple of one full read through the C ABI.
+//! Unfolded V, thresholds and means over time, each as a multiple of one full read through the C ABI.
 
 use std::fs;
 use std::path::Path;
@@ -17,14 +17,16 @@ fn average(path: &Path, output: &Path) -> Command {
 
 pub fn measure(path: &Path, shape: &Shape, values: &mut [f32], scratch: &Path) {
     let output = scratch.join("means.nc");
-    let [full, unfolded, averaged] = medians(|| {
+    let [full, unfolded, thresholded, averaged] = medians(|| {
         [
             seconds(|| full_read(path, c"", shape, values)),
             seconds(|| full_read(path, c"unfold=1", shape, values)),
+            seconds(|| full_read(path, c"min_z_1km=-10", shape, values)),
             run(&mut average(path, &output)),
         ]
     });
     report("a full read with unfold=1", format!("{:.2}x a full read", unfolded / full));
+    report("a full read with min_z_1km=-10", format!("{:.2}x a full read", thresholded / full));
     report("gscan convert --average 60", format!("{:.2}x a full read", averaged / full));
     report("its memory", memory::peak_of_command(&mut average(path, &output)));
 
