@@ -191,14 +191,18 @@ impl Stream {
         Ok(End::Corrupt)
     }
 
-    /// Begins the first member, or a further one of gzip, if there is one.
+    /// Begins the first member, or a further one of gzip behind any zeros, if there is one.
     fn begin_member(&mut self, input: &mut Window, end: u64) -> Result<bool> {
-        let has_room = self.position + GZIP_MAGIC.len() as u64 <= end;
-        let may_have_another = self.wrapper == Wrapper::Gzip && has_room;
-        if self.members > 0
-            && !(may_have_another && input.bytes(self.position, GZIP_MAGIC.len())? == GZIP_MAGIC)
-        {
-            return Ok(false);
+        if self.members > 0 {
+            let start = first_nonzero(input, self.position..end)?;
+            let has_room = start + GZIP_MAGIC.len() as u64 <= end;
+            if self.wrapper != Wrapper::Gzip
+                || !has_room
+                || input.bytes(start, GZIP_MAGIC.len())? != GZIP_MAGIC
+            {
+                return Ok(false);
+            }
+            self.position = start;
         }
 
         ensure_room_for(0)?;
@@ -209,6 +213,18 @@ impl Stream {
         });
         Ok(true)
     }
+}
+
+/// The position of the first byte in `range` that is not zero, or else its end.
+fn first_nonzero(input: &mut Window, mut range: Range<u64>) -> Result<u64> {
+    while !range.is_empty() {
+        let bytes = input.first_bytes(range.clone())?;
+        match bytes.iter().position(|&byte| byte != 0) {
+            Some(zeros) => return Ok(range.start + zeros as u64),
+            None => range.start += bytes.len() as u64,
+        }
+    }
+    Ok(range.end)
 }
 
 /// What a stream turned out to hold.

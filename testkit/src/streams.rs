@@ -22,6 +22,7 @@ pub fn unfinished(payload: &[u8], is_gzip: bool, flush: Flush) -> Vec<u8> {
     let flush = match flush {
         Flush::Sync => FlushCompress::Sync,
         Flush::Full => FlushCompress::Full,
+        Flush::Partial => FlushCompress::Partial,
     };
     let mut stored = Vec::with_capacity(2 * payload.len() + 100);
     stream.compress_vec(payload, &mut stored, flush).unwrap();
@@ -31,4 +32,6 @@ pub fn unfinished(payload: &[u8], is_gzip: bool, flush: Flush) -> Vec<u8> {
 pub enum Flush {
     Sync,
     Full,
+    /// The one that leaves no mark.
+    Partial,
 }

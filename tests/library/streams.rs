@@ -18,7 +18,7 @@ fn recording(wrap: Wrap, rays: usize, per_block: usize) -> Writer {
     writer
 }
 
-const SOUND: [Wrap; 8] = [
+const SOUND: [Wrap; 9] = [
     members::<RAY>,
     members::<{ 6 * RAY }>,
     members::<1000>,
@@ -27,6 +27,7 @@ const SOUND: [Wrap; 8] = [
     padded::<3>,
     padded::<4>,
     padded::<700>,
+    |payload| payload.chunks(4 * RAY).flat_map(padded::<3>).collect(),
 ];
 
 #[test]
@@ -42,20 +43,43 @@ fn several_members_and_zeros_behind_them_are_sound() {
     }
 }
 
-#[test]
-fn a_habit_that_begins_late_in_a_file_names_the_option_that_reads_it() {
+/// A long file of usual blocks, with one written by `wrap` near its end. That one has `rays` rays,
+/// whose gates vary `sparseness` times less often.
+fn one_odd_block(wrap: Wrap, per_block: usize, rays: usize, sparseness: usize) -> Writer {
     let mut rng = Rng::with_seed(1);
     let mut writer = Writer::new(Dialect::default());
-    writer.params(&Settings::new(1, 20));
-    while writer.data.len() < 400_000 {
-        for _ in 0..100 {
-            writer.ray([0.0, 90.0], [0.0; 2], |_, _| rng.i32(1..256));
+    let mut add_block = |writer: &mut Writer, rays: usize, sparseness: usize| {
+        for _ in 0..rays {
+            writer.ray([0.0, 90.0], [0.0; 2], |_, gate| {
+                if gate % sparseness == 0 { rng.i32(1..256) } else { 0 }
+            });
         }
         writer.end_block();
+    };
+    writer.params(&Settings::new(1, 20));
+    while writer.data.len() < 400_000 {
+        add_block(&mut writer, per_block, 1);
     }
-    writer.wrap = Some(members::<{ 50 * RAY }>);
-    writer.pattern_rays(100, 100);
+    writer.wrap = Some(wrap);
+    add_block(&mut writer, rays, sparseness);
+    writer.wrap = None;
+    add_block(&mut writer, per_block, 1);
+    writer
+}
 
+#[test]
+fn one_such_block_is_found_among_many_usual_ones() {
+    for (case, wrap) in SOUND.into_iter().enumerate() {
+        for (per_block, sparseness) in [(12, 1), (256, 1), (256, 20)] {
+            let writer = one_odd_block(wrap, per_block, per_block, sparseness);
+            assert_whole(&open(&writer.data, ""), &writer, &format!("case {case}, {per_block}"));
+        }
+    }
+}
+
+#[test]
+fn one_that_looks_usual_names_the_option_that_reads_it() {
+    let writer = one_odd_block(members::<{ 128 * RAY }>, 128, 256, 20);
     let reader = open(&writer.data, "");
     assert!(reader.verify().unwrap().warning.unwrap().contains("measure_blocks=1"));
     assert_eq!(damage_kinds(&reader), [DamageKind::Size]);
@@ -77,7 +101,7 @@ fn a_block_of_several_members_that_is_cut_gives_the_rays_before_the_cut() {
 
 #[test]
 fn streams_that_were_never_finished_give_their_rays_as_unverified_in_one_entry() {
-    let wraps: [Wrap; 5] = [
+    let wraps: [Wrap; 6] = [
         |payload| unfinished(payload, true, Flush::Sync),
         |payload| unfinished(payload, true, Flush::Full),
         |payload| unfinished(payload, false, Flush::Sync),
@@ -86,6 +110,7 @@ fn streams_that_were_never_finished_give_their_rays_as_unverified_in_one_entry()
             [(payload.len() as u32).to_be_bytes().into(), unfinished(payload, false, Flush::Full)]
                 .concat()
         },
+        |payload| unfinished(payload, true, Flush::Partial),
     ];
     for (case, wrap) in wraps.into_iter().enumerate() {
         let writer = recording(wrap, 48, 12);

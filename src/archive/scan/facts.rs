@@ -10,6 +10,7 @@ use crate::archive::inflate::{
 use crate::error::Result;
 use crate::format::choices::Wrapper;
 use crate::format::header::Content;
+use crate::format::params::is_record_size;
 use crate::format::ray::is_zero;
 
 /// Below this block size, reading every byte costs less than a system call for each header.
@@ -157,7 +158,7 @@ impl Scanner<'_> {
             return Ok(Payload::Empty);
         }
 
-        let may_be_flushed = self.cursor.leaves_streams_unfinished
+        let may_be_flushed = self.cursor.habits.leaves_streams_unfinished
             || self.ends_in_flush_mark(room.start, room.end)?;
         if room.is_exact && (stored == 0 || !(is_needed_now || may_be_flushed)) {
             return Ok(Payload::Unopened { size: 0 });
@@ -217,14 +218,20 @@ impl Scanner<'_> {
             End::Corrupt => Ending::Corrupt,
             End::TooLarge => Ending::TooLarge,
         };
-        let layout = self.current_layout().filter(|_| content == Content::Rays);
-        let ends_within_ray =
-            layout.is_some_and(|layout| !size.is_multiple_of(layout.ray_size() as u64));
+        let ends_midway = match content {
+            Content::Rays => self
+                .current_layout()
+                .is_some_and(|layout| size == 0 || !size.is_multiple_of(layout.ray_size() as u64)),
+            Content::Parameters => !is_record_size(size),
+            _ => false,
+        };
 
         let is_padded =
             matches!(ending, Ending::Finished { at, fills_room: true } if at < room.end);
-        self.cursor.has_odd_streams |= end == End::Verified && (members > 1 || is_padded);
-        Ok(Inflated { ending, size, ends_within_ray })
+        self.cursor.habits.has_odd_streams |= end == End::Verified && (members > 1 || is_padded);
+        let may_be_unfinished =
+            self.cursor.habits.leaves_streams_unfinished || self.index.segments.is_empty();
+        Ok(Inflated { ending, size, ends_midway, may_be_unfinished })
     }
 
     fn ends_in_flush_mark(&mut self, start: u64, end: u64) -> Result<bool> {

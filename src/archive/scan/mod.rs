@@ -13,6 +13,7 @@ mod verdict;
 
 use self::links::Links;
 use self::parameters::InForce;
+use self::stated::Habits;
 use self::verdict::{Extent, Facts, Verdict, verdict};
 use super::damage::finding::{Doubt, Fault, Finding};
 use super::headers::{Candidate, Headers};
@@ -34,9 +35,7 @@ struct Cursor {
     time_step: u64,
     links: Links,
     params: InForce,
-    /// Whether a sound block had several gzip members, or zeros behind its stream.
-    has_odd_streams: bool,
-    leaves_streams_unfinished: bool,
+    habits: Habits,
     /// Whether the last block of rays or parameters was compressed.
     compressed: bool,
     /// Whether rays may have been left out since the last that were indexed.
@@ -202,7 +201,7 @@ impl<'a> Scanner<'a> {
         match extent.state {
             State::Whole => Ok(()),
             State::Unfinished => {
-                self.cursor.leaves_streams_unfinished = true;
+                self.cursor.habits.leaves_streams_unfinished = true;
                 self.report_unverified(Doubt::Unfinished)
             }
             State::Unverified | State::Cut | State::SetAside => {

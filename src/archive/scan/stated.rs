@@ -1,7 +1,8 @@
 //! Whether the size that a ray block states can be taken without inflating the block.
 //!
 //! Opening a usual file reads a few bytes of each block. But a gzip trailer speaks for its own
-//! member only, and zeros behind it shift it. The first blocks show whether a writer does either.
+//! member only, and zeros behind it shift it. Either way the block states far too little for its
+//! stored size, and that is the cue for a closer look.
 
 use super::Scanner;
 use super::facts::BLANK_ZEROS;
@@ -13,11 +14,42 @@ use crate::format::choices::{Order, Wrapper};
 use crate::format::moment::RayLayout;
 use crate::format::ray::is_zero;
 
-/// Every block that starts before this byte gets a closer look.
-const LOOKED_AT: u64 = 256 << 10;
+/// Every block that starts before this byte gets the closer look, which shows the writer's habits.
+const ALWAYS_LOOKED_AT: u64 = 256 << 10;
+/// Later ones get it if they seem to compress this many times worse than the block before.
+const SUSPICIOUS_RISE: f64 = 1.25;
+/// So do those that state less than this many equal blocks before them.
+const EQUAL_BLOCKS: u64 = 4;
 /// The flags of a gzip header, its fourth byte, are below this.
 const GZIP_FLAGS_END: u8 = 0x20;
 const SEARCH_CHUNK: u64 = 64 << 10;
+
+/// What the blocks so far have shown of the writer.
+#[derive(Clone, Copy, Default)]
+pub struct Habits {
+    /// Whether a sound block had several gzip members, or zeros behind its stream.
+    pub has_odd_streams: bool,
+    pub leaves_streams_unfinished: bool,
+    /// Stored bytes per stated byte in the last ray block.
+    last_ratio: f64,
+    /// The size that it stated, and how many blocks in a row have stated that.
+    last_size: u64,
+    equal_blocks: u64,
+}
+
+impl Habits {
+    /// Takes note of a block's two sizes, and returns whether it states suspiciously little.
+    fn is_surprised_by(&mut self, stored: u64, stated: u64) -> bool {
+        let ratio = stored as f64 / stated as f64;
+        let compresses_worse = ratio > SUSPICIOUS_RISE * self.last_ratio;
+        let is_short = stated < self.last_size && self.equal_blocks >= EQUAL_BLOCKS;
+
+        self.equal_blocks = if stated == self.last_size { self.equal_blocks + 1 } else { 1 };
+        self.last_size = stated;
+        self.last_ratio = ratio;
+        compresses_worse || is_short
+    }
+}
 
 fn holds_gzip_header(bytes: &[u8]) -> bool {
     let [first, second, third] = GZIP_MAGIC;
@@ -38,7 +70,7 @@ impl Scanner<'_> {
         room: Room,
         layout: RayLayout,
     ) -> Result<Option<u64>> {
-        if self.options.measure_blocks || self.cursor.has_odd_streams {
+        if self.options.measure_blocks || self.cursor.habits.has_odd_streams {
             return Ok(None);
         }
 
@@ -59,7 +91,7 @@ impl Scanner<'_> {
             let is_blank = is_zero(&last_bytes[GZIP_TRAILER - BLANK_ZEROS..]);
             return Ok((!is_blank).then_some(size));
         }
-        if block.offset >= LOOKED_AT {
+        if !self.cursor.habits.is_surprised_by(stored, size) && block.offset >= ALWAYS_LOOKED_AT {
             return Ok(Some(size));
         }
 

@@ -66,7 +66,10 @@ pub enum Ending {
 pub struct Inflated {
     pub ending: Ending,
     pub size: u64,
-    pub ends_within_ray: bool,
+    /// Whether `size` stops within a ray or a parameter record.
+    pub ends_midway: bool,
+    /// Whether the writer has left a stream unfinished before, or this is its first record.
+    pub may_be_unfinished: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -213,7 +216,7 @@ fn plain_extent(facts: &Facts, room: Room, limit: u64) -> Extent {
 }
 
 fn inflated_extent(facts: &Facts, room: Room, inflated: Inflated) -> Extent {
-    let Inflated { ending, size, ends_within_ray } = inflated;
+    let Inflated { ending, size, ends_midway, may_be_unfinished } = inflated;
     let is_short = facts.is_short_of_its_length(room);
     let is_cut = is_short && facts.writer_stopped(room);
 
@@ -222,12 +225,17 @@ fn inflated_extent(facts: &Facts, room: Room, inflated: Inflated) -> Extent {
             Extent::sound(room.end, State::Whole, size)
         }
         // The cut fell between two gzip members.
-        Ending::Finished { at, .. } if is_cut && ends_within_ray => Extent::cut(at, size),
+        Ending::Finished { at, .. } if is_cut && ends_midway => Extent::cut(at, size),
         Ending::Finished { at, .. } => {
             Extent { end: at, state: State::Whole, size, fault: Some(Fault::EndsElsewhere { at }) }
         }
 
         Ending::Flushed { at } if !is_short => Extent::sound(at, State::Unfinished, size),
+        // A partial flush leaves no mark.
+        Ending::RunsOut if may_be_unfinished && room.is_exact && !ends_midway => {
+            Extent::sound(room.end, State::Unfinished, size)
+        }
+
         Ending::Flushed { at } | Ending::Blank { at } if facts.writer_stopped(room) => {
             Extent::cut(at, size)
         }

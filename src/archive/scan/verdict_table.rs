@@ -33,7 +33,7 @@ fn recording(offset: u64) -> Option<NextHeader> {
 }
 
 fn inflated(ending: Ending) -> Inflated {
-    Inflated { ending, size: 500, ends_within_ray: false }
+    Inflated { ending, size: 500, ends_midway: false, may_be_unfinished: false }
 }
 
 fn stream(ending: Ending) -> Payload {
@@ -107,7 +107,8 @@ fn what_a_payload_makes_of_its_block() {
     let successor_early = bounds(ENDS_BADLY, successor(180), 900);
     let restarted = bounds(ENDS_BADLY, recording(180), 900);
     let finished = |at, fills_room| stream(Finished { at, fills_room });
-    let part_of_a_ray = Payload::Inflated(Inflated { ends_within_ray: true, ..inflated(Finished { at: 180, fills_room: true }) });
+    let markless = |ends_midway| Payload::Inflated(Inflated { may_be_unfinished: true, ends_midway, ..inflated(RunsOut) });
+    let part_of_a_ray = Payload::Inflated(Inflated { ends_midway: true, ..inflated(Finished { at: 180, fills_room: true }) });
 
     let table = [
         ("size as stated", followed, Payload::Unopened { size: 500 }, sound(Whole, 200, None)),
@@ -122,7 +123,9 @@ fn what_a_payload_makes_of_its_block() {
         ("Length too large", successor_early, finished(180, true), ends_elsewhere(180, Some(180..180))),
         ("cut between members", file_ends, part_of_a_ray, cut(180, Some(180..180))),
         ("flushed", followed, stream(Flushed { at: 197 }), sound(Unfinished, 197, None)),
-        ("stops without a mark", followed, stream(RunsOut), set_aside(Fault::Checksum, 200, None)),
+        ("flushed without a mark", followed, markless(false), sound(Unfinished, 200, None)),
+        ("no mark, and not whole rays", followed, markless(true), set_aside(Fault::Checksum, 200, None)),
+        ("no mark, from a writer that finishes", followed, stream(RunsOut), set_aside(Fault::Checksum, 200, None)),
         ("cut just behind a flush", file_ends, stream(Flushed { at: 180 }), cut(180, Some(180..180))),
         ("cut by the end of the file", file_ends, stream(RunsOut), cut(180, Some(180..180))),
         ("cut, and a new recording", restarted, stream(RunsOut), cut(180, Some(180..180))),
