@@ -136,18 +136,26 @@ fn a_cut_costs_no_whole_ray_with_or_without_zeros_and_a_restart_behind_it() {
 #[test]
 fn a_restart_may_write_its_self_test_before_its_parameters() {
     const BITE: i64 = 3;
-    for wrapper in WRAPPERS {
+    const MONITOR: i64 = 5;
+    let starts: [(f64, &[i64]); 4] =
+        [(600.0, &[BITE]), (15.0, &[BITE]), (2.0, &[BITE]), (2.0, &[BITE, MONITOR, BITE])];
+    for (wrapper, (pause, types)) in
+        WRAPPERS.into_iter().flat_map(|each| starts.map(|start| (each, start)))
+    {
         let settings = Settings::new(1, 5);
         let mut writer = Writer::simple(Dialect::wrapped(wrapper), &settings, 120, 40);
-        writer.now += 600.0;
-        writer.block(BITE, b"all well").params(&settings).pattern_rays(40, 40);
+        writer.now += pause;
+        for &code in types {
+            writer.block(code, b"all well");
+        }
+        writer.params(&settings).pattern_rays(40, 40);
         let kept = writer.blocks[3].bytes.len() * 3 / 4;
         for links in LINKS {
             let cut = |number, bytes: &mut Vec<u8>| {
                 bytes.truncate(if number == 3 { kept } else { usize::MAX })
             };
             let lost = cut_off(&writer, 3, kept, false);
-            let context = format!("{wrapper:?} {links:?}");
+            let context = format!("{wrapper:?} {links:?}, {types:?} after {pause} s");
             assert_all_but(&rewritten(&writer, links, cut), &writer, lost, &context);
         }
     }

@@ -21,6 +21,8 @@ const MOST_SHRINKAGE: u64 = 16;
 const MOST_GROWTH: u64 = 2;
 /// A program that restarts makes the step from one `Time` to the next longer by this many seconds.
 const SHORTEST_RESTART: u64 = 10;
+/// Enough for one block of each other type that is described, and a few more.
+const MOST_BLOCKS_BEFORE_PARAMETERS: usize = 8;
 /// A checksum seldom ends in this many zeros by chance.
 pub const BLANK_ZEROS: usize = 2;
 
@@ -63,14 +65,11 @@ impl Scanner<'_> {
             _ => self.search(offset + 1)?,
         };
 
+        let starts_recording = next.map_or(Ok(false), |next| self.starts_recording(next, block))?;
         let next_header = next.map(|next| NextHeader {
             offset: next.offset,
             points_back: self.cursor.links.points_back(&next.header, offset),
-            starts_recording: match next.header.content() {
-                Content::Parameters => true,
-                Content::Rays => false,
-                _ => block.is_none_or(|block| !self.is_on_time(&next, block)),
-            },
+            starts_recording,
         });
         let ends_well = !matches!(at_declared_end, AtDeclaredEnd::Neither);
         // An unset Length with no header behind it was never filled in. Only the last block can be
@@ -90,6 +89,28 @@ impl Scanner<'_> {
             file_end: self.source.len(),
         };
         Ok((bounds, next))
+    }
+
+    /// Whether `next` is the first header of a program that has started anew since `block`.
+    ///
+    /// Such a program writes parameters before any rays, though perhaps a self-test first. A routine
+    /// self-test comes on time, and rays follow it.
+    fn starts_recording(&mut self, mut next: Candidate, block: Option<&Candidate>) -> Result<bool> {
+        if next.header.content() == Content::Rays {
+            return Ok(false);
+        }
+        let follows_pause = block.is_none_or(|block| !self.is_on_time(&next, block));
+        for _ in 0..MOST_BLOCKS_BEFORE_PARAMETERS {
+            if matches!(next.header.content(), Content::Parameters | Content::Rays) {
+                break;
+            }
+            let later = next.end.map(|end| self.headers.at(end)).transpose()?.flatten();
+            match later.filter(|later| later.is_sane(Some(next.header.time))) {
+                Some(later) => next = later,
+                None => break,
+            }
+        }
+        Ok(next.header.content() == Content::Parameters || follows_pause)
     }
 
     /// Whether `next` was written too soon after `block` for the program to have restarted.
