@@ -1,7 +1,6 @@
 //! Failures.
 
-/// The cause of a failure: one per thing a caller can do about it. The order is that of the C
-/// ABI's status codes.
+/// The cause of a failure: one per thing a caller can do about it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {

@@ -6,7 +6,7 @@ use super::arguments::{Names, set_optional, text_from, text_out};
 use super::guard::guard;
 use super::handle::{gscan_reader, reader_from};
 use super::status::GSCAN_OK;
-use crate::reading_names;
+use crate::{Basis, reading_names};
 
 /// The file gave clear evidence for a part of the dialect.
 pub const GSCAN_BASIS_DETECTED: i32 = 1;
@@ -16,6 +16,15 @@ pub const GSCAN_BASIS_ASSUMED: i32 = 2;
 pub const GSCAN_BASIS_OPTION: i32 = 3;
 /// Nothing in this file depends on it.
 pub const GSCAN_BASIS_UNUSED: i32 = 4;
+
+fn code_of(basis: Basis) -> i32 {
+    match basis {
+        Basis::Detected => GSCAN_BASIS_DETECTED,
+        Basis::Assumed => GSCAN_BASIS_ASSUMED,
+        Basis::Option => GSCAN_BASIS_OPTION,
+        Basis::Unused => GSCAN_BASIS_UNUSED,
+    }
+}
 
 /// The name of the part of the dialect at `index`, such as "sample_order", or NULL after the last.
 /// Each is also the name of the option that overrides it.
@@ -42,7 +51,7 @@ pub unsafe extern "C" fn gscan_get_dialect(
         let mut found = GSCAN_BASIS_UNUSED;
         text_out(text, capacity, needed, || {
             let reading = reader_from(reader)?.reading(text_from(name, "name")?)?;
-            found = GSCAN_BASIS_DETECTED + reading.basis as i32;
+            found = code_of(reading.basis);
             Ok((reading.value.into(), GSCAN_OK))
         })
         .inspect(|_| set_optional(basis, found))

@@ -52,7 +52,24 @@ pub const GSCAN_E_CHANGED: i32 = -15;
 pub const GSCAN_E_INTERNAL: i32 = -16;
 
 pub(super) fn code_of(kind: ErrorKind) -> i32 {
-    GSCAN_E_ARGUMENT - kind as i32
+    match kind {
+        ErrorKind::Argument => GSCAN_E_ARGUMENT,
+        ErrorKind::Option => GSCAN_E_OPTION,
+        ErrorKind::NotFound => GSCAN_E_NOT_FOUND,
+        ErrorKind::Io => GSCAN_E_IO,
+        ErrorKind::NotScan => GSCAN_E_NOT_SCAN,
+        ErrorKind::Range => GSCAN_E_RANGE,
+        ErrorKind::Name => GSCAN_E_NAME,
+        ErrorKind::Type => GSCAN_E_TYPE,
+        ErrorKind::Capacity => GSCAN_E_CAPACITY,
+        ErrorKind::Unsupported => GSCAN_E_UNSUPPORTED,
+        ErrorKind::NoValue => GSCAN_E_NO_VALUE,
+        ErrorKind::Damaged => GSCAN_E_DAMAGED,
+        ErrorKind::Limit => GSCAN_E_LIMIT,
+        ErrorKind::Memory => GSCAN_E_MEMORY,
+        ErrorKind::Changed => GSCAN_E_CHANGED,
+        ErrorKind::Internal => GSCAN_E_INTERNAL,
+    }
 }
 
 /// The library's version, such as "1.0.0".

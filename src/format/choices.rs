@@ -92,7 +92,7 @@ choices! {
         Rhi = "rhi",
     }
 
-    /// How a reading was arrived at. The order is that of the C ABI's constants.
+    /// How a reading was arrived at.
     #[non_exhaustive]
     Basis {
         /// The file gave clear evidence.
