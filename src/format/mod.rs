@@ -4,6 +4,7 @@ pub mod choices;
 pub mod decode;
 pub mod derived;
 pub mod evidence;
+pub mod field;
 pub mod header;
 pub mod moment;
 pub mod param_table;

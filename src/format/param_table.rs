@@ -1,31 +1,8 @@
 //! Every field of the parameter record: the one table behind parsing, look-up and listing.
+//!
+//! Offsets are those of the aligned record of 2704 bytes.
 
-use super::scalar::Scalar::{self, Char, F64, I64, U8, U16, U64};
-
-#[derive(Debug)]
-pub struct Field {
-    pub name: &'static str,
-    /// In the aligned record of 2704 bytes.
-    pub offset: usize,
-    pub scalar: Scalar,
-    pub count: usize,
-    /// Empty where the field has none, or neither the description nor its name settles it.
-    pub unit: &'static str,
-}
-
-macro_rules! fields {
-    ($($name:ident $offset:literal $scalar:ident $count:literal $unit:literal)+) => {
-        /// Each field under the description's own name, so that a misspelling does not compile.
-        #[allow(non_upper_case_globals)]
-        pub mod field {
-            use super::*;
-            $(pub const $name: &Field = &Field {
-                name: stringify!($name), offset: $offset, scalar: $scalar, count: $count, unit: $unit,
-            };)+
-        }
-        pub const FIELDS: &[&Field] = &[$(field::$name),+];
-    };
-}
+use super::field::fields;
 
 fields! {
     ucEdition                 0 U8     1 ""

@@ -1,7 +1,8 @@
 //! The parameter record.
 
 use super::choices::{Decided, Order, ParamsLayout};
-use super::param_table::{Field, field};
+use super::field::Field;
+use super::param_table::field;
 use super::scalar::Number;
 use super::text;
 
@@ -33,7 +34,7 @@ impl Params {
     }
 
     pub fn element(&self, field: &Field, element: usize) -> Number {
-        field.scalar.read(&self.bytes, field.offset + element * field.scalar.size(), self.order)
+        field.element(&self.bytes, element, self.order)
     }
 
     pub fn real(&self, field: &Field) -> f64 {
@@ -41,15 +42,15 @@ impl Params {
     }
 
     pub fn unsigned(&self, field: &Field) -> u64 {
-        self.order.uint(&self.bytes[field.offset..][..field.scalar.size()])
+        field.unsigned(&self.bytes, self.order)
     }
 
     pub fn bytes_of(&self, field: &Field) -> &[u8] {
-        &self.bytes[field.offset..][..field.count * field.scalar.size()]
+        &self.bytes[field.bytes()]
     }
 
     pub fn text(&self, field: &Field) -> String {
-        text::decode_name(&self.bytes[field.offset..][..field.count])
+        text::decode_name(self.bytes_of(field))
     }
 }
 
@@ -74,7 +75,7 @@ fn sense(record: &[u8], order: Order) -> usize {
         (field::u64HighPrf, 1.0..=1e6),
         (field::dRadarWaveLength, 1e-3..=1e3),
     ];
-    let value = |field: &Field| field.scalar.read(record, field.offset, order).to_f64();
+    let value = |field: &Field| field.element(record, 0, order).to_f64();
     ranges.iter().filter(|(field, range)| range.contains(&value(field))).count()
 }
 

@@ -1,25 +1,42 @@
-//! The 56-byte header in front of every ray, and what it says about the bytes around it.
+//! The header in front of every ray, and what it says about the bytes around it.
 
 use std::ops::Range;
 
 use super::choices::{Choice, Order};
+use super::field::{Field, fields};
 use crate::error::Result;
 use crate::memory::push;
 
-pub const RAY_HEADER_SIZE: usize = 56;
+// The one table of the header's layout.
+fields! {
+    burstPower    0 U32  1 ""
+    burstFreq     4 U32  1 ""
+    ITime         8 U64  1 ""
+    usOpMode     16 U16  1 ""
+    usSDPFlags   18 U16  6 ""
+    sSDPStatus   30 I8  14 ""
+    usAzimSpeed  44 U16  1 ""
+    usElevSpeed  46 U16  1 ""
+    usAzimStart  48 U16  1 ""
+    usElevStart  50 U16  1 ""
+    usAzimStop   52 U16  1 ""
+    usElevStop   54 U16  1 ""
+}
 
-const BURST_FREQUENCY: Range<usize> = 4..8;
-pub const STAMP: Range<usize> = 8..16;
-const MODE_AND_FLAGS: Range<usize> = 16..30;
+/// As described. The option `ray_header_bytes` can say that more bytes follow.
+pub const RAY_HEADER_SIZE: usize = FIELDS[FIELDS.len() - 1].bytes().end;
+
+pub const STAMP: Range<usize> = field::ITime.bytes();
+const MODE_AND_FLAGS: Range<usize> = field::usOpMode.offset..field::usSDPFlags.bytes().end;
 /// Where both axes start and stop.
-pub const ANGLES: Range<usize> = 48..56;
+pub const ANGLES: Range<usize> = field::usAzimStart.offset..field::usElevStop.bytes().end;
 const DEGREES_PER_COUNT: f64 = 360.0 / 65536.0;
 
-/// One of the antenna's axes. The value is its offset from the azimuth field of each pair.
+/// One of the antenna's axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Axis {
-    Azimuth = 0,
-    Elevation = 2,
+    Azimuth,
+    Elevation,
 }
 
 impl Axis {
@@ -43,47 +60,62 @@ impl RayHeader {
         Self { bytes, order }
     }
 
-    pub fn word(&self, offset: usize) -> u16 {
-        self.order.uint(&self.bytes[offset..offset + 2]) as u16
-    }
-
-    pub fn long(&self, offset: usize) -> u32 {
-        self.order.uint(&self.bytes[offset..offset + 4]) as u32
+    #[inline]
+    pub fn unsigned(&self, field: &Field) -> u64 {
+        field.unsigned(&self.bytes, self.order)
     }
 
     pub fn stamp(&self) -> u64 {
-        self.order.uint(&self.bytes[STAMP])
+        self.unsigned(field::ITime)
     }
 
-    /// The burst power, the mode and the first flags, whose high bits are unused.
+    /// Those whose high bits are unused.
     pub fn small_fields(&self) -> [u64; 3] {
-        [self.long(0).into(), self.word(16).into(), self.word(18).into()]
+        [field::burstPower, field::usOpMode, field::usSDPFlags].map(|field| self.unsigned(field))
     }
 
     /// Bits `first..first + count` of `usSDPFlags[0]`.
     pub fn flag_bits(&self, first: u32, count: u32) -> f64 {
-        f64::from(self.word(18) >> first & ((1 << count) - 1))
+        (self.unsigned(field::usSDPFlags) >> first & ((1 << count) - 1)) as f64
     }
 
     pub fn status(&self, index: usize) -> i8 {
-        self.bytes[30 + index] as i8
+        self.bytes[field::sSDPStatus.bytes()][index] as i8
+    }
+
+    /// The count in the one of two fields that belongs to `axis`.
+    #[inline]
+    fn count_on(&self, axis: Axis, azimuth: &Field, elevation: &Field) -> u16 {
+        match axis {
+            Axis::Azimuth => self.unsigned(azimuth) as u16,
+            Axis::Elevation => self.unsigned(elevation) as u16,
+        }
+    }
+
+    fn start_count(&self, axis: Axis) -> u16 {
+        self.count_on(axis, field::usAzimStart, field::usElevStart)
+    }
+
+    fn stop_count(&self, axis: Axis) -> u16 {
+        self.count_on(axis, field::usAzimStop, field::usElevStop)
     }
 
     pub fn speed(&self, axis: Axis) -> f64 {
-        f64::from(self.word(44 + axis as usize) as i16) * DEGREES_PER_COUNT
+        let count = self.count_on(axis, field::usAzimSpeed, field::usElevSpeed);
+        f64::from(count as i16) * DEGREES_PER_COUNT
     }
 
     pub fn start(&self, axis: Axis) -> f64 {
-        axis.degrees(self.word(48 + axis as usize).into())
+        axis.degrees(self.start_count(axis).into())
     }
 
     pub fn stop(&self, axis: Axis) -> f64 {
-        axis.degrees(self.word(52 + axis as usize).into())
+        axis.degrees(self.stop_count(axis).into())
     }
 
     /// Halfway along the short way from start to stop.
     pub fn angle(&self, axis: Axis) -> f64 {
-        let (start, stop) = (self.word(48 + axis as usize), self.word(52 + axis as usize));
+        let (start, stop) = (self.start_count(axis), self.stop_count(axis));
         axis.degrees(f64::from(start) + f64::from(stop.wrapping_sub(start) as i16) / 2.0)
     }
 }
@@ -97,7 +129,7 @@ pub fn is_zero(bytes: &[u8]) -> bool {
 pub fn continues(before: &[u8], after: &[u8], order: Order) -> bool {
     let step = order.uint(&after[STAMP]).wrapping_sub(order.uint(&before[STAMP]));
     let flags = &after[MODE_AND_FLAGS];
-    let burst_megahertz = |header: &[u8]| order.uint(&header[BURST_FREQUENCY]) / 1_000_000;
+    let burst_megahertz = |header: &[u8]| field::burstFreq.unsigned(header, order) / 1_000_000;
     // Where the clock jumps, the rest of the header has to speak for it.
     let same_radar = *flags == before[MODE_AND_FLAGS]
         && !is_zero(flags)
@@ -128,7 +160,7 @@ pub fn are_unmistakably_rays(bytes: &[u8], ray_size: usize) -> bool {
         stamps().next() < stamps().next_back()
             && headers().zip(headers().skip(1)).all(|(before, after)| {
                 continues(before, after, order)
-                    && before[MODE_AND_FLAGS][..2] == after[MODE_AND_FLAGS][..2]
+                    && before[field::usOpMode.bytes()] == after[field::usOpMode.bytes()]
             })
     };
     bytes.len().is_multiple_of(ray_size) && Order::ALL.iter().any(advance)

@@ -1,7 +1,8 @@
 //! Per-ray values by name: the physical ones, and the header's fields as stored.
 
+use super::field::Field;
 use super::ray::Axis::{self, Azimuth, Elevation};
-use super::ray::RayHeader;
+use super::ray::{FIELDS, RayHeader, field};
 use super::scalar::Scalar;
 use crate::error::Result;
 use crate::names::find_named;
@@ -49,8 +50,8 @@ const PHYSICAL: &[(&str, &str, RayField)] = &[
     ("elevation_stop", "degrees", Angle(Elevation, RayHeader::stop)),
     ("azimuth_speed", "degrees/s", Physical(|ray| ray.speed(Azimuth))),
     ("elevation_speed", "degrees/s", Physical(|ray| ray.speed(Elevation))),
-    ("burst_power", "dB", Physical(|ray| f64::from(ray.long(0)) / 1000.0)),
-    ("burst_frequency", "Hz", Physical(|ray| ray.long(4).into())),
+    ("burst_power", "dB", Physical(|ray| ray.unsigned(field::burstPower) as f64 / 1000.0)),
+    ("burst_frequency", "Hz", Physical(|ray| ray.unsigned(field::burstFreq) as f64)),
     ("afc_locked", "", Physical(|ray| ray.flag_bits(0, 1))),
     ("downlink_flag", "", Physical(|ray| ray.flag_bits(1, 1))),
     ("uplink_flag", "", Physical(|ray| ray.flag_bits(2, 1))),
@@ -70,22 +71,6 @@ const PHYSICAL: &[(&str, &str, RayField)] = &[
     ("antenna_transition", "", Transition),
 ];
 
-/// Name, type, offset and number of elements.
-const STORED: &[(&str, Scalar, usize, usize)] = &[
-    ("burstPower", Scalar::U32, 0, 1),
-    ("burstFreq", Scalar::U32, 4, 1),
-    ("ITime", Scalar::U64, 8, 1),
-    ("usOpMode", Scalar::U16, 16, 1),
-    ("usSDPFlags", Scalar::U16, 18, 6),
-    ("sSDPStatus", Scalar::I8, 30, 14),
-    ("usAzimSpeed", Scalar::U16, 44, 1),
-    ("usElevSpeed", Scalar::U16, 46, 1),
-    ("usAzimStart", Scalar::U16, 48, 1),
-    ("usElevStart", Scalar::U16, 50, 1),
-    ("usAzimStop", Scalar::U16, 52, 1),
-    ("usElevStop", Scalar::U16, 54, 1),
-];
-
 /// The name and unit of a per-ray value.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -102,7 +87,7 @@ pub fn ray_fields() -> &'static [RayFieldInfo] {
     static ALL: std::sync::LazyLock<Vec<RayFieldInfo>> = std::sync::LazyLock::new(|| {
         let info = |name, unit, field| RayFieldInfo { name, unit, field };
         let physical = PHYSICAL.iter().map(|&(name, unit, field)| info(name.into(), unit, field));
-        let stored = STORED.iter().flat_map(|&(name, scalar, offset, count)| {
+        let stored = FIELDS.iter().flat_map(|&&Field { name, scalar, offset, count, .. }| {
             (0..count).map(move |element| {
                 let name = if count == 1 { name.into() } else { format!("{name}[{element}]") };
                 info(name, "", RayField::Stored(scalar, offset + element * scalar.size()))

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::param_table::{Field, field};
+use super::field::Field;
+use super::param_table::field;
 use super::params::Params;
 use crate::error::{Result, error};
 

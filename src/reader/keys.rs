@@ -4,8 +4,9 @@ use std::sync::LazyLock;
 
 use super::segment::Segment;
 use crate::error::{Result, error};
+use crate::format::field::Field;
 use crate::format::moment::Moment;
-use crate::format::param_table::{FIELDS, Field, field};
+use crate::format::param_table::{FIELDS, field};
 use crate::format::scalar::{Number, Scalar};
 use crate::format::site::Site;
 use crate::names::find_named;

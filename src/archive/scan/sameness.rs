@@ -3,8 +3,9 @@
 use std::hash::{DefaultHasher, Hasher};
 
 use crate::format::derived::Derived;
+use crate::format::field::Field;
 use crate::format::moment::DATA_FORMATS;
-use crate::format::param_table::{FIELDS, Field, field};
+use crate::format::param_table::{FIELDS, field};
 use crate::format::params::{ALIGNED_SIZE, Params};
 use crate::format::scalar::Scalar;
 use crate::format::site::Site;
