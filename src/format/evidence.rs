@@ -105,7 +105,8 @@ impl Roughness {
 /// weighed alone, because velocity in noise is rough either way and would drown out the rest.
 #[derive(Clone, Default)]
 pub struct SampleOrderEvidence {
-    moments: [Roughness; 7],
+    /// By their place in the bin.
+    moments: Vec<Roughness>,
     has_rays: bool,
 }
 
@@ -116,7 +117,10 @@ impl Evidence for SampleOrderEvidence {
 
     fn add(&mut self, ray: &[u8], layout: &RayLayout, _: i64) -> bool {
         self.has_rays = true;
-        for (moment, roughness) in layout.format.moments.iter().zip(&mut self.moments) {
+        let moments = layout.format.moments.iter().filter(|moment| moment.sample != Sample::U8);
+        let count = moments.clone().count().max(self.moments.len());
+        self.moments.resize(count, Roughness::default());
+        for (moment, roughness) in moments.zip(&mut self.moments) {
             let bins = layout.bins(ray).chunks_exact(layout.format.bin_size);
             let samples = bins.map(|bin| [bin[moment.offset], bin[moment.offset + 1]]);
             for (near, far) in samples.clone().zip(samples.skip(1)) {

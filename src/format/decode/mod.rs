@@ -5,6 +5,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(test)]
+mod tests;
 
 use super::choices::Order;
 use super::moment::{Moment, RayLayout, Sample, Scale};
@@ -116,7 +118,16 @@ impl<C: Convert> Decoder<C> {
                         2 => extract::<2, C>(bins.as_chunks().0, offset, how, out),
                         4 => extract::<4, C>(bins.as_chunks().0, offset, how, out),
                         8 => extract::<8, C>(bins.as_chunks().0, offset, how, out),
-                        _ => extract::<2, C>(&tile[offset / 2], 0, how, out),
+                        FULL_BIN if offset % 2 == 0 => {
+                            extract::<2, C>(&tile[offset / 2], 0, how, out)
+                        }
+                        // Right for any bin, and a few times slower.
+                        _ => {
+                            for (value, bin) in out.iter_mut().zip(bins.chunks_exact(bin_size)) {
+                                let count = moment.count_in(bin, self.order);
+                                *value = Slot::holding(convert.convert(count));
+                            }
+                        }
                     }
                 }
             }
