@@ -6,6 +6,7 @@ use std::f64::consts::PI;
 
 use crate::error::Result;
 use crate::format::moment::{Moment, Scale};
+use crate::format::quantity::Averaging;
 use crate::memory::{collect, filled};
 
 /// A gate needs data in one of this many rays, so that a speckle fills no interval.
@@ -24,17 +25,17 @@ pub enum Rule {
 
 impl Rule {
     pub fn of(moment: &Moment, is_unfolded: bool) -> Self {
-        match moment.name() {
-            "Z" | "UZ" | "SNR" | "FFT" => Self::Power,
-            "V" if !is_unfolded => Self::Angle,
-            _ => Self::Plain,
+        match moment.quantity.averaging {
+            Averaging::Power => Self::Power,
+            Averaging::Velocity if !is_unfolded => Self::Angle,
+            Averaging::Velocity | Averaging::WhereEcho | Averaging::Plain => Self::Plain,
         }
     }
 }
 
 /// Whether `moment` is noise where Z has no echo, and so does not count there.
 pub fn needs_echo(moment: &Moment) -> bool {
-    matches!(moment.name(), "V" | "W")
+    matches!(moment.quantity.averaging, Averaging::Velocity | Averaging::WhereEcho)
 }
 
 /// CF's `cell_methods` for the means of `moment`.

@@ -237,38 +237,17 @@ fn instrument_parameters() -> [Variable; 10] {
     ]
 }
 
-/// Each moment that Py-ART has a name for. Its `clutter_filter_power_removed` is not CCOR, whose
-/// sign is the opposite.
-const PYART_NAMES: [(&str, &str); 6] = [
-    ("Z", "reflectivity"),
-    ("V", "velocity"),
-    ("UZ", "total_power"),
-    ("W", "spectrum_width"),
-    ("SQI", "normalized_coherent_power"),
-    ("SNR", "signal_to_noise_ratio"),
-];
-
-/// The standard names that CfRadial proposes, and that CF has not taken into its table.
-const PROPOSED_STANDARD_NAMES: [(&str, &str); 3] = [
-    ("W", "doppler_spectrum_width"),
-    ("SQI", "normalized_coherent_power"),
-    ("SNR", "signal_to_noise_ratio"),
-];
-
 fn moment(quantity: &'static Quantity) -> Variable {
-    let look_up = |table: &[(&str, &'static str)]| {
-        table.iter().find(|(name, _)| *name == quantity.name).map(|&(_, found)| found)
-    };
     // UDUNITS, by which CF goes, knows no analogue-to-digital units.
     let units = if quantity.unit == "ADU" { "count" } else { quantity.unit };
     let mut variable =
         Variable::new(quantity.export_name, Role::Moment, &["time", "range"], ValueType::Float32)
             .described(quantity.long_name, units)
             .text("standard_name", quantity.standard_name)
-            .text("proposed_standard_name", look_up(&PROPOSED_STANDARD_NAMES).unwrap_or(""))
+            .text("proposed_standard_name", quantity.proposed_standard_name)
             .cfradial("coordinates", "elevation azimuth range");
     variable.attributes.extend((quantity.name == "V").then(Attribute::on_unfolding));
-    let pyart_name = look_up(&PYART_NAMES).unwrap_or(quantity.export_name);
+    let pyart_name = quantity.pyart_name.unwrap_or(quantity.export_name);
     Variable { pyart_name, quantity: Some(quantity), ..variable }
 }
 

@@ -4,6 +4,7 @@ use super::choices::{Basis, Decided, PulseWidthUnit, RangeStep, WavelengthUnit, 
 use super::moment::Moment;
 use super::param_table::field;
 use super::params::Params;
+use super::quantity::Scaling;
 use crate::error::{Result, error};
 
 /// Options that replace what would be derived.
@@ -111,10 +112,10 @@ impl Derived<'_> {
 
     /// What the span of `moment` is multiplied by: V and W are stored as fractions.
     pub fn full_scale(self, moment: &Moment) -> Result<f64> {
-        match moment.name() {
-            "V" => self.nyquist(),
-            "W" => self.width_span(),
-            _ => Ok(1.0),
+        match moment.quantity.scaling {
+            Scaling::Velocity => self.nyquist(),
+            Scaling::Width => self.width_span(),
+            Scaling::Fixed | Scaling::RawSignal => Ok(1.0),
         }
     }
 

@@ -9,6 +9,7 @@ pub mod header;
 pub mod moment;
 pub mod param_table;
 pub mod params;
+pub mod quantity;
 pub mod ray;
 pub mod ray_field;
 pub mod scalar;

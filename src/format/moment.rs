@@ -1,8 +1,9 @@
-//! The eight data formats and their moments: the one table behind decoding and listing.
+//! The data formats and their moments: the one table behind decoding and listing.
 
 use std::ops::Range;
 
 use super::choices::Order;
+use super::quantity::{CCOR, FFT, I, LOG, Q, Quantity, SNR, SQI, Scaling, UZ, V, W, Z};
 use super::ray::RAY_HEADER_SIZE;
 
 /// How one count is stored.
@@ -17,6 +18,13 @@ pub enum Sample {
 }
 
 impl Sample {
+    pub(crate) const fn size(self) -> usize {
+        match self {
+            Self::U8 => 1,
+            Self::U16 | Self::I16 => 2,
+        }
+    }
+
     /// The counts that it can hold.
     pub fn counts(self) -> std::ops::RangeInclusive<i32> {
         match self {
@@ -25,45 +33,6 @@ impl Sample {
             Self::I16 => -32_768..=32_767,
         }
     }
-}
-
-/// What a moment measures, whichever format stores it.
-#[derive(Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Quantity {
-    /// The name in this library, such as `Z`.
-    pub name: &'static str,
-    /// The name in CfRadial and xradar, such as `DBZH`.
-    pub export_name: &'static str,
-    /// The unit of scaled values.
-    pub unit: &'static str,
-    /// A phrase for a person.
-    pub long_name: &'static str,
-    /// The CF standard name, or empty where there is none.
-    pub standard_name: &'static str,
-}
-
-macro_rules! quantities {
-    ($($name:ident $export:literal $unit:literal $long:literal $standard:literal)+) => {$(
-        const $name: &Quantity = &Quantity {
-            name: stringify!($name), export_name: $export, unit: $unit,
-            long_name: $long, standard_name: $standard,
-        };
-    )+};
-}
-
-quantities! {
-    Z    "DBZH"  "dBZ" "Reflectivity"             "equivalent_reflectivity_factor"
-    V    "VRADH" "m/s" "Radial velocity"          "radial_velocity_of_scatterers_away_from_instrument"
-    UZ   "DBTH"  "dBZ" "Uncorrected reflectivity" "equivalent_reflectivity_factor"
-    W    "WRADH" "m/s" "Spectrum width"           ""
-    SQI  "SQIH"  "1"   "Signal quality index"     ""
-    CCOR "CCORH" "dB"  "Clutter correction"       ""
-    SNR  "SNRH"  "dB"  "Signal-to-noise ratio"    ""
-    I    "I"     "ADU" "In-phase signal"          ""
-    Q    "Q"     "ADU" "Quadrature signal"        ""
-    LOG  "LOG"   "ADU" "Logarithmic channel"      ""
-    FFT  "FFT"   "dBc" "Power spectrum"           ""
 }
 
 /// A quantity as one data format stores it.
@@ -80,14 +49,47 @@ pub struct Moment {
     high: f64,
 }
 
-const fn at(offset: usize, quantity: &'static Quantity, sample: Sample, span: [f64; 2]) -> Moment {
+/// The moment at byte `offset` of a bin, whose lowest and highest count stand for `span`.
+pub const fn at(
+    offset: usize,
+    quantity: &'static Quantity,
+    sample: Sample,
+    span: [f64; 2],
+) -> Moment {
+    assert!(
+        !matches!(sample, I16) || (span[0] + span[1]).abs() < span[1] / 1000.0,
+        "a signed span is even about 0"
+    );
     Moment { quantity, sample, offset, low: span[0], high: span[1] }
 }
 
 #[derive(Debug)]
 pub struct DataFormat {
+    /// Its `ucDF`.
+    pub code: u64,
     pub bin_size: usize,
     pub moments: &'static [Moment],
+}
+
+impl DataFormat {
+    /// Does not compile if a moment lies outside the bin.
+    pub const fn new(code: u64, bin_size: usize, moments: &'static [Moment]) -> Self {
+        let mut index = 0;
+        while index < moments.len() {
+            assert!(moments[index].offset + moments[index].sample.size() <= bin_size);
+            index += 1;
+        }
+        Self { code, bin_size, moments }
+    }
+
+    pub fn with_code(code: u64) -> Option<&'static Self> {
+        DATA_FORMATS.iter().find(|format| format.code == code)
+    }
+
+    /// Every code, for a message.
+    pub fn codes() -> String {
+        Vec::from_iter(DATA_FORMATS.iter().map(|format| format.code.to_string())).join(", ")
+    }
 }
 
 use Sample::{I16, U8, U16};
@@ -110,22 +112,15 @@ const DOPPLER_8_BIT: &[Moment] = &[
 const BYTE: [f64; 2] = [0.0, 255.0];
 const SHORT: [f64; 2] = [-32768.0, 32767.0];
 
-/// Indexed by `ucDF`.
-pub static DATA_FORMATS: [DataFormat; 8] = [
-    DataFormat { bin_size: 0, moments: &[] },
-    DataFormat { bin_size: 4, moments: DOPPLER_8_BIT },
-    DataFormat {
-        bin_size: 4,
-        moments: &[at(0, I, U8, BYTE), at(1, Q, U8, BYTE), at(2, LOG, U8, BYTE)],
-    },
-    DataFormat { bin_size: 4, moments: &[at(0, I, I16, SHORT), at(2, Q, I16, SHORT)] },
-    DataFormat {
-        bin_size: 2,
-        moments: &[at(0, SQI, U8, [0.0, 1.0]), at(1, CCOR, U8, [-90.0, 0.0])],
-    },
-    DataFormat { bin_size: 2, moments: &[at(0, FFT, I16, [-327.68, 327.67])] },
-    DataFormat { bin_size: 8, moments: FULL_16_BIT.split_at(4).0 },
-    DataFormat { bin_size: 14, moments: FULL_16_BIT },
+pub static DATA_FORMATS: &[DataFormat] = &[
+    DataFormat::new(0, 0, &[]),
+    DataFormat::new(1, 4, DOPPLER_8_BIT),
+    DataFormat::new(2, 4, &[at(0, I, U8, BYTE), at(1, Q, U8, BYTE), at(2, LOG, U8, BYTE)]),
+    DataFormat::new(3, 4, &[at(0, I, I16, SHORT), at(2, Q, I16, SHORT)]),
+    DataFormat::new(4, 2, &[at(0, SQI, U8, [0.0, 1.0]), at(1, CCOR, U8, [-90.0, 0.0])]),
+    DataFormat::new(5, 2, &[at(0, FFT, I16, [-327.68, 327.67])]),
+    DataFormat::new(6, 8, FULL_16_BIT.split_at(4).0),
+    DataFormat::new(7, 14, FULL_16_BIT),
 ];
 
 /// The shape of every ray in a segment.
@@ -174,7 +169,12 @@ impl Moment {
 
     /// Whether this is receiver output (I, Q, LOG, FFT), in which every count is a value.
     pub fn is_raw_signal(&self) -> bool {
-        matches!(self.name(), "I" | "Q" | "LOG" | "FFT")
+        self.quantity.scaling == Scaling::RawSignal
+    }
+
+    /// Whether this is V, which can be folded.
+    pub fn is_velocity(&self) -> bool {
+        self.quantity.scaling == Scaling::Velocity
     }
 
     /// Its count in one `bin`.
@@ -192,7 +192,8 @@ impl Moment {
     pub(crate) fn scale(&self, lowest_count: u8, factor: f64, mask: bool) -> Scale {
         let lowest = if self.is_raw_signal() { 0.0 } else { f64::from(lowest_count) };
         let (gain, offset) = if self.sample == I16 {
-            (self.low / -32768.0, 0.0)
+            // Count 0 of a signed moment is exactly 0.
+            (self.low / f64::from(i16::MIN), 0.0)
         } else {
             let gain = (self.high - self.low) / (f64::from(*self.sample.counts().end()) - lowest);
             (gain, self.low - lowest * gain)

@@ -77,7 +77,7 @@ impl Segment<'_> {
         let options = self.reader.options();
         let span = self.derived().full_scale(moment)?;
         let sign =
-            if moment.name() == "V" && options.flip_velocity == Some(true) { -1.0 } else { 1.0 };
+            if moment.is_velocity() && options.flip_velocity == Some(true) { -1.0 } else { 1.0 };
         let lowest_count = options.lowest_count.map_or(0, u8::from);
         Ok(moment.scale(lowest_count, span * sign, options.mask != Some(false)))
     }
@@ -131,7 +131,7 @@ impl Segment<'_> {
     /// The positions among `names` of V, if it is to be unfolded.
     fn to_unfold(self, names: &[&str]) -> Result<Vec<usize>> {
         let moments = self.moments_named(names)?;
-        let is_unfolded = |&at: &usize| self.reader.options().unfold && moments[at].name() == "V";
+        let is_unfolded = |&at: &usize| self.reader.options().unfold && moments[at].is_velocity();
         Ok((0..moments.len()).filter(is_unfolded).collect())
     }
 

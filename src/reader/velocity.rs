@@ -7,6 +7,7 @@ use super::Reader;
 use crate::analysis::velocity::{Findings, Tally};
 use crate::archive::batch::Batch;
 use crate::error::Result;
+use crate::format::moment::Moment;
 use crate::sync::cached;
 
 const SAMPLED_RAYS: u64 = 256;
@@ -32,7 +33,7 @@ impl Reader {
             let blocks = self.index().blocks.iter().enumerate();
             blocks.filter(|(_, block)| block.ray_count > 0).filter_map(|(index, block)| {
                 let layout = self.index().layout_of(block).ok()?;
-                let has_velocity = layout.format.moments.iter().any(|moment| moment.name() == "V");
+                let has_velocity = layout.format.moments.iter().any(Moment::is_velocity);
                 has_velocity.then(|| (index, u64::from(block.ray_count) * layout.ray_size() as u64))
             })
         };

@@ -24,6 +24,9 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Every data format, those with Z first.
+    pub const FORMATS: &[u8] = &[1, 6, 7, 4, 2, 3, 5, 0];
+
     /// Like the XPR's.
     pub fn new(format: u8, gates: u64) -> Self {
         Self {

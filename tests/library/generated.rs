@@ -103,7 +103,7 @@ fn key_row(key: &Key) -> (String, String) {
 
 #[test]
 fn the_reference_page_is_current() {
-    let moments = [1, 6, 7, 4, 2, 3, 5].into_iter().flat_map(moment_rows);
+    let moments = testkit::Settings::FORMATS.iter().copied().flat_map(moment_rows);
     let last_derived = keys().iter().position(|key| key.name == "scan_type").unwrap();
     let (derived, stored) = keys().split_at(last_derived + 1);
     let key_table = |keys: &[Key]| grouped_table("Keys | Type | Unit", keys.iter().map(key_row));

@@ -25,6 +25,7 @@ mod site;
 mod streams;
 mod support;
 mod sweeps;
+mod tables;
 mod times;
 mod unfolding;
 mod velocity;

@@ -91,7 +91,11 @@ fn assert_near(got: f32, expected: f64) {
 
 #[test]
 fn every_moment_of_every_format_follows_its_rule_whatever_the_mask() {
-    for (format, options) in (1..=7).flat_map(|format| [(format, ""), (format, "mask=0")]) {
+    for (format, options) in Settings::FORMATS
+        .iter()
+        .filter(|&&format| format != 0)
+        .flat_map(|&format| [(format, ""), (format, "mask=0")])
+    {
         let settings = Settings::new(format, 30);
         let mut writer = writer(&settings);
         add_random_rays(&mut writer, 130);

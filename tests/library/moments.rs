@@ -13,7 +13,7 @@ fn one_ray(settings: &Settings, counts: &[i32]) -> Writer {
 
 #[test]
 fn every_count_of_every_format_is_within_a_rounding_of_its_exact_value() {
-    for format in 1..8 {
+    for &format in Settings::FORMATS.iter().filter(|&&format| format != 0) {
         let settings = Settings { wavelength: 0.03186, ..Settings::new(format, 0) };
         let lowest = if settings.is_signed() { -32_768 } else { 0 };
         let counts: Vec<i32> = (lowest..lowest + (1 << (8 * settings.sample_size()))).collect();

@@ -51,7 +51,7 @@ impl Shape {
             first_gate: segment.number("first_gate", 0)?,
             gate_spacing: segment.number("gate_spacing", 0)?,
             moments: moments.collect::<Result<_>>()?,
-            unfolded: unfolds(&segment)? && part.moments.iter().any(|moment| moment.name() == "V"),
+            unfolded: unfolds(&segment)? && part.moments.iter().any(|moment| moment.is_velocity()),
             average,
         })
     }

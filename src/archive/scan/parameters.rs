@@ -11,7 +11,7 @@ use crate::archive::index::{NO_SEGMENT, SegmentEntry, State, StoredRecord};
 use crate::archive::inflate::{End, Keep, detect_wrapper, load, measure};
 use crate::error::{ErrorKind, Result, error};
 use crate::format::choices::{Decided, Order};
-use crate::format::moment::{DATA_FORMATS, RayLayout};
+use crate::format::moment::{DataFormat, RayLayout};
 use crate::format::param_table::field;
 use crate::format::params::{self, ALIGNED_SIZE, Params, SINGLE_POLARISATION, is_record_size};
 use crate::memory::{ensure_room_for, push};
@@ -59,10 +59,11 @@ fn ray_layout(params: &Params, options: &Options, at: u64) -> Result<RayLayout> 
              described; the option ignore_sdp=1 decodes them as that anyway"
         ));
     }
-    let Some(format) = DATA_FORMATS.get(code as usize) else {
+    let Some(format) = DataFormat::with_code(code) else {
         return Err(error!(
             Unsupported,
-            "{cannot}: ucDF is {code}, and only data formats 0 to 7 are described"
+            "{cannot}: ucDF is {code}, and only data formats {} are described",
+            DataFormat::codes()
         ));
     };
     if gates > GATE_CEILING || (gates == 0 && format.bin_size > 0) {

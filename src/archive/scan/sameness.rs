@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hasher};
 
 use crate::format::derived::Derived;
 use crate::format::field::Field;
-use crate::format::moment::DATA_FORMATS;
+use crate::format::moment::DataFormat;
 use crate::format::param_table::{FIELDS, field};
 use crate::format::params::{ALIGNED_SIZE, Params};
 use crate::format::scalar::Scalar;
@@ -37,7 +37,7 @@ pub fn make_one_array(one: &Params, other: &Params, options: &Options) -> bool {
         return false;
     }
 
-    let format = DATA_FORMATS.get(one.unsigned(field::ucDF) as usize);
+    let format = DataFormat::with_code(one.unsigned(field::ucDF));
     let moments = format.map_or(&[][..], |format| format.moments);
     let derived_values = |params| {
         let derived = Derived { params, overrides: &options.derived };

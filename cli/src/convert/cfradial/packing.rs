@@ -43,7 +43,7 @@ pub enum Packing {
 
 impl Packing {
     pub fn of(moment: &Moment, scale: Scale, shape: &Shape) -> Self {
-        if shape.average.is_some() || (shape.unfolded && moment.name() == "V") {
+        if shape.average.is_some() || (shape.unfolded && moment.is_velocity()) {
             return Self::Float;
         }
         match moment.sample {

@@ -1,7 +1,6 @@
 //! What UF cannot take at all, and what it can only approximate.
 
 use anyhow::{Result, bail, ensure};
-use gamicscan::Moment;
 
 use super::fields::{Field, Instrument, fields};
 use super::record::{STAND_IN_BEAM_WIDTH, kilometres_to_first_gate, record_words};
@@ -17,10 +16,6 @@ const ROUNDING: f64 = 1e-6;
 const INSTEAD: &str = "convert to CfRadial (.nc) instead";
 
 fn ensure_it_fits(shape: &Shape, fields: &[Field]) -> Result<()> {
-    let moments = shape.moments.iter().map(|(moment, _)| *moment);
-    let raw: Vec<&str> =
-        moments.filter(|moment| moment.is_raw_signal()).map(Moment::name).collect();
-    ensure!(raw.is_empty(), "UF cannot hold I/Q or spectrum data ({}); {INSTEAD}", raw.join(", "));
     ensure!(
         fields.iter().all(|field| field.scale > 0.0),
         "UF cannot hold such a Nyquist velocity; {INSTEAD}"
@@ -96,7 +91,7 @@ fn warn_of_placeholders(volume: &Volume) -> Result<()> {
 
 /// Fails on what UF cannot take at all, and warns of what it can only approximate.
 pub fn check(volume: &Volume) -> Result<()> {
-    ensure_it_fits(&volume.shape, &fields(&volume.shape))?;
+    ensure_it_fits(&volume.shape, &fields(&volume.shape)?)?;
     warn_of_ranges(&volume.shape);
     warn_of_placeholders(volume)?;
     if volume.rays().any(|ray| ray.time.fract() != 0.0) {

@@ -1,34 +1,27 @@
 //! The fields of a record, and what their headers say of the instrument.
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use gamicscan::Segment;
 use gamicscan::export::{SPEED_OF_LIGHT, Variable};
 
 use super::words::{FRACTION, MISSING, word};
 use crate::convert::plan::Shape;
 
-/// In the order written: LROSE takes the pulse width from the first field, which VR does not hold.
-const NAMES: [(&str, &[u8; 2]); 7] = [
-    ("Z", b"DZ"),
-    ("UZ", b"ZT"),
-    ("W", b"SW"),
-    ("SQI", b"SQ"),
-    ("SNR", b"SN"),
-    ("CCOR", b"CC"),
-    ("V", b"VR"),
-];
+/// The order in which fields are written. Any others follow, and VR comes last: LROSE takes the
+/// pulse width from the first field, which VR does not hold.
+const ORDER: [&str; 6] = ["DZ", "ZT", "SW", "SQ", "SN", "CC"];
 
 pub struct Field {
     /// Its place among the chosen moments.
     pub row: usize,
-    pub name: &'static [u8; 2],
+    pub name: &'static str,
     /// 0 if its values fit a word at no scale.
     pub scale: f64,
 }
 
 impl Field {
     pub fn is_velocity(&self) -> bool {
-        self.name == b"VR"
+        self.name == "VR"
     }
 
     /// Py-ART finds the Nyquist velocity only in a header of exactly 21 words.
@@ -37,19 +30,26 @@ impl Field {
     }
 }
 
-pub fn fields(shape: &Shape) -> Vec<Field> {
-    let field = |&(moment, name): &(&str, &'static [u8; 2])| {
-        let row = shape.moments.iter().position(|(chosen, _)| chosen.name() == moment)?;
-        let (chosen, scale) = shape.moments[row];
-        let top = f64::from(*chosen.sample.counts().end()) * scale.gain + scale.offset;
+/// Fails for a moment that UF has no name for.
+pub fn fields(shape: &Shape) -> Result<Vec<Field>> {
+    let mut fields = Vec::new();
+    for (row, (moment, scale)) in shape.moments.iter().enumerate() {
+        let Some(name) = moment.quantity.uf_name else {
+            let what = if moment.is_raw_signal() { "I/Q or spectrum data" } else { "this moment" };
+            bail!("UF cannot hold {what} ({}); convert to CfRadial (.nc) instead", moment.name());
+        };
+        let top = f64::from(*moment.sample.counts().end()) * scale.gain + scale.offset;
         let largest = scale.offset.abs().max(top.abs());
 
-        let usual = if moment == "SQI" { 10_000.0 } else { 100.0 };
+        let is_share = moment.quantity.unit == "1";
+        let usual = if is_share { 10_000.0 } else { 100.0 };
         let fitting =
             [usual, 10.0, 1.0].into_iter().find(|scale| largest * scale <= f64::from(i16::MAX));
-        Some(Field { row, name, scale: fitting.unwrap_or(0.0) })
-    };
-    NAMES.iter().filter_map(field).collect()
+        fields.push(Field { row, name, scale: fitting.unwrap_or(0.0) });
+    }
+    let place = |field: &Field| ORDER.iter().take_while(|&&name| name != field.name).count();
+    fields.sort_by_key(|field| (field.is_velocity(), place(field)));
+    Ok(fields)
 }
 
 /// The value of one of the library's variables in `segment`, times `factor`.

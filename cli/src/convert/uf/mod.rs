@@ -17,7 +17,7 @@ use self::record::Record;
 use super::plan::{Volume, WRITE_BUFFER};
 
 pub fn write(volume: &Volume, file: &File, bar: &ProgressBar) -> Result<()> {
-    let fields = fields::fields(&volume.shape);
+    let fields = fields::fields(&volume.shape)?;
     let mut out = BufWriter::with_capacity(WRITE_BUFFER, file);
     let mut buffer = Vec::new();
     let mut in_file = 0;

@@ -123,7 +123,7 @@ impl<'a> Record<'a> {
 
         let mut header = self.words.next_position() + WORDS_TO_LIST_A_FIELD * count;
         for field in self.fields {
-            self.words.add(&[i16::from_be_bytes(*field.name), header as i16]);
+            self.words.text(field.name, 2).add(&[header as i16]);
             header += field.header_words() + self.shape.gates;
         }
     }
