@@ -21,6 +21,8 @@ const MOST_SHRINKAGE: u64 = 16;
 const MOST_GROWTH: u64 = 2;
 /// A program that restarts makes the step from one `Time` to the next longer by this many seconds.
 const SHORTEST_RESTART: u64 = 10;
+/// No program starts in fewer seconds. A self-test and parameters that come sooner are routine.
+const QUICKEST_START: u64 = 2;
 /// Enough for one block of each other type that is described, and a few more.
 const MOST_BLOCKS_BEFORE_PARAMETERS: usize = 8;
 /// A checksum seldom ends in this many zeros by chance.
@@ -96,10 +98,14 @@ impl Scanner<'_> {
     /// Such a program writes parameters before any rays, though perhaps a self-test first. A routine
     /// self-test comes on time, and rays follow it.
     fn starts_recording(&mut self, mut next: Candidate, block: Option<&Candidate>) -> Result<bool> {
-        if next.header.content() == Content::Rays {
-            return Ok(false);
+        match next.header.content() {
+            Content::Parameters => return Ok(true),
+            Content::Rays => return Ok(false),
+            _ => {}
         }
         let follows_pause = block.is_none_or(|block| !self.is_on_time(&next, block));
+        let had_time = block
+            .is_none_or(|block| next.header.time.abs_diff(block.header.time) >= QUICKEST_START);
         for _ in 0..MOST_BLOCKS_BEFORE_PARAMETERS {
             if matches!(next.header.content(), Content::Parameters | Content::Rays) {
                 break;
@@ -110,7 +116,7 @@ impl Scanner<'_> {
                 None => break,
             }
         }
-        Ok(next.header.content() == Content::Parameters || follows_pause)
+        Ok(follows_pause || (had_time && next.header.content() == Content::Parameters))
     }
 
     /// Whether `next` was written too soon after `block` for the program to have restarted.
