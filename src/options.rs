@@ -9,12 +9,12 @@ use crate::format::choices::{
     Wrapper,
 };
 use crate::format::derived::Overrides;
+use crate::format::layout::{GATE_CEILING, GivenLayout, LONGEST_HEADER};
+use crate::format::moment::DataFormat;
+use crate::format::ray::RAY_HEADER_SIZE;
 use crate::format::ray_field::GivenAngles;
 use crate::format::site::{ALTITUDES, GivenSite, LATITUDES, LONGITUDES};
 use crate::format::threshold::GivenThresholds;
-
-/// The highest `max_gates`. A larger bin count is nonsense, not a large radar.
-pub(crate) const GATE_CEILING: u64 = 1 << 24;
 
 /// Two centuries, in seconds: enough to date a radar whose clock was never set.
 const LARGEST_TIME_OFFSET: f64 = 6.4e9;
@@ -40,7 +40,7 @@ pub struct Options {
     pub(crate) site: GivenSite,
     pub(crate) angles: GivenAngles,
     pub(crate) scan_type: Option<ScanType>,
-    pub(crate) ignore_sdp: bool,
+    pub(crate) layout: GivenLayout,
     pub(crate) whole_file: Option<WholeFile>,
     pub(crate) header_order: Option<Order>,
     pub(crate) length: Option<LengthRule>,
@@ -169,8 +169,16 @@ options! {
             derived.pulse_width_unit = choice;
         "join" "0, 1" "1 starts a segment only where the format, gates, a moment's scale or the position change. Default 0"
             join = flag;
+    }
+    "Rays that are not as described" {
+        "ray_header_bytes" "bytes" "The size of a ray header, of which all beyond the described part is skipped. Default 56"
+            layout.header_size = |text| integer(text, RAY_HEADER_SIZE as u64..=LONGEST_HEADER as u64);
+        "data_format" "a format's number" "Replaces ucDF. Together with gate_count, reads the rays whatever the parameters hold"
+            layout.format = data_format;
+        "gate_count" "a count" "Replaces u64RangeBins"
+            layout.gates = |text| integer(text, 1..=GATE_CEILING);
         "ignore_sdp" "0, 1" "1 decodes rays as single polarisation whatever ucSDP says. Default 0"
-            ignore_sdp = flag;
+            layout.ignore_sdp = flag;
     }
     "Damage" {
         "strict" "0, 1" "1 turns damage into failure. Default 0"
@@ -256,6 +264,12 @@ fn integer(text: &str, range: RangeInclusive<u64>) -> Parsed<u64> {
     let whole = text.parse().ok().filter(|&number: &f64| number >= 0.0 && number.fract() == 0.0);
     let value = whole.map(|number| number as u64).filter(|value| range.contains(value));
     value.ok_or_else(|| format!("a whole number from {} to {}", range.start(), range.end()))
+}
+
+fn data_format(text: &str) -> Parsed<u64> {
+    let code =
+        integer(text, 0..=u64::MAX).ok().filter(|&code| DataFormat::with_code(code).is_some());
+    code.ok_or_else(|| format!("one of {}", DataFormat::codes()))
 }
 
 fn choice<T: Choice>(text: &str) -> Parsed<Option<T>> {

@@ -9,7 +9,7 @@ use super::inflate::{End, Inflater, Keep, Stream};
 use crate::error::Result;
 use crate::format::choices::Wrapper;
 use crate::format::header::HEADER_SIZE;
-use crate::format::moment::RayLayout;
+use crate::format::layout::RayLayout;
 use crate::format::ray::zeroed_rays;
 use crate::memory::{push, resize};
 

@@ -8,7 +8,7 @@ use super::damage::finding::{Fault, Finding};
 use crate::error::Result;
 use crate::format::choices::{Decided, Order, ParamsLayout, Wrapper};
 use crate::format::header::{HEADER_SIZE, Header};
-use crate::format::moment::RayLayout;
+use crate::format::layout::RayLayout;
 use crate::format::params::Params;
 use crate::memory::reserve;
 
@@ -198,6 +198,13 @@ impl Index {
             block: Some(index),
             segment: block.segment(),
             rays: self.within_segment(block, rays),
+            count: 1,
         }
+    }
+
+    /// The findings that begin at byte `offset`.
+    pub fn findings_at(&self, offset: u64) -> impl Iterator<Item = &Finding> {
+        let first = self.findings.partition_point(|finding| finding.bytes.start < offset);
+        self.findings[first..].iter().take_while(move |finding| finding.bytes.start == offset)
     }
 }

@@ -57,8 +57,12 @@ impl Archive {
     pub fn record(&self, segment: &SegmentEntry) -> Result<Vec<u8>> {
         let StoredRecord { payload, wrapper, size } = &segment.record;
         let record = load(&self.source, payload.clone(), *wrapper, *size as u64)?;
-        let params =
-            Params::parse(&record, segment.params_order.value, segment.params_layout.value);
+        let params = match segment.params.is_ignored() {
+            true => Some(Params::ignored()),
+            false => {
+                Params::parse(&record, segment.params_order.value, segment.params_layout.value)
+            }
+        };
         match params.is_some_and(|params| fingerprint(&params, &record) == segment.fingerprint) {
             true => Ok(record),
             false => Err(overwritten(payload.start)),

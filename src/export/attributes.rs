@@ -37,7 +37,7 @@ impl fmt::Display for AttributeValue {
 enum Source {
     Text(&'static str),
     NumericKey(&'static str),
-    /// A text key, which the operator may have left empty.
+    /// A text key, which the operator may have left empty, and ignored parameters do not give.
     NameKey(&'static str),
     /// Whether V is as stored.
     Unfolding,
@@ -84,7 +84,7 @@ impl Attribute {
         let text = match self.source {
             Source::NumericKey(key) => return segment.number(key, 0).map(AttributeValue::Number),
             Source::Text(text) => text.into(),
-            Source::NameKey(key) => segment.text(key)?,
+            Source::NameKey(key) => segment.text(key).unwrap_or_default(),
             Source::Unfolding if reader.options().unfold => UNFOLDED.into(),
             Source::Unfolding => AS_STORED.into(),
             Source::History => history(reader)?,

@@ -52,5 +52,5 @@ pub(super) fn beam_width(segment: &Segment, key: &str) -> Option<f64> {
 
 /// CfRadial's `prt_mode` for the sweeps of a segment: `fixed` or `dual`.
 pub fn prt_mode(segment: &Segment) -> &'static str {
-    if known(segment, "ucUnfold") == Some(0.0) { "fixed" } else { "dual" }
+    if known(segment, "ucUnfold").is_some_and(|ratio| ratio > 0.0) { "dual" } else { "fixed" }
 }

@@ -7,6 +7,9 @@ use super::params::Params;
 use super::quantity::Scaling;
 use crate::error::{Result, error};
 
+/// In metres: all that a unit set by its option may give.
+const WAVELENGTHS: std::ops::Range<f64> = 1e-4..100.0;
+
 /// Options that replace what would be derived.
 #[derive(Clone, Debug, Default)]
 pub struct Overrides {
@@ -36,23 +39,25 @@ impl Derived<'_> {
     }
 
     pub fn wavelength(self) -> Result<f64> {
+        self.params.ensure_known(field::dRadarWaveLength)?;
         let (stored, unit) = (self.params.real(field::dRadarWaveLength), self.wavelength_unit());
         let metres = match unit.value {
             WavelengthUnit::Metres => stored,
             WavelengthUnit::Centimetres => stored / 100.0,
             WavelengthUnit::Millimetres => stored / 1000.0,
         };
-        if unit.is_settled() && (1e-4..100.0).contains(&metres) {
+        if unit.is_settled() && WAVELENGTHS.contains(&metres) {
             return Ok(metres);
         }
-        Err(error!(
-            NoValue,
-            "dRadarWaveLength is {stored:?}, which is no radar wavelength \
-             (the option wavelength_unit sets its unit)"
-        ))
+        let fits_some_unit =
+            WAVELENGTHS.contains(&stored) || WAVELENGTHS.contains(&(stored / 1000.0));
+        let remedy =
+            if fits_some_unit { " (the option wavelength_unit sets its unit)" } else { "" };
+        Err(error!(NoValue, "dRadarWaveLength is {stored:?}, which is no radar wavelength{remedy}"))
     }
 
     pub fn prf(self) -> Result<f64> {
+        self.params.ensure_known(field::u64HighPrf)?;
         match self.params.unsigned(field::u64HighPrf) {
             prf @ 1..=1_000_000 => Ok(prf as f64),
             prf => Err(error!(NoValue, "u64HighPrf is {prf}, which is no pulse rate in Hz")),
@@ -152,11 +157,11 @@ impl Derived<'_> {
         if (1e-3..=1e6).contains(&spacing) {
             return Ok(spacing);
         }
-        Err(error!(
-            NoValue,
-            "dRangeStep and u64RangeSample give a gate spacing of {spacing:?} m; \
-             give it in metres with the option gate_spacing"
-        ))
+        let cause = match self.params.ensure_known(field::dRangeStep) {
+            Ok(()) => format!("dRangeStep and u64RangeSample give a gate spacing of {spacing:?} m"),
+            Err(unknown) => unknown.to_string(),
+        };
+        Err(error!(NoValue, "{cause}; give the spacing in metres with the option gate_spacing"))
     }
 
     /// The range of the centre of `gate`.
@@ -169,6 +174,7 @@ impl Derived<'_> {
     }
 
     fn stored_pulse_width(self) -> Result<f64> {
+        self.params.ensure_known(field::dPulseWidth)?;
         let index = self.params.unsigned(field::ucPulseWidth) as usize;
         if index >= field::dPulseWidth.count {
             return Err(error!(NoValue, "ucPulseWidth is {index}, and only 0 to 3 are described"));

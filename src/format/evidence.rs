@@ -2,7 +2,8 @@
 
 use super::choices::{Basis, Choice, Decided, Order};
 use super::header::{DAY, PLAUSIBLE_TIMES};
-use super::moment::{RayLayout, Sample};
+use super::layout::RayLayout;
+use super::moment::Sample;
 use super::ray::RayHeader;
 
 /// The last is that of seconds and microseconds in two halves.

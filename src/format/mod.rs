@@ -6,6 +6,7 @@ pub mod derived;
 pub mod evidence;
 pub mod field;
 pub mod header;
+pub mod layout;
 pub mod moment;
 pub mod param_table;
 pub mod params;

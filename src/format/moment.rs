@@ -1,10 +1,7 @@
 //! The data formats and their moments: the one table behind decoding and listing.
 
-use std::ops::Range;
-
 use super::choices::Order;
 use super::quantity::{CCOR, FFT, I, LOG, Q, Quantity, SNR, SQI, Scaling, UZ, V, W, Z};
-use super::ray::RAY_HEADER_SIZE;
 
 /// How one count is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,32 +119,6 @@ pub static DATA_FORMATS: &[DataFormat] = &[
     DataFormat::new(6, 8, FULL_16_BIT.split_at(4).0),
     DataFormat::new(7, 14, FULL_16_BIT),
 ];
-
-/// The shape of every ray in a segment.
-#[derive(Clone, Copy, Debug)]
-pub struct RayLayout {
-    pub format: &'static DataFormat,
-    pub gates: usize,
-}
-
-impl RayLayout {
-    pub fn ray_size(&self) -> usize {
-        RAY_HEADER_SIZE + (self.gates * self.format.bin_size).next_multiple_of(4)
-    }
-
-    /// Where the bins lie in a ray: between its header and its padding.
-    pub fn bin_bytes(&self) -> Range<usize> {
-        RAY_HEADER_SIZE..RAY_HEADER_SIZE + self.gates * self.format.bin_size
-    }
-
-    pub fn bins<'a>(&self, ray: &'a [u8]) -> &'a [u8] {
-        &ray[self.bin_bytes()]
-    }
-
-    pub fn has_16_bit_samples(&self) -> bool {
-        self.format.moments.iter().any(|moment| moment.sample != U8)
-    }
-}
 
 /// How counts become values: `count * gain + offset`.
 #[derive(Clone, Copy, Debug, PartialEq)]

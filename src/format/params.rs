@@ -5,6 +5,7 @@ use super::field::Field;
 use super::param_table::field;
 use super::scalar::Number;
 use super::text;
+use crate::error::{Result, error};
 
 pub const ALIGNED_SIZE: usize = 2704;
 pub const PACKED_SIZE: usize = 2703;
@@ -18,6 +19,7 @@ pub struct Params {
     /// Always in the aligned layout.
     bytes: Box<[u8]>,
     order: Order,
+    is_ignored: bool,
 }
 
 impl Params {
@@ -30,7 +32,36 @@ impl Params {
                 [front, &[0], agc].concat().into()
             }
         };
-        Some(Self { bytes, order })
+        Some(Self { bytes, order, is_ignored: false })
+    }
+
+    /// Stands in for a record that is missing or not as described. Its fields are all zero.
+    pub fn ignored() -> Self {
+        Self { bytes: [0; ALIGNED_SIZE].into(), order: Order::Big, is_ignored: true }
+    }
+
+    pub fn is_ignored(&self) -> bool {
+        self.is_ignored
+    }
+
+    /// Fails if `field` is only the zero of an ignored record.
+    pub fn ensure_known(&self, field: &Field) -> Result<()> {
+        if self.is_ignored {
+            return Err(error!(
+                NoValue,
+                "{} is unknown, because the parameters are missing or not as described", field.name
+            ));
+        }
+        Ok(())
+    }
+
+    /// Whether its fields seem to be where they belong.
+    pub fn seem_in_place(&self) -> bool {
+        is_unmistakable(&self.bytes)
+    }
+
+    pub fn order(&self) -> Order {
+        self.order
     }
 
     pub fn element(&self, field: &Field, element: usize) -> Number {
@@ -82,6 +113,11 @@ fn sense(record: &[u8], order: Order) -> usize {
 /// Whether bytes that no header calls parameters are such. Noise can pass [`detect_order`].
 pub fn is_unmistakable(bytes: &[u8]) -> bool {
     bytes.len() >= PACKED_SIZE && sense(bytes, Order::Big).max(sense(bytes, Order::Little)) >= 4
+}
+
+/// Whether `record` has a described size, and its fields seem to be where they belong.
+pub fn is_as_described(record: &[u8]) -> bool {
+    is_record_size(record.len() as u64) && is_unmistakable(record)
 }
 
 /// The byte order of `record`, or `None` if it is not a parameter record in either.

@@ -76,6 +76,9 @@ impl Site<'_> {
     }
 
     fn stored(self, field: &Field, possible: RangeInclusive<f64>) -> Result<f64> {
+        self.params
+            .ensure_known(field)
+            .map_err(|unknown| error!(NoValue, "{unknown}; {REMEDY}"))?;
         let value = self.params.real(field);
         if possible.contains(&value) {
             return Ok(value);

@@ -5,7 +5,8 @@
 
 use super::choices::Order;
 use super::decode::{AsValue, Convert};
-use super::moment::{Moment, RayLayout};
+use super::layout::RayLayout;
+use super::moment::Moment;
 
 /// The options, in dB and dBZ.
 #[derive(Clone, Copy, Debug, Default)]

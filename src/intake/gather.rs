@@ -9,7 +9,7 @@ use super::ray_log::RayLog;
 use super::workers::{Workload, on_threads, worker_count};
 use crate::archive::batch::{Batch, Loader, Span, rays_per_piece, within};
 use crate::error::Result;
-use crate::format::moment::RayLayout;
+use crate::format::layout::RayLayout;
 use crate::memory::collect;
 use crate::sync::lock;
 

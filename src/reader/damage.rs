@@ -77,7 +77,25 @@ impl Reader {
 
     fn listed(&self, index: usize) -> Option<Damage> {
         let finding = lock(&self.damage).get(index, &self.index().findings)?;
-        Some(finding.described(self.index(), self.options()))
+        let mut damage = finding.described(self.index(), self.options());
+        damage.message.extend(self.hint_on_ray_size(&finding).map(|hint| format!("; {hint}")));
+        Some(damage)
+    }
+
+    /// For the first blocks of a segment that are not whole rays, the size that would fit.
+    fn hint_on_ray_size(&self, finding: &Finding) -> Option<String> {
+        let is_misfit = |other: &&Finding| {
+            matches!(other.fault, Fault::NotWholeRays { .. }) && other.segment == finding.segment
+        };
+        Some(finding).filter(is_misfit)?;
+        let first = self
+            .index()
+            .findings
+            .iter()
+            .find(is_misfit)
+            .filter(|first| first.block == finding.block)?;
+        // The damage is worth listing even if the file can no longer be read for a hint.
+        self.intake.archive.other_ray_size(first.segment?).ok()?
     }
 
     pub(super) fn sentence_on(&self, finding: &Finding) -> String {

@@ -6,7 +6,8 @@ use super::segment::Segment;
 use crate::error::{Result, error};
 use crate::format::field::Field;
 use crate::format::moment::Moment;
-use crate::format::param_table::{FIELDS, field};
+use crate::format::param_table::FIELDS;
+use crate::format::params::Params;
 use crate::format::scalar::{Number, Scalar};
 use crate::format::site::Site;
 use crate::names::find_named;
@@ -47,8 +48,8 @@ pub struct Key {
 
 const DERIVED: &[(&str, &str, Getter)] = &[
     ("ray_count", "", Getter::Integer(|segment| Ok(segment.ray_count()))),
-    ("gate_count", "", Getter::Integer(|segment| Ok(segment.stored(field::u64RangeBins)))),
-    ("data_format", "", Getter::Integer(|segment| Ok(segment.stored(field::ucDF)))),
+    ("gate_count", "", Getter::Integer(|segment| Ok(segment.stated_gate_count()))),
+    ("data_format", "", Getter::Integer(|segment| Ok(segment.data_format()))),
     ("gate_spacing", "m", Getter::Double(|segment| segment.derived().gate_spacing())),
     ("first_gate", "m", Getter::Double(|segment| segment.derived().gate_centre(0))),
     ("nyquist", "m/s", Getter::Double(|segment| segment.derived().nyquist())),
@@ -105,6 +106,22 @@ impl Segment<'_> {
         self.entry().params.unsigned(field)
     }
 
+    /// The number of its data format, whether that is a described one or not.
+    pub fn data_format(&self) -> u64 {
+        self.reader.options().layout.format_code(&self.entry().params)
+    }
+
+    /// Unlike [`Self::gate_count`], this does not need rays that can be decoded.
+    fn stated_gate_count(&self) -> u64 {
+        self.reader.options().layout.gate_count(&self.entry().params)
+    }
+
+    /// The parameters, unless they say nothing of `field`.
+    fn params_with(&self, field: &Field) -> Result<&Params> {
+        let params = &self.entry().params;
+        params.ensure_known(field).map(|()| params)
+    }
+
     pub(super) fn site(&self) -> Site<'_> {
         Site { params: &self.entry().params, given: &self.reader.options().site }
     }
@@ -123,7 +140,7 @@ impl Segment<'_> {
                 "{name} has no element {element}: it has {length}, counted from 0"
             )),
             Getter::Stored(field) if kind != KeyType::Text => {
-                Ok(self.entry().params.element(field, element))
+                Ok(self.params_with(field)?.element(field, element))
             }
             Getter::Integer(get) => Ok(Number::Integer(get(self)?.into())),
             Getter::Double(get) => Ok(Number::Real(get(self)?)),
@@ -145,7 +162,9 @@ impl Segment<'_> {
     pub fn text(&self, key: &str) -> Result<String> {
         let Key { name, kind, getter, .. } = *Key::named(key)?;
         match getter {
-            Getter::Stored(field) if kind == KeyType::Text => Ok(self.entry().params.text(field)),
+            Getter::Stored(field) if kind == KeyType::Text => {
+                Ok(self.params_with(field)?.text(field))
+            }
             Getter::Text(get) => get(self),
             _ => Err(error!(Type, "{name} is a number, not text")),
         }

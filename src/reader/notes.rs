@@ -7,6 +7,8 @@ use crate::analysis::velocity::{LEAST_SAFE_NYQUIST, Motion};
 use crate::error::Result;
 use crate::format::choices::Basis;
 use crate::format::params::ALIGNED_SIZE;
+use crate::format::ray::can_follow;
+use crate::intake::headers::Detail;
 
 struct Note {
     text: String,
@@ -39,7 +41,8 @@ impl Reader {
 
     fn all_notes(&self) -> Result<Vec<Note>> {
         let mut notes = Vec::new();
-        notes.extend(self.segments().find_map(later_edition));
+        notes.extend(self.segments().find_map(unusual_parameters));
+        notes.extend(self.segments().find_map(|each| misfit_rays(each).transpose()).transpose()?);
         notes.extend(self.segments_in_use().find_map(odd_gate_spacing));
         notes.extend(self.joined_records());
         notes.extend(self.clock_notes()?);
@@ -58,8 +61,8 @@ impl Reader {
         if findings.motion == Motion::Rises {
             let other_setting = u8::from(self.options().flip_velocity != Some(true));
             notes.push(Note::on_values(format!(
-                "by V, precipitation at the zenith rises, so its sign is probably reversed, and \
-                 unfolding then misleads; the option flip_velocity={other_setting} makes it \
+                "precipitation at the zenith seems to rise, so the sign of V is probably reversed, \
+                 and unfolding then misleads; the option flip_velocity={other_setting} makes V \
                  positive upward"
             )));
         }
@@ -72,7 +75,8 @@ impl Reader {
         }
         if unfold && let count @ 1.. = self.rays_off_zenith()? {
             notes.push(Note::on_values(format!(
-                "{count} ray(s) point off the zenith, so their V stays as stored under unfold=1"
+                "{count} ray(s) point off the zenith, so their V stays as stored under unfold=1; \
+                 if the dish did point up, give the option elevation=90"
             )));
         }
         if unfold {
@@ -113,21 +117,55 @@ impl Reader {
         let count = self.index().summary.joined_records;
         (count > 0).then(|| {
             Note::remark(format!(
-                "{count} parameter record(s) differ from the first of their segment, as join=1 \
-                 allows; a segment's keys are those of its first"
+                "{count} parameter record(s) changed a setting within a segment, as join=1 allows, \
+                 and only the first settings of each segment are reported; leave that option out to \
+                 see them all"
             ))
         })
     }
 }
 
-fn later_edition(segment: Segment) -> Option<Note> {
-    let size = segment.entry().record.size;
+fn unusual_parameters(segment: Segment) -> Option<Note> {
+    let (index, size) = (segment.index(), segment.entry().record.size);
+    if segment.entry().params.is_ignored() {
+        return Some(Note::on_values(format!(
+            "the parameters of segment {index} ({size} bytes) are missing or not as described, and \
+             are ignored; its first gate is taken to begin at 0 m and its PRF to be single, and \
+             the options gate_spacing and nyquist hold for all of the file, whatever the operator \
+             changed"
+        )));
+    }
     (size > ALIGNED_SIZE).then(|| {
-        Note::remark(format!(
-            "a parameter record has {size} bytes, so it is of a later edition; \
-             the known {ALIGNED_SIZE} are read"
+        Note::on_values(format!(
+            "the parameters of segment {index} have {size} bytes where {ALIGNED_SIZE} are \
+             described, so they may be read from the wrong places; check the gates, the Nyquist \
+             velocity and the position, and replace any that are wrong with the options \
+             gate_spacing, nyquist, latitude, longitude and altitude"
         ))
     })
+}
+
+/// A block can hold a whole number of rays of the wrong size, which then read as nonsense.
+fn misfit_rays(segment: Segment) -> Result<Option<Note>> {
+    let intake = &segment.reader.intake;
+    let rays = segment.file_rays();
+    let mut headers = Vec::new();
+    intake.visit_headers(
+        rays.start..rays.end.min(rays.start + 2),
+        Detail::Whole,
+        |_, header| {
+            headers.extend(header.map(|header| header.bytes));
+            Ok(())
+        },
+    )?;
+    if !matches!(&headers[..], [first, second] if !can_follow(first, second)) {
+        return Ok(None);
+    }
+    Ok(intake.archive.other_ray_size(segment.index())?.map(|hint| {
+        Note::on_values(format!(
+            "the rays seem to be read at the wrong size, and to be nonsense; {hint}"
+        ))
+    }))
 }
 
 fn odd_gate_spacing(segment: Segment) -> Option<Note> {
@@ -138,8 +176,8 @@ fn odd_gate_spacing(segment: Segment) -> Option<Note> {
     }
 
     Some(Note::on_values(format!(
-        "segment {} has a gate spacing of {} m by dRangeStep, but of {:.6} m by its range and bin \
-         count; the option gate_spacing replaces it",
+        "segment {} is read with a gate spacing of {} m, from dRangeStep, but its range and its \
+         number of gates give {:.3} m; if that is right, give it with the option gate_spacing",
         segment.index(),
         derived.gate_spacing().ok()?,
         derived.spacing_from_span()
@@ -162,8 +200,8 @@ fn unknown_position(segment: Segment) -> Option<Note> {
     match site.check() {
         Err(cause) => Some(Note::on_values(format!("in segment {}, {cause}", segment.index()))),
         Ok(()) if site.altitude_may_be_unset() => Some(Note::on_values(
-            "the stored height of 0 m may be unset like the rest of the stored position; \
-             the option altitude replaces it",
+            "the radar's stored altitude is 0 m, and was probably never entered, like the rest of \
+             its position; give the true one with the option altitude",
         )),
         Ok(()) => None,
     }

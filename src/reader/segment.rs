@@ -6,7 +6,7 @@ use super::Reader;
 use crate::archive::index::SegmentEntry;
 use crate::error::{Result, error};
 use crate::format::derived::Derived;
-use crate::format::moment::RayLayout;
+use crate::format::layout::RayLayout;
 use crate::memory::filled;
 
 /// The rays recorded under one parameter set. Rays and gates count from 0.

@@ -76,6 +76,8 @@ pub struct Writer {
     pub time_marks_first_ray: bool,
     /// Compresses payloads in place of the dialect.
     pub wrap: Option<Wrap>,
+    /// How many bytes follow the described part of each ray header.
+    pub longer_headers: usize,
     last_params: usize,
     pending: Vec<u8>,
 }
@@ -96,6 +98,7 @@ impl Writer {
             stamps: None,
             time_marks_first_ray: false,
             wrap: None,
+            longer_headers: 0,
             last_params: 0,
             pending: Vec::new(),
         }
@@ -201,14 +204,15 @@ impl Writer {
         self.pending.extend(
             fields.into_iter().flat_map(|(value, size)| encode(value, size, dialect.little_rays)),
         );
-        self.pending.resize(start + settings.ray_size(), 0xA5);
+        self.pending.resize(start + settings.ray_size() + self.longer_headers, 0xA5);
+        let bins = start + 56 + self.longer_headers;
 
         let (gates, size) = (settings.gates as usize, settings.sample_size());
         let counts: Vec<i32> =
             (0..settings.moments().len() * gates).map(|at| count(at / gates, at % gates)).collect();
         for (at, &count) in counts.iter().enumerate() {
-            let place = &mut self.pending
-                [start + 56 + at % gates * settings.bin_size() + at / gates * size..];
+            let place =
+                &mut self.pending[bins + at % gates * settings.bin_size() + at / gates * size..];
             place
                 .iter_mut()
                 .zip(encode(count as u64, size, dialect.little_samples))

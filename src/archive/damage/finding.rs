@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::entry::DamageKind;
-use crate::format::choices::ParamsLayout;
 
 /// What bytes that belong to no block look like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,7 +61,7 @@ pub enum Fault {
     NoParameters,
     Undecodable,
 
-    ShortParameters { size: u64, layout: ParamsLayout },
+    ShortParameters { size: u64 },
     SenselessParameters,
     TooManySegments,
     TooManyGates,
@@ -97,17 +96,21 @@ impl Fault {
         }
     }
 
-    /// Whether it befalls block after block for one cause, so that a run is one entry of the list.
-    pub fn comes_in_runs(self) -> bool {
-        match self {
-            Self::Unverified(doubt) => doubt != Doubt::DamageFollows,
-            Self::NoParameters => true,
+    /// Whether it befalls block after block for one cause, of which `next` is one more. Such a run
+    /// is one entry of the list.
+    pub fn runs_on_with(self, next: Self) -> bool {
+        match (self, next) {
+            (Self::Unverified(doubt), _) => doubt != Doubt::DamageFollows && self == next,
+            (Self::NotWholeRays { .. }, Self::NotWholeRays { .. }) => true,
+            (Self::NoParameters | Self::NoWrapper | Self::TooLarge | Self::RaysAsOther, _) => {
+                self == next
+            }
             _ => false,
         }
     }
 }
 
-/// One fault in one place. The members are those of [`Damage`](super::entry::Damage).
+/// One fault in one place. Most members are those of [`Damage`](super::entry::Damage).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
     pub fault: Fault,
@@ -115,10 +118,12 @@ pub struct Finding {
     pub block: Option<usize>,
     pub segment: Option<usize>,
     pub rays: Range<u64>,
+    /// How many blocks have the fault, where a run of findings has been made one.
+    pub count: usize,
 }
 
 impl Finding {
     pub fn outside_blocks(fault: Fault, bytes: Range<u64>) -> Self {
-        Self { fault, bytes, block: None, segment: None, rays: 0..0 }
+        Self { fault, bytes, block: None, segment: None, rays: 0..0, count: 1 }
     }
 }

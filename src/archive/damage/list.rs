@@ -27,8 +27,7 @@ fn place_of(finding: &Finding) -> Place {
 }
 
 fn continues_run(last: &Finding, next: &Finding) -> bool {
-    last.fault.comes_in_runs()
-        && last.fault == next.fault
+    last.fault.runs_on_with(next.fault)
         && last.segment == next.segment
         && last.rays.end >= next.rays.start
 }
@@ -38,6 +37,7 @@ fn merged(run: &[Finding]) -> Finding {
     let last = &run[run.len() - 1];
     entry.bytes.end = last.bytes.end;
     entry.rays.end = last.rays.end;
+    entry.count = run.len();
     entry
 }
 

@@ -1,10 +1,12 @@
-//! The sentence for each fault.
+//! The sentence for each fault: what was found, what becomes of the rays, and any option that helps.
 
 use super::entry::Damage;
 use super::finding::{Doubt, Fault, Finding, GapContent, GapParameters};
 use crate::archive::index::{Index, State};
 use crate::archive::inflate::size_limit;
 use crate::format::header::Content;
+use crate::format::layout::WITHOUT_PARAMETERS;
+use crate::format::params::{ALIGNED_SIZE, PACKED_SIZE};
 use crate::options::Options;
 
 impl Finding {
@@ -25,14 +27,20 @@ impl Finding {
         let ray_count = self.rays.end - self.rays.start;
         let consequence = match self.fault {
             Fault::ImpossibleTime | Fault::ParametersAsOther | Fault::NoParameters => "".into(),
-            _ if entry.state == State::SetAside => ", and is set aside".into(),
+            _ if entry.state == State::SetAside => ", so it is left out".into(),
             Fault::Checksum | Fault::TooLarge | Fault::OtherSize { .. } if ray_count > 0 => {
-                format!("; its {ray_count} rays are filled")
+                format!(", so its {ray_count} rays read as no data")
             }
             _ => String::new(),
         };
+        let others = match self.count - 1 {
+            0 => String::new(),
+            more => format!(", and likewise {more} more block(s) up to byte {}", self.bytes.end),
+        };
         let fault = self.phrase(block, index, options);
-        format!("block {block} at byte {} {fault}{consequence}", entry.offset)
+        let remedy = self.remedy(block, index, options).map(|remedy| format!("; {remedy}"));
+        let remedy = remedy.unwrap_or_default();
+        format!("block {block} at byte {} {fault}{consequence}{others}{remedy}", entry.offset)
     }
 
     fn sentence_without_block(&self, options: &Options) -> String {
@@ -41,13 +49,12 @@ impl Finding {
                 self.gap_sentence(content, parameters, ends_file)
             }
             Fault::GzipCut { stored_size } => format!(
-                "the gzipped file is cut short at its byte {stored_size}; \
-                 its uncompressed blocks are unverified"
+                "the gzipped file is cut short at its byte {stored_size}, so blocks without a \
+                 checksum of their own are unverified; if it is a copy, copy it again"
             ),
-            Fault::GzipCorrupt => {
-                "the gzipped file is corrupt; only blocks with a checksum of their own are used"
-                    .into()
-            }
+            Fault::GzipCorrupt => "the gzipped file is corrupt, so only blocks with a checksum of \
+                                   their own are used; if it is a copy, copy it again"
+                .into(),
             Fault::BytesAfterGzip { count } => {
                 format!("{count} bytes follow the end of the gzipped data and are ignored")
             }
@@ -68,7 +75,7 @@ impl Finding {
         let what = match content {
             GapContent::Zeros => "are zeros where a block header should be",
             GapContent::CutHeader => "are a block header cut short",
-            GapContent::Junk => "belong to no block (a bad header, or junk)",
+            GapContent::Junk => "belong to no block that can be recognised, and are skipped",
         };
         let then = match ends_file {
             true => "the file ends there".into(),
@@ -78,87 +85,123 @@ impl Finding {
             GapParameters::Nothing => "",
             GapParameters::Held => "; they held parameters",
             GapParameters::AssumedUnchanged => {
-                "; the headers do not tell whether the parameters changed there, \
-                 and they are assumed not to have"
+                "; the radar's settings are assumed not to have changed there, so compare the rays \
+                 before and after"
             }
         };
         let size = self.bytes.end - self.bytes.start;
         format!("{size} bytes at byte {} {what}; {then}{remark}", self.bytes.start)
     }
 
+    /// 0 unless its segment's rays can be decoded.
+    fn ray_size(&self, index: &Index) -> u64 {
+        let layout = self.segment.and_then(|segment| index.segments[segment].layout.as_ref().ok());
+        layout.map_or(0, |layout| layout.ray_size() as u64)
+    }
+
     /// Completes "block 3 at byte 80 ...".
     fn phrase(&self, block: usize, index: &Index, options: &Options) -> String {
         let entry = &index.blocks[block];
         let header = entry.header;
-        let layout = self.segment.map(|segment| index.segments[segment].layout.as_ref());
-        let ray_size = layout.and_then(Result::ok).map_or(0, |layout| layout.ray_size() as u64);
-        let undecodable =
-            || layout.and_then(Result::err).map(ToString::to_string).unwrap_or_default();
+        let undecodable = || {
+            let cause =
+                self.segment.and_then(|segment| index.segments[segment].layout.as_ref().err());
+            cause.map(ToString::to_string).unwrap_or_default()
+        };
 
         match self.fault {
-            Fault::Cut { at } => {
-                format!("is cut short at byte {at}, or its Length {} is wrong", header.length)
-            }
-            Fault::EndsElsewhere { at } => format!(
-                "passes its checksum, but ends at byte {at} and not where its Length {} says",
+            Fault::Cut { at } => format!(
+                "is cut short at byte {at}, as when recording or copying stops, or else its Length \
+                 of {} is wrong",
                 header.length
             ),
-            Fault::ImpossibleTime => format!("has the impossible Time {}, which is ignored", header.time),
-            Fault::CompressedAsPlain => "is compressed, though its Type is 0".into(),
-            Fault::ParametersAsOther => format!("holds parameters, though its Type is {}", header.code),
-            Fault::RaysAsOther => {
-                format!("holds rays, though its Type is {}; they are left out", header.code)
+            Fault::EndsElsewhere { at } => format!(
+                "ends at byte {at} and not where its Length of {} says, but passes its checksum and \
+                 is used",
+                header.length
+            ),
+            Fault::ImpossibleTime => {
+                format!("has the impossible Time {}, which is ignored", header.time)
             }
+            Fault::CompressedAsPlain => "is compressed, though its Type of 0 says otherwise".into(),
+            Fault::ParametersAsOther => {
+                format!("holds parameters, though its Type of {} says otherwise", header.code)
+            }
+            Fault::RaysAsOther => format!(
+                "holds rays, though its Type of {} says otherwise, so they are left out",
+                header.code
+            ),
 
-            Fault::NoWrapper => "starts like neither gzip nor zlib data".into(),
-            Fault::Checksum => "fails its checksum or does not inflate".into(),
-            Fault::InCorruptGzip => "has no checksum, lies in a corrupt gzipped file".into(),
+            Fault::NoWrapper => "should be compressed, but begins like neither gzip nor zlib data".into(),
+            Fault::Checksum => "fails its checksum or cannot be decompressed".into(),
+            Fault::InCorruptGzip => "lies in a corrupt gzipped file and has no checksum of its own".into(),
             Fault::TooLarge => {
-                let (limit, option) = size_limit(&header, options);
-                format!("holds more than the limit of {limit} bytes (the option {option} raises it)")
+                format!("holds more than the limit of {} bytes", size_limit(&header, options).0)
             }
             Fault::OtherSize { size } => format!(
-                "inflates to {size} bytes, not the {} that it states \
-                 (the option measure_blocks=1 goes by what it holds)",
-                u64::from(entry.ray_count) * ray_size
+                "decompresses to {size} bytes, not the {} that it states",
+                u64::from(entry.ray_count) * self.ray_size(index)
             ),
             Fault::Unverified(doubt) => self.doubt_phrase(doubt, header.content()),
 
-            Fault::NotWholeRays { size } => {
-                format!("holds {size} bytes, not a whole number of rays of {ray_size}")
-            }
+            Fault::NotWholeRays { size } => format!(
+                "holds {size} bytes, which is not a whole number of rays of {} bytes",
+                self.ray_size(index)
+            ),
             Fault::DamagedInside => {
                 format!("is damaged inside, and is left out after its first {} rays", entry.ray_count)
             }
-            Fault::Zeroed => "has rays that were overwritten with zeros; they are filled".into(),
-            Fault::NoParameters => {
-                "and any ray blocks after it have no readable parameters, and are left out \
-                 (the option reuse_params=1 decodes them with the last readable ones, or else the first)"
-                    .into()
+            Fault::Zeroed => "has rays that were overwritten with zeros, so they read as no data".into(),
+            Fault::NoParameters => "holds rays but has no readable parameters, so it is left out".into(),
+            Fault::Undecodable => {
+                format!("and the other ray blocks of its segment are left out: {}", undecodable())
             }
-            Fault::Undecodable => format!("and any ray blocks after it are left out: {}", undecodable()),
 
-            Fault::ShortParameters { size, layout } => {
-                format!("holds {size} bytes, too few for parameters with params_layout={}", layout.name())
+            Fault::ShortParameters { size } => {
+                format!("holds {size} bytes of parameters, where {ALIGNED_SIZE} are described")
             }
             Fault::SenselessParameters => {
-                "holds parameters whose bin count, ranges and PRF make no sense in either byte order \
-                 (the option params_order reads them anyway)"
+                "holds parameters whose gate count, ranges and PRF make no sense in either byte order"
                     .into()
             }
-            Fault::TooManySegments => format!(
-                "would start more than {} segments; the option max_segments raises the limit, \
-                 and join=1 makes fewer",
-                options.limits.segments
-            ),
+            Fault::TooManySegments => {
+                format!("would start more than {} segments", options.limits.segments)
+            }
             Fault::TooManyGates => format!("is beyond a limit: {}", undecodable()),
             other => unreachable!("{other:?} befalls no block"),
         }
     }
 
+    /// The option that would help, if one can in this file.
+    fn remedy(&self, block: usize, index: &Index, options: &Options) -> Option<String> {
+        let header = &index.blocks[block].header;
+        let has_other_parameters = || index.segments.iter().any(|segment| segment.layout.is_ok());
+        Some(match self.fault {
+            Fault::TooLarge => {
+                format!("the option {} raises the limit", size_limit(header, options).1)
+            }
+            Fault::OtherSize { size } if size.is_multiple_of(self.ray_size(index)) => {
+                "the option measure_blocks=1 reads what it holds".into()
+            }
+            Fault::NoParameters if has_other_parameters() => {
+                "the option reuse_params=1 decodes the rays with the last readable parameters, or \
+                 else the first"
+                    .into()
+            }
+            Fault::NoParameters => WITHOUT_PARAMETERS.into(),
+            Fault::ShortParameters { size } if size == PACKED_SIZE as u64 => {
+                "the option params_layout=packed reads them".into()
+            }
+            Fault::TooManySegments => {
+                "the option max_segments raises the limit, and join=1 makes fewer".into()
+            }
+            _ => return None,
+        })
+    }
+
     fn doubt_phrase(&self, doubt: Doubt, content: Content) -> String {
         const NO_CHECKSUM: &str =
-            "are unverified: no checksum vouches for them, and damage follows";
+            "are used but unverified: they have no checksum, and damage follows";
         match doubt {
             Doubt::DamageFollows if content == Content::Parameters => {
                 format!("holds parameters that {NO_CHECKSUM}")
@@ -167,15 +210,13 @@ impl Finding {
                 format!("gives {} rays that {NO_CHECKSUM}", self.rays.end - self.rays.start)
             }
             Doubt::OtherParameters => {
-                "and the blocks after it are decoded with other parameters, as reuse_params=1 asks"
-                    .into()
+                "is decoded with the parameters of other rays, as reuse_params=1 asks".into()
             }
             Doubt::GzipCut => {
-                "and the blocks after it are unverified: the gzipped file's checksum is gone".into()
+                "is used but unverified, because the gzipped file has lost its checksum".into()
             }
             Doubt::Unfinished => {
-                "and any like it that follow are unverified: their streams were flushed and never \
-                 finished, so they have no checksum"
+                "is used but unverified, because its compression was never finished with a checksum"
                     .into()
             }
         }

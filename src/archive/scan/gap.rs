@@ -68,7 +68,7 @@ impl Scanner<'_> {
         });
 
         self.cursor.has_lost_rays = true;
-        let finding = Finding { fault, bytes: gap, block: None, segment, rays: ray..ray };
+        let finding = Finding { fault, bytes: gap, block: None, segment, rays: ray..ray, count: 1 };
         push(&mut self.index.findings, finding)
     }
 

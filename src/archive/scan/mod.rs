@@ -144,6 +144,7 @@ impl<'a> Scanner<'a> {
         if let (Some(block), Some(room)) = (&block, bounds.room()) {
             // This can bring other parameters into force, by which the payload is then measured.
             self.check_predecessor(block)?;
+            self.stand_in_for_parameters(block)?;
             payload = Some(self.payload(block, room)?);
         }
 

@@ -7,18 +7,22 @@ use super::sameness::{fingerprint, make_one_array};
 use super::verdict::Extent;
 use crate::archive::damage::entry::DamageKind;
 use crate::archive::damage::finding::{Doubt, Fault};
+use crate::archive::headers::Candidate;
 use crate::archive::index::{NO_SEGMENT, SegmentEntry, State, StoredRecord};
 use crate::archive::inflate::{End, Keep, detect_wrapper, load, measure};
-use crate::error::{ErrorKind, Result, error};
-use crate::format::choices::{Decided, Order};
-use crate::format::moment::{DataFormat, RayLayout};
+use crate::error::{ErrorKind, Result};
+use crate::format::choices::{Basis, Decided, Order, ParamsLayout};
+use crate::format::header::Content;
+use crate::format::layout::RayLayout;
 use crate::format::param_table::field;
 use crate::format::params::{self, ALIGNED_SIZE, Params, SINGLE_POLARISATION, is_record_size};
 use crate::memory::{ensure_room_for, push};
-use crate::options::{GATE_CEILING, Options};
 
 /// Bytes that no header calls parameters are examined up to this size, stored and inflated.
 const LARGEST_SALVAGED: u64 = 2 * ALIGNED_SIZE as u64;
+
+/// Parameters, and how they were read.
+type Parsed = (Params, Decided<Order>, Decided<ParamsLayout>);
 
 /// Which parameters apply to the blocks that follow.
 #[derive(Clone, Copy, Default)]
@@ -43,43 +47,6 @@ impl InForce {
     pub fn disregard_nonsense(&mut self) {
         self.lost &= !self.lost_to_nonsense;
     }
-}
-
-/// The shape of the rays under `params`, or why they cannot be decoded.
-fn ray_layout(params: &Params, options: &Options, at: u64) -> Result<RayLayout> {
-    let sdp = params.unsigned(field::ucSDP);
-    let code = params.unsigned(field::ucDF);
-    let gates = params.unsigned(field::u64RangeBins);
-    let most = options.limits.gates;
-    let cannot = format!("the rays under the parameters at byte {at} cannot be decoded");
-    if sdp != u64::from(SINGLE_POLARISATION) && !options.ignore_sdp {
-        return Err(error!(
-            Unsupported,
-            "{cannot}: ucSDP is {sdp:#04x}, and only the layouts of 0x0a (single polarisation) are \
-             described; the option ignore_sdp=1 decodes them as that anyway"
-        ));
-    }
-    let Some(format) = DataFormat::with_code(code) else {
-        return Err(error!(
-            Unsupported,
-            "{cannot}: ucDF is {code}, and only data formats {} are described",
-            DataFormat::codes()
-        ));
-    };
-    if gates > GATE_CEILING || (gates == 0 && format.bin_size > 0) {
-        return Err(error!(
-            Unsupported,
-            "{cannot}: u64RangeBins is {gates}, which is no gate count under any max_gates; \
-             the option params_order sets the byte order"
-        ));
-    }
-    if gates > most {
-        return Err(error!(
-            Limit,
-            "{cannot}: u64RangeBins is {gates}, above the limit of {most}; the option max_gates raises it"
-        ));
-    }
-    Ok(RayLayout { format, gates: gates as usize })
 }
 
 impl Scanner<'_> {
@@ -142,22 +109,52 @@ impl Scanner<'_> {
         let forced = self.options.params_order;
         let order = params::detect_order(record)
             .or(forced.map(|order| Decided::from_evidence(order, false)))?;
-        let first_segment = self.index.segments.first().filter(|_| !order.is_settled());
+        let first_segment = self
+            .index
+            .segments
+            .first()
+            .filter(|first| !order.is_settled() && !first.params.is_ignored());
         Some(first_segment.map_or(order, |first| first.params_order).unless_forced(forced))
+    }
+
+    fn parse(&self, record: &[u8]) -> std::result::Result<Parsed, Fault> {
+        if self.options.layout.is_complete() && !params::is_as_described(record) {
+            let order = Decided::new(Order::Big, Basis::Unused);
+            return Ok((
+                Params::ignored(),
+                order,
+                Decided::new(ParamsLayout::Aligned, Basis::Unused),
+            ));
+        }
+        let layout = params::detect_layout(record.len()).unless_forced(self.options.params_layout);
+        let order = self.order_of(record);
+        let tried = order.map_or(Order::Big, |order| order.value);
+        let params = Params::parse(record, tried, layout.value)
+            .ok_or(Fault::ShortParameters { size: record.len() as u64 })?;
+        Ok((params, order.ok_or(Fault::SenselessParameters)?, layout))
+    }
+
+    /// Where the options give the layout, lets the rays of `block` do without parameters.
+    pub(super) fn stand_in_for_parameters(&mut self, block: &Candidate) -> Result<()> {
+        let is_needed =
+            block.header.content() == Content::Rays && self.decoding_segment().is_none();
+        if is_needed && self.options.layout.is_complete() {
+            let nothing =
+                StoredRecord { payload: block.start()..block.start(), wrapper: None, size: 0 };
+            // With too many segments already, the rays are reported as lacking parameters.
+            let _ = self.put_in_force(&[], nothing)?;
+        }
+        Ok(())
     }
 
     /// Makes `record` the current parameters, or returns what is wrong with it.
     fn put_in_force(&mut self, record: &[u8], stored: StoredRecord) -> Result<Option<Fault>> {
         // Each segment holds on to a few small allocations.
         ensure_room_for(0)?;
-        let layout = params::detect_layout(record.len()).unless_forced(self.options.params_layout);
-        let order = self.order_of(record);
-        let tried = order.map_or(Order::Big, |order| order.value);
-        let Some(params) = Params::parse(record, tried, layout.value) else {
-            let size = record.len() as u64;
-            return Ok(Some(Fault::ShortParameters { size, layout: layout.value }));
+        let (params, order, layout) = match self.parse(record) {
+            Ok(parsed) => parsed,
+            Err(fault) => return Ok(Some(fault)),
         };
-        let Some(order) = order else { return Ok(Some(Fault::SenselessParameters)) };
 
         let fingerprint = fingerprint(&params, record);
         match self.index.segments.last() {
@@ -172,7 +169,11 @@ impl Scanner<'_> {
             }
             _ => {
                 let segment = SegmentEntry {
-                    layout: ray_layout(&params, self.options, stored.payload.start),
+                    layout: self.options.layout.under(
+                        &params,
+                        self.options.limits.gates,
+                        stored.payload.start,
+                    ),
                     params,
                     record: stored,
                     fingerprint,

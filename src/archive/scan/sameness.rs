@@ -19,6 +19,10 @@ fn is_reserved(field: &Field) -> bool {
 /// and behind a name's NUL, and none of that counts.
 pub fn fingerprint(params: &Params, record: &[u8]) -> u64 {
     let mut hasher = DefaultHasher::new();
+    if params.is_ignored() {
+        hasher.write(record);
+        return hasher.finish();
+    }
     for field in FIELDS.iter().filter(|field| !is_reserved(field)) {
         let bytes = params.bytes_of(field);
         let name_length =
@@ -32,12 +36,15 @@ pub fn fingerprint(params: &Params, record: &[u8]) -> u64 {
 
 /// Whether rays under `one` and `other` have the same format, gates, scales and site.
 pub fn make_one_array(one: &Params, other: &Params, options: &Options) -> bool {
-    let is_stored_alike = |field| one.unsigned(field) == other.unsigned(field);
-    if ![field::ucSDP, field::ucDF, field::u64RangeBins].into_iter().all(is_stored_alike) {
+    let given = options.layout;
+    let shape = |params: &Params| {
+        (params.unsigned(field::ucSDP), given.format_code(params), given.gate_count(params))
+    };
+    if shape(one) != shape(other) {
         return false;
     }
 
-    let format = DataFormat::with_code(one.unsigned(field::ucDF));
+    let format = DataFormat::with_code(given.format_code(one));
     let moments = format.map_or(&[][..], |format| format.moments);
     let derived_values = |params| {
         let derived = Derived { params, overrides: &options.derived };

@@ -11,7 +11,7 @@ use crate::archive::headers::Candidate;
 use crate::archive::inflate::{GZIP_MAGIC, GZIP_TRAILER, MOST_EXPANSION, SIZE_FIELD, stated_size};
 use crate::error::Result;
 use crate::format::choices::{Order, Wrapper};
-use crate::format::moment::RayLayout;
+use crate::format::layout::RayLayout;
 use crate::format::ray::is_zero;
 
 /// Every block that starts before this byte gets the closer look, which shows the writer's habits.

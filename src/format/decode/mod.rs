@@ -9,7 +9,8 @@ mod avx2;
 mod tests;
 
 use super::choices::Order;
-use super::moment::{Moment, RayLayout, Sample, Scale};
+use super::layout::RayLayout;
+use super::moment::{Moment, Sample, Scale};
 use super::slot::Slot;
 
 /// Turns a count into an output value.

@@ -2,7 +2,8 @@
 
 use super::{AsCount, Decoder, TILE_GATES};
 use crate::format::choices::Order;
-use crate::format::moment::{DataFormat, RayLayout, Sample, at};
+use crate::format::layout::RayLayout;
+use crate::format::moment::{DataFormat, Sample, at};
 use crate::format::quantity::Z;
 use crate::format::ray::RAY_HEADER_SIZE;
 
@@ -20,14 +21,14 @@ fn count(bytes: &[u8], sample: Sample, order: Order) -> i32 {
 }
 
 fn check(bin_size: usize, offset: usize, sample: Sample) {
-    let moments = Vec::leak(vec![at(offset, Z, sample, [0.0, 1.0])]);
+    let moments = Vec::leak(vec![at(offset, Z, sample, [-1.0, 1.0])]);
     let format = Box::leak(Box::new(DataFormat::new(99, bin_size, moments)));
     let ray_size = RAY_HEADER_SIZE + (GATES * bin_size).next_multiple_of(4);
     let mut rng = testkit::Rng::with_seed(1);
     let rays: Vec<u8> = (0..RAYS * ray_size).map(|_| rng.u8(..)).collect();
 
     for (order, simd) in [(Order::Big, true), (Order::Little, true), (Order::Big, false)] {
-        let layout = RayLayout { format, gates: GATES };
+        let layout = RayLayout { header_size: RAY_HEADER_SIZE, format, gates: GATES };
         let decoder = Decoder { layout, order, moments: vec![(&moments[0], AsCount)], simd };
         let mut counts = vec![0; RAYS * GATES];
         decoder.decode(&rays, &mut [&mut counts[..]]);
