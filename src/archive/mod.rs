@@ -9,6 +9,7 @@ mod headers;
 pub mod index;
 pub mod inflate;
 mod payload;
+mod ray_size;
 pub mod refresh;
 mod scan;
 mod sniff;
@@ -42,11 +43,11 @@ fn condition_of_plain(source: &Source) -> Result<Condition> {
     Ok(Condition { written_end, zeros_from: Some(written_end), ..Condition::default() })
 }
 
+/// The blocks' bytes, the outer gzip if there is one, and what is known of them as a whole.
+type Unwrapped = (Source, Option<Spool>, Condition);
+
 /// Takes off an outer gzip, going by the leading bytes and never the file's name.
-fn unwrap_whole_file(
-    source: Source,
-    options: &Options,
-) -> Result<(Source, Option<Spool>, Condition)> {
+fn unwrap_whole_file(source: Source, options: &Options) -> Result<Unwrapped> {
     let gzipped = Window::new(&source).bytes(0, GZIP_MAGIC.len())? == GZIP_MAGIC;
     if !options.whole_file.map_or(gzipped, |forced| forced == WholeFile::Gzip) {
         let condition = condition_of_plain(&source)?;
@@ -64,7 +65,7 @@ fn outer_damage(condition: Condition, options: &Options) -> Option<String> {
     Some(Finding::outside_blocks(condition.fault?, 0..0).sentence(&Index::default(), options))
 }
 
-/// What a bug report needs to know about a file that does not open.
+/// What a bug report needs to know about a file that does not open, or gives no rays.
 pub fn diagnose(source: Source, options: &Options) -> Result<String> {
     let mut text = format!("size: {} bytes\n", source.len());
     let (source, spool, condition) = unwrap_whole_file(source, options)?;
@@ -72,7 +73,14 @@ pub fn diagnose(source: Source, options: &Options) -> Result<String> {
         text += &format!("gzipped; inflated size: {} bytes\n", source.len());
         text.extend(outer_damage(condition, options).map(|sentence| sentence + "\n"));
     }
-    Ok(text + &diagnosis::report(&source)?)
+    let report = match framing::detect(&source, condition.written_end, options) {
+        Ok(framing) => {
+            let archive = Archive::index((source, spool, condition), framing, options.clone())?;
+            diagnosis::of_blocks(&archive)?
+        }
+        Err(_) => diagnosis::of_framings(&source)?,
+    };
+    Ok(text + &report)
 }
 
 impl Archive {
@@ -87,7 +95,14 @@ impl Archive {
                 let note = note.as_deref().unwrap_or("after undoing its gzip compression");
                 Error::new(refusal.kind(), format!("{refusal} ({note})"))
             })?;
+        Self::index((source, spool, condition), framing, options)
+    }
 
+    fn index(
+        (source, spool, condition): Unwrapped,
+        framing: DecidedFraming,
+        options: Options,
+    ) -> Result<Self> {
         let mut index = Index::default();
         let scanner = Scanner::new(&source, framing.value(), condition, &options, &mut index);
         let checkpoint = scanner.run(Checkpoint::default())?.checkpoint;

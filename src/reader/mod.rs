@@ -63,8 +63,8 @@ fn prepare_for(
     lock(damage).set_indexed(&index.findings, kept.findings)
 }
 
-/// What a bug report needs about a file that does not open: its size, its first headers, and
-/// why each way of reading them was rejected.
+/// What a bug report needs about a file that does not open or gives no rays: its first headers,
+/// and either why each way of reading them was rejected or the bytes of its first parameters or rays.
 pub fn diagnose(path: impl AsRef<Path>, options: &Options) -> Result<String> {
     archive::diagnose(Source::open(path.as_ref())?, options)
 }

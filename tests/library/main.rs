@@ -14,6 +14,7 @@ mod generated;
 mod growth;
 mod growth_property;
 mod keys;
+mod layouts;
 mod limits;
 mod means;
 mod moments;

@@ -3,12 +3,15 @@
 use std::path::Path;
 
 use anyhow::Result;
-use gamicscan::{Basis, ErrorKind, Options, Reader, Segment};
+use gamicscan::{Basis, Damage, ErrorKind, Options, Reader, Segment};
 
 use crate::{Outcome, console};
 
 /// Bytes of the file between two steps of the progress bar.
 const BYTES_PER_STEP: u64 = 16 << 20;
+
+/// In a file without rays the first faults are the cause, and the rest would bury the report.
+const RUNS_BEFORE_A_DIAGNOSIS: usize = 4;
 
 /// Verifies every block behind a progress bar.
 fn verify(reader: &Reader) -> Result<()> {
@@ -49,6 +52,27 @@ fn notes_on_segments(reader: &Reader) -> Vec<String> {
     causes.chunk_by(|one, next| one.1 == next.1).map(note).collect()
 }
 
+/// Prints a line for each run of neighbouring blocks with one kind of damage, up to `most_runs`.
+fn print_damage(damage: &[Damage], most_runs: usize) -> Result<()> {
+    let runs_on = |one: &Damage, next: &Damage| {
+        one.kind == next.kind && one.bytes.end == next.bytes.start && one.segment == next.segment
+    };
+    let mut runs = damage.chunk_by(runs_on);
+    for run in runs.by_ref().take(most_runs) {
+        let others = match run {
+            [_, .., last] => {
+                format!(" (and {} more like it, up to byte {})", run.len() - 1, last.bytes.end)
+            }
+            _ => String::new(),
+        };
+        console::data(&format!("  damage ({}): {}{others}", run[0].kind.name(), run[0].message))?;
+    }
+    match runs.flatten().count() {
+        0 => Ok(()),
+        more => console::data(&format!("  and {more} more; gscan info --json lists them")),
+    }
+}
+
 fn print_diagnosis(path: &Path, options: &Options, verdict: &str) -> Result<()> {
     let diagnosis = gamicscan::diagnose(path, options)?;
     console::data(&format!(
@@ -78,9 +102,7 @@ pub fn check(path: &Path, options: &Options) -> Result<Outcome> {
         "{}: {verdict}; {blocks} blocks, {segments} segment(s), {rays} rays",
         path.display()
     ))?;
-    for damage in &damage {
-        console::data(&format!("  damage ({}): {}", damage.kind.name(), damage.message))?;
-    }
+    print_damage(&damage, if rays == 0 { RUNS_BEFORE_A_DIAGNOSIS } else { usize::MAX })?;
 
     let readings = reader.readings()?;
     for basis in [Basis::Detected, Basis::Assumed, Basis::Option] {
@@ -96,11 +118,11 @@ pub fn check(path: &Path, options: &Options) -> Result<Outcome> {
         console::data(&format!("  note: {note}"))?;
     }
 
-    if damage.is_empty() {
-        return Ok(Outcome::Success);
-    }
     if rays == 0 {
         print_diagnosis(path, options, "gives no rays")?;
+    }
+    if damage.is_empty() {
+        return Ok(Outcome::Success);
     }
     anyhow::ensure!(
         !options.is_strict(),
