@@ -1,5 +1,9 @@
 //! Failures.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+use std::{fmt, io};
+
 /// The cause of a failure: one per thing a caller can do about it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -39,21 +43,50 @@ pub enum ErrorKind {
 }
 
 /// A failure, with a sentence that names its cause.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{message}")]
+///
+/// Where the operating system refused, [`source`](std::error::Error::source) gives its
+/// [`io::Error`]. The sentence includes that, so it is complete by itself.
+#[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
     message: Message,
 }
 
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, Debug)]
 enum Message {
-    #[error("{0}")]
     Text(String),
+    Io {
+        action: String,
+        cause: Arc<io::Error>,
+    },
     /// Holds no text, because there may be no memory left for any.
-    #[error("out of memory: cannot allocate {0} bytes")]
     NoRoomFor(usize),
 }
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match &self.message {
+            Message::Text(text) => formatter.write_str(text),
+            Message::Io { action, cause } => write!(formatter, "cannot {action}: {cause}"),
+            Message::NoRoomFor(bytes) => {
+                write!(formatter, "out of memory: cannot allocate {bytes} bytes")
+            }
+        }
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match &self.message {
+            Message::Io { cause, .. } => Some(cause.as_ref()),
+            Message::Text(_) | Message::NoRoomFor(_) => None,
+        }
+    }
+}
+
+// An `io::Error` lacks these two, and would take them from every `Reader`. Nothing changes ours.
+impl UnwindSafe for Error {}
+impl RefUnwindSafe for Error {}
 
 /// The result of every fallible call in this crate.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -67,10 +100,10 @@ impl Error {
         Self { kind: ErrorKind::Memory, message: Message::NoRoomFor(bytes) }
     }
 
-    pub(crate) fn io(action: &str, cause: &std::io::Error) -> Self {
-        let missing = cause.kind() == std::io::ErrorKind::NotFound;
+    pub(crate) fn io(action: &str, cause: io::Error) -> Self {
+        let missing = cause.kind() == io::ErrorKind::NotFound;
         let kind = if missing { ErrorKind::NotFound } else { ErrorKind::Io };
-        Self::new(kind, format!("cannot {action}: {cause}"))
+        Self { kind, message: Message::Io { action: action.into(), cause: Arc::new(cause) } }
     }
 
     /// What kind of failure this is.

@@ -30,7 +30,7 @@ fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
 }
 
 fn size_of_file(file: &File) -> Result<u64> {
-    Ok(file.metadata().map_err(|cause| Error::io("find the file's size", &cause))?.len())
+    Ok(file.metadata().map_err(|cause| Error::io("find the file's size", cause))?.len())
 }
 
 fn shrank(from: u64) -> Error {
@@ -39,7 +39,7 @@ fn shrank(from: u64) -> Error {
 
 impl Source {
     pub fn open(path: &Path) -> Result<Self> {
-        let failed = |cause| Error::io(&format!("open {}", path.display()), &cause);
+        let failed = |cause| Error::io(&format!("open {}", path.display()), cause);
         // Asked first because opening a pipe would wait for its writer.
         let metadata = path.metadata().map_err(failed)?;
         if !metadata.is_file() {
@@ -122,7 +122,7 @@ impl Source {
                 Ok(0) => return Err(shrank(self.len())),
                 Ok(count) => (offset, buffer) = (offset + count as u64, &mut buffer[count..]),
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-                Err(cause) => return Err(Error::io(&format!("read at byte {offset}"), &cause)),
+                Err(cause) => return Err(Error::io(&format!("read at byte {offset}"), cause)),
             }
         }
         Ok(())

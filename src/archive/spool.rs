@@ -171,7 +171,7 @@ fn append(plain: &mut Source, bytes: &[u8]) -> Result<()> {
             "inflate the gzipped file in {} ({TEMPORARY_FOLDER} chooses the folder)",
             folder.display()
         );
-        Error::io(&action, &io::Error::other(cause))
+        Error::io(&action, io::Error::other(cause))
     };
     match plain {
         Source::Memory(held) if held.len() + bytes.len() <= KEPT_IN_MEMORY => {
