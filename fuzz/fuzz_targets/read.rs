@@ -8,6 +8,7 @@ use testkit::{Dialect, Settings, Writer};
 fn build(input: &mut Unstructured) -> Result<Vec<u8>> {
     let mut writer = Writer::new(Dialect::numbered(input.choose_index(Dialect::COUNT)?));
     writer.links = input.arbitrary()?;
+    writer.longer_headers = *input.choose(&[0, 0, 0, 8])?;
     writer.params(&Settings::new(input.int_in_range(0..=7)?, input.int_in_range(1..=40)?));
     for _ in 0..input.int_in_range(0..=12)? {
         match input.int_in_range(0..=7)? {

@@ -6,13 +6,18 @@ use std::ptr::null_mut;
 use gamicscan::ffi::*;
 
 /// Small limits keep each run short; the same code enforces the large ones.
-pub const OPTIONS: [&CStr; 6] = [
+pub const OPTIONS: [&CStr; 11] = [
     c"max_block_bytes=400000,max_gates=2000",
     c"max_block_bytes=400000,max_gates=2000,portable=1,reuse_params=1,ignore_sdp=1,nyquist=9,max_damage=3",
     c"max_block_bytes=400000,max_gates=2000,clock=block_time,params_order=little,length=with_header",
     c"max_block_bytes=400000,max_gates=2000,clock=relative_s,compression=qt,max_segments=2",
     c"max_block_bytes=400000,max_gates=2000,unfold=1",
     c"max_block_bytes=400000,max_gates=2000,unfold=1,scan_type=vertical,flip_velocity=1,mask=0",
+    c"max_block_bytes=400000,max_gates=2000,min_snr=3,unfold=1,nyquist=0.5",
+    c"max_block_bytes=400000,max_gates=2000,min_z_1km=-10,mask=0",
+    c"max_block_bytes=400000,max_gates=2000,ray_header_bytes=64",
+    c"max_block_bytes=400000,max_gates=2000,gate_count=4,reuse_params=1,join=1",
+    c"max_block_bytes=400000,max_gates=2000,data_format=1,gate_count=4,gate_spacing=50,nyquist=8,unfold=1,min_z_1km=0",
 ];
 
 /// Whether a call gave a result. A caught panic is a finding too.

@@ -87,8 +87,17 @@ fn everything(reader: &Reader) -> Vec<String> {
 /// Writes a file bit by bit, and compares a reader that follows it with fresh ones.
 pub fn follow_a_file(choices: &mut impl Choices, context: &str) {
     let recording = recording(choices);
-    let options: Options =
-        choices.pick(&["", "", "join=1", "reuse_params=1", "clock=relative_us"]).parse().unwrap();
+    let options: Options = choices
+        .pick(&[
+            "",
+            "",
+            "join=1",
+            "reuse_params=1",
+            "clock=relative_us",
+            "data_format=1,gate_count=4",
+        ])
+        .parse()
+        .unwrap();
     let allocated_ahead = choices.pick(&[0, 0, 0, 300, recording.bytes.len()]);
     let (mut file, path) = tempfile::NamedTempFile::new().unwrap().into_parts();
     let mut follower: Option<Reader> = None;
