@@ -5,19 +5,27 @@
 //!
 //! ```
 //! let reader = gamicscan::Reader::open("samples/simulated_storm.scan")?;
+//! // This reads only the first ten rays of the first segment.
 //! let segment = reader.segment(0)?;
 //! let mut dbz = vec![0.0; 10 * segment.gate_count()?];
 //! let read = segment.read_moments(&["Z"], 0..10, &mut dbz)?;
 //! if let Some(warning) = read.warning {
 //!     eprintln!("damaged: {warning}");
 //! }
-//! assert_eq!(segment.number("gate_spacing", 0)?, 50.0);
+//! assert_eq!(segment.gate_spacing()?, 50.0);
 //! # Ok::<(), gamicscan::Error>(())
 //! ```
 //!
-//! A damaged file opens too, and [`Reader::damage`] lists what is wrong with it.
+//! Each of these has an example too:
+//!
+//! - [`Options`] lists the options, such as those that unfold V and remove noise.
+//! - [`Means`] averages a whole file over time, whatever settings change in it.
+//! - [`Reader::verify`] lists what is wrong with a damaged file, which still opens.
+//! - [`Reader::refresh`] follows a file that is growing.
+//!
+//! Show the user [`Reader::value_notes`], which say why values may be wrong.
 //! [`Reader::readings`] reports how each open point of the format was decided.
-#![warn(missing_docs)]
+#![warn(missing_docs, missing_debug_implementations)]
 
 mod analysis;
 mod archive;

@@ -23,6 +23,7 @@ const LARGEST_TIME_OFFSET: f64 = 6.4e9;
 const DECIBELS: RangeInclusive<f64> = -300.0..=300.0;
 
 /// How to read a file. Parse one from `key=value` pairs separated by commas.
+/// [The list of them](#the-options) follows below.
 ///
 /// ```
 /// let options: gamicscan::Options = "fill=-9999,threads=1".parse()?;
@@ -90,6 +91,7 @@ impl Default for Limits {
 type Parsed<T> = std::result::Result<T, String>;
 
 /// One option, for help texts.
+#[derive(Debug)]
 #[non_exhaustive]
 pub struct OptionInfo {
     /// The key.
@@ -112,6 +114,15 @@ macro_rules! options {
             name: $name, values: $values, about: $about, group: $group,
             set: |options, text| $parse(text).map(|value| options.$($field).+ = value.into()),
         }),+),+];
+
+        /// # The options
+        ///
+        /// `auto`, the default where it is listed, decides from the file.
+        $(
+            #[doc = concat!("\n## ", $group, "\n")]
+            $(#[doc = concat!("- `", $name, "` (", $values, "): ", $about, ".")])+
+        )+
+        impl Options {}
     };
 }
 

@@ -23,7 +23,7 @@ impl GivenAngles {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum RayField {
     /// Needs the whole file's clock, not just one header.
     Time,
@@ -72,7 +72,7 @@ const PHYSICAL: &[(&str, &str, RayField)] = &[
 ];
 
 /// The name and unit of a per-ray value.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RayFieldInfo {
     /// Such as `azimuth` or `sSDPStatus[2]`.

@@ -44,6 +44,26 @@ impl Reader {
     }
 
     /// Reads and checks every block. The warning sums up all damage in the file.
+    ///
+    /// # Example
+    ///
+    /// A copy that stopped early still gives the rays before the cut:
+    ///
+    /// ```
+    /// use gamicscan::{DamageKind, Options, Reader};
+    ///
+    /// let mut bytes = std::fs::read("samples/simulated_storm.scan")?;
+    /// bytes.truncate(100_000);
+    /// let reader = Reader::from_bytes(bytes, &Options::default())?;
+    /// if reader.verify()?.warning.is_some() {
+    ///     for damage in reader.damage() {
+    ///         eprintln!("{}: {}", damage.kind.name(), damage.message);
+    ///     }
+    /// }
+    /// assert_eq!(reader.damage()[0].kind, DamageKind::Cut);
+    /// assert!(reader.segment(0)?.ray_count() > 200);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn verify(&self) -> Result<Checked> {
         self.verify_blocks(0..self.block_count())?;
         self.checked((), self.damage_summary())

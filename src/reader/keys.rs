@@ -9,7 +9,6 @@ use crate::format::moment::Moment;
 use crate::format::param_table::FIELDS;
 use crate::format::params::Params;
 use crate::format::scalar::{Number, Scalar};
-use crate::format::site::Site;
 use crate::names::find_named;
 
 /// The type of a key's value. The numbers are those of the C ABI.
@@ -23,7 +22,7 @@ pub enum KeyType {
     Text = 3,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 enum Getter {
     Stored(&'static Field),
     Integer(fn(&Segment) -> Result<u64>),
@@ -32,7 +31,7 @@ enum Getter {
 }
 
 /// A named value of a segment.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Key {
     /// Matches in any letter case.
@@ -50,16 +49,16 @@ const DERIVED: &[(&str, &str, Getter)] = &[
     ("ray_count", "", Getter::Integer(|segment| Ok(segment.ray_count()))),
     ("gate_count", "", Getter::Integer(|segment| Ok(segment.stated_gate_count()))),
     ("data_format", "", Getter::Integer(|segment| Ok(segment.data_format()))),
-    ("gate_spacing", "m", Getter::Double(|segment| segment.derived().gate_spacing())),
-    ("first_gate", "m", Getter::Double(|segment| segment.derived().gate_centre(0))),
-    ("nyquist", "m/s", Getter::Double(|segment| segment.derived().nyquist())),
-    ("unfolded", "", Getter::Integer(|segment| Ok(segment.reader.options().unfold.into()))),
-    ("wavelength", "m", Getter::Double(|segment| segment.derived().wavelength())),
-    ("prf", "Hz", Getter::Double(|segment| segment.derived().prf())),
-    ("pulse_width", "s", Getter::Double(|segment| segment.derived().pulse_width())),
-    ("latitude", "degrees", Getter::Double(|segment| segment.site().latitude())),
-    ("longitude", "degrees", Getter::Double(|segment| segment.site().longitude())),
-    ("altitude", "m", Getter::Double(|segment| segment.site().altitude())),
+    ("gate_spacing", "m", Getter::Double(|segment| segment.gate_spacing())),
+    ("first_gate", "m", Getter::Double(|segment| segment.first_gate())),
+    ("nyquist", "m/s", Getter::Double(|segment| segment.nyquist())),
+    ("unfolded", "", Getter::Integer(|segment| Ok(segment.unfolded().into()))),
+    ("wavelength", "m", Getter::Double(|segment| segment.wavelength())),
+    ("prf", "Hz", Getter::Double(|segment| segment.prf())),
+    ("pulse_width", "s", Getter::Double(|segment| segment.pulse_width())),
+    ("latitude", "degrees", Getter::Double(|segment| segment.latitude())),
+    ("longitude", "degrees", Getter::Double(|segment| segment.longitude())),
+    ("altitude", "m", Getter::Double(|segment| segment.altitude())),
     ("position_known", "", Getter::Integer(|segment| Ok(segment.position_known().into()))),
     (
         "moments",
@@ -106,11 +105,6 @@ impl Segment<'_> {
         self.entry().params.unsigned(field)
     }
 
-    /// The number of its data format, whether that is a described one or not.
-    pub fn data_format(&self) -> u64 {
-        self.reader.options().layout.format_code(&self.entry().params)
-    }
-
     /// Unlike [`Self::gate_count`], this does not need rays that can be decoded.
     fn stated_gate_count(&self) -> u64 {
         self.reader.options().layout.gate_count(&self.entry().params)
@@ -120,16 +114,6 @@ impl Segment<'_> {
     fn params_with(&self, field: &Field) -> Result<&Params> {
         let params = &self.entry().params;
         params.ensure_known(field).map(|()| params)
-    }
-
-    pub(super) fn site(&self) -> Site<'_> {
-        Site { params: &self.entry().params, given: &self.reader.options().site }
-    }
-
-    /// False if the radar's position is impossible or unset, and no option replaces it.
-    /// An unset latitude and longitude read as the 0 that is stored.
-    pub fn position_known(&self) -> bool {
-        self.site().check().is_ok()
     }
 
     fn element(&self, name: &str, element: usize) -> Result<Number> {

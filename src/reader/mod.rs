@@ -8,12 +8,14 @@ mod notes;
 mod rays;
 pub mod readings;
 pub mod segment;
+mod settings;
 mod sweeps;
 mod thresholds;
 mod times;
 mod unfolding;
 mod velocity;
 
+use std::fmt;
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
@@ -50,6 +52,17 @@ pub struct Reader {
     /// One per segment.
     pointing: Vec<OnceLock<Checked<Pointing>>>,
     velocity: OnceLock<Findings>,
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter
+            .debug_struct("Reader")
+            .field("file_size", &self.file_size())
+            .field("block_count", &self.block_count())
+            .field("segment_count", &self.segment_count())
+            .finish_non_exhaustive()
+    }
 }
 
 /// Makes room in `pointing` for the segments of `index`, and then lists its damage.
@@ -105,6 +118,38 @@ impl Reader {
     ///
     /// Returns the index of the first block that is new, or whose bytes or rays have changed. The
     /// warning is about new damage, or a last block that is still half written.
+    ///
+    /// # Example
+    ///
+    /// Following a file that the radar is still writing:
+    ///
+    /// ```
+    /// # use std::io::Write;
+    /// # let whole = std::fs::read("samples/simulated_storm.scan")?;
+    /// # let mut radar = tempfile::NamedTempFile::new()?;
+    /// # let (path, mut pieces) = (radar.path().to_owned(), whole.chunks(50_000));
+    /// # radar.write_all(pieces.next().unwrap())?;
+    /// # let mut wait_for_more = || pieces.next().is_some_and(|piece| radar.write_all(piece).is_ok());
+    /// let mut reader = gamicscan::Reader::open(path)?;
+    /// // For each segment, the number of rays that have been read.
+    /// let mut done: Vec<u64> = Vec::new();
+    /// loop {
+    ///     done.resize(reader.segment_count(), 0);
+    ///     for segment in reader.segments().filter(|segment| segment.ray_count() > 0) {
+    ///         let new = done[segment.index()].min(segment.ray_count())..segment.ray_count();
+    ///         let times = segment.ray_field("time", new)?.value;
+    ///         println!("{} new rays in segment {}", times.len(), segment.index());
+    ///         done[segment.index()] = segment.ray_count();
+    ///     }
+    ///     if !wait_for_more() {
+    ///         break;
+    ///     }
+    ///     // A warning is usual here: the last block is half written.
+    ///     let _ = reader.refresh()?;
+    /// }
+    /// assert_eq!(done, [900]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn refresh(&mut self) -> Result<Checked<usize>> {
         let refreshed = self.refresh_leniently()?;
         self.checked(refreshed.value, refreshed.warning)

@@ -1,5 +1,6 @@
 //! The rays recorded under one parameter set.
 
+use std::fmt;
 use std::ops::Range;
 
 use super::Reader;
@@ -14,6 +15,16 @@ use crate::memory::filled;
 pub struct Segment<'a> {
     pub(crate) reader: &'a Reader,
     index: usize,
+}
+
+impl fmt::Debug for Segment<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter
+            .debug_struct("Segment")
+            .field("index", &self.index)
+            .field("ray_count", &self.ray_count())
+            .finish_non_exhaustive()
+    }
 }
 
 impl<'a> Segment<'a> {

@@ -1,6 +1,7 @@
 //! The library through its Rust API, on files from the test writer.
 
 mod acquisition;
+mod api;
 mod blocks;
 mod cache;
 mod clocks;
