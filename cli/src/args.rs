@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::plot::Limits;
+use crate::limits::Limits;
 use crate::when::When;
 
 const EXAMPLES: &str = "\

@@ -5,6 +5,7 @@ mod console;
 mod convert;
 mod inspect;
 mod interrupt;
+mod limits;
 mod options;
 mod part;
 mod plot;

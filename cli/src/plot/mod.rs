@@ -10,7 +10,6 @@ mod time_height;
 use anyhow::{Context, Result, ensure};
 use gamicscan::Reader;
 
-pub use self::palette::Limits;
 use crate::args::Plot;
 use crate::part::{Part, is_scanning};
 use crate::selection::Selection;

@@ -1,43 +1,15 @@
 //! The colours of a moment, and the limits that they span.
 
 use std::ops::Range;
-use std::str::FromStr;
 
-use anyhow::{Context, Result, ensure};
-use gamicscan::export::Variable;
+use anyhow::Result;
 use gamicscan::{Quantity, memory};
 
 use super::grid::Grid;
+use crate::limits::Limits;
 
 /// More steps of colour than an eye can tell apart.
 const SHADES: usize = 512;
-
-/// What `--limits` says of one moment.
-#[derive(Clone)]
-pub struct Limits {
-    quantity: &'static Quantity,
-    /// `None` follows the data.
-    span: Option<Range<f64>>,
-}
-
-impl FromStr for Limits {
-    type Err = anyhow::Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        const FORM: &str = "write such as Z=-10:50, with the lower limit first, or Z=auto";
-        let (name, span) = text.split_once('=').context(FORM)?;
-        let quantity = Variable::named(name).ok().and_then(|variable| variable.quantity);
-        let quantity = quantity.with_context(|| format!("no moment is called {name:?}"))?;
-        if span.eq_ignore_ascii_case("auto") {
-            return Ok(Self { quantity, span: None });
-        }
-
-        let (low, high) = span.split_once(':').context(FORM)?;
-        let (low, high): (f32, f32) = (low.parse().context(FORM)?, high.parse().context(FORM)?);
-        ensure!(low < high && (high - low).is_finite(), FORM);
-        Ok(Self { quantity, span: Some(low.into()..high.into()) })
-    }
-}
 
 /// The same for every file, so that two plots can be compared. Raw signals have no usual span.
 fn usual_limits(quantity: &Quantity, is_vertical: bool) -> Option<Range<f64>> {

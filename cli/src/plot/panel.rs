@@ -4,7 +4,8 @@ use anyhow::Result;
 use gamicscan::ScanType;
 
 use super::grid::Grid;
-use super::palette::{Limits, Palette};
+use super::palette::Palette;
+use crate::limits::Limits;
 use crate::part::Part;
 use crate::selection::span;
 
