@@ -12,12 +12,15 @@ void RSL_radar_to_uf_fp(Radar *radar, FILE *file);
 
 enum { LONGEST_TEXT = 8192 };
 
+/* A file system that cannot synchronise has not failed. */
+static int synchronise(FILE *file) { return fsync(fileno(file)) == 0 || errno == EINVAL || errno == ENOTSUP; }
+
 /* Returns 0 after a failure, which NFS or a quota may report only at fsync or close. */
 static int write_uf(Radar *radar, const char *name) {
     FILE *file = fopen(name, "wb");
     if (!file) return 0;
     RSL_radar_to_uf_fp(radar, file);
-    int is_whole = fflush(file) == 0 && !ferror(file) && (fsync(fileno(file)) == 0 || errno == EINVAL);
+    int is_whole = fflush(file) == 0 && !ferror(file) && synchronise(file);
     return fclose(file) == 0 && is_whole;
 }
 

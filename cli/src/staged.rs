@@ -49,12 +49,40 @@ fn claim_and_replace(file: TempPath, path: &Path) -> io::Result<()> {
 
 /// NFS and quotas may report a failed write only when the file is synchronised or closed.
 fn finish(file: File) -> io::Result<()> {
-    match file.sync_all() {
-        // Some file systems cannot synchronise at all.
-        Err(cause) if matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => {}
-        synchronised => synchronised?,
+    // On macOS `sync_all` is F_FULLFSYNC, which an SMB share refuses although it has fsync.
+    // Only a refusal is tried again: Linux reports a failed write once, and then success.
+    for synchronise in [File::sync_all, fsync] {
+        match synchronise(&file) {
+            Ok(()) => break,
+            Err(cause) if is_refusal(&cause) => {}
+            Err(cause) => return Err(cause),
+        }
     }
+    // Some file systems cannot synchronise at all.
     close(file)
+}
+
+/// Whether the file system lacks the call, as against having failed to write.
+fn is_refusal(cause: &io::Error) -> bool {
+    // Rust has no kind for ENOTTY, nor on macOS for ENOTSUP.
+    #[cfg(unix)]
+    if matches!(cause.raw_os_error(), Some(libc::ENOTSUP | libc::ENOTTY)) {
+        return true;
+    }
+    matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported)
+}
+
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn fsync(file: &File) -> io::Result<()> {
+    let descriptor = std::os::fd::AsRawFd::as_raw_fd(file);
+    // SAFETY: the file keeps its descriptor open, and the call touches no memory of ours.
+    if unsafe { libc::fsync(descriptor) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+}
+
+#[cfg(not(unix))]
+fn fsync(_file: &File) -> io::Result<()> {
+    Err(ErrorKind::Unsupported.into())
 }
 
 /// Dropping a file would ignore the result.

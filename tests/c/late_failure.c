@@ -1,5 +1,6 @@
 /* For LD_PRELOAD: stands in for NFS or a quota, which report a failed write only later. The
- * variable FAILING names the call that fails on an output, fsync or close, and ERRNO its error. */
+ * variable FAILING names the call that fails on an output, fsync or close, and ERRNO its errors:
+ * one for each call in turn, with spaces between, of which the last repeats. 0 is success. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -16,8 +17,12 @@ static int fails(const char *call, int descriptor) {
 }
 
 static int failure(void) {
-    errno = atoi(getenv("ERRNO"));
-    return -1;
+    static char *rest;
+    static int error;
+    if (!rest) rest = getenv("ERRNO");
+    if (*rest) error = (int)strtol(rest, &rest, 10);
+    errno = error;
+    return error ? -1 : 0;
 }
 
 int fsync(int descriptor) { return fails("fsync", descriptor) ? failure() : 0; }

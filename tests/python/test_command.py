@@ -240,8 +240,25 @@ def test_a_failure_that_shows_late_leaves_the_old_file(command, name, call, tmp_
     assert [file.read_text() for file in output.parent.iterdir()] == ["old"]
 
 
-def test_a_file_system_that_cannot_synchronise_gets_its_output(tmp_path):
-    environment = failing_at("fsync", tmp_path, errno.EINVAL)
+@pytest.mark.parametrize(
+    ("first", "second", "is_kept"),
+    [
+        (errno.ENOTSUP, 0, True),
+        (errno.ENOTSUP, errno.EDQUOT, False),
+        (errno.ENOTTY, errno.EDQUOT, False),
+        (errno.EDQUOT, 0, False),
+    ],
+)
+def test_only_a_refusal_to_synchronise_falls_back_to_fsync(first, second, is_kept, tmp_path):
+    """The first call stands for macOS's F_FULLFSYNC, which an SMB share refuses."""
+    output, environment = tmp_path / "a.nc", failing_at("fsync", tmp_path, first, second)
+    done = gscan("convert", scan("ppi"), "-o", output, env=environment, expect=0 if is_kept else 1)
+    assert output.exists() == is_kept and ("quota" in done.stderr) != is_kept
+
+
+@pytest.mark.parametrize("refusal", [errno.EINVAL, errno.ENOTSUP, errno.ENOTTY])
+def test_a_file_system_that_cannot_synchronise_gets_its_output(refusal, tmp_path):
+    environment = failing_at("fsync", tmp_path, refusal)
     gscan("convert", scan("ppi"), "-o", tmp_path / "a.nc", env=environment)
     assert (tmp_path / "a.nc").stat().st_size > 10_000
 
