@@ -13,16 +13,17 @@ use serde_json::Value;
 /// More than a thread needs for its stack and, with glibc, its own heap.
 const ROOM_FOR_A_THREAD: usize = 256 << 20;
 
-/// Whether a terminal would obey `character` instead of showing it.
+/// Whether a terminal, or a program that splits lines, would obey `character` instead of showing it.
 fn is_control(character: char) -> bool {
     let reorders_text = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    reorders_text || (character.is_control() && character != '\n' && character != '\t')
+    let separates_lines = matches!(character, '\u{2028}' | '\u{2029}');
+    character.is_control() || reorders_text || separates_lines
 }
 
 /// Spells control characters out the way JSON does, so that JSON stays valid.
-fn harmless(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
-    for character in text.replace("\r\n", "\n").chars() {
+    for character in text.chars() {
         if is_control(character) {
             shown += &format!("\\u{:04x}", u32::from(character));
         } else {
@@ -32,21 +33,33 @@ fn harmless(text: &str) -> String {
     shown
 }
 
-/// Prints a line of data. A reader that has stopped listening is no failure.
-pub fn data(text: &str) -> Result<()> {
-    match writeln!(io::stdout(), "{}", harmless(text)) {
+/// A reader that has stopped listening is no failure.
+fn print(shown: &str) -> Result<()> {
+    match writeln!(io::stdout(), "{shown}") {
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => written.context("cannot write to standard output"),
     }
 }
 
-pub fn json(value: &Value) -> Result<()> {
-    data(&format!("{value:#}"))
+/// Prints one line of data, whatever the names in it hold.
+pub fn data(line: &str) -> Result<()> {
+    print(&escaped(line))
 }
 
-pub fn message(text: &str) {
+/// Prints text whose line breaks and tabs are its layout. A name in it must be [`escaped`] first.
+pub fn page(text: &str) -> Result<()> {
+    let shown = |line: &str| line.split('\t').map(escaped).collect::<Vec<_>>().join("\t");
+    text.split('\n').try_for_each(|line| print(&shown(line)))
+}
+
+pub fn json(value: &Value) -> Result<()> {
+    page(&format!("{value:#}"))
+}
+
+/// Prints one line on stderr.
+pub fn message(line: &str) {
     // There is nowhere left to report a failure of this.
-    let _ = writeln!(io::stderr(), "gscan: {}", harmless(text));
+    let _ = writeln!(io::stderr(), "gscan: {}", escaped(line));
 }
 
 /// Warns, unless this run has already said the same.

@@ -63,8 +63,17 @@ fn worst(outcomes: impl Iterator<Item = Outcome>) -> Outcome {
     outcomes.max().unwrap_or(Outcome::Success)
 }
 
+/// The command line, or else the end of the program with help or a usage error.
+fn parse_arguments() -> Cli {
+    Cli::try_parse().unwrap_or_else(|failure| {
+        // clap quotes an argument as it is, so it is asked again with ones that are fit to show.
+        let shown = std::env::args_os().map(|each| console::escaped(&each.to_string_lossy()));
+        Cli::try_parse_from(shown).err().unwrap_or(failure).exit()
+    })
+}
+
 fn main() -> ExitCode {
-    let mut cli = Cli::parse();
+    let mut cli = parse_arguments();
     if cfg!(windows) {
         wildcards::expand(&mut cli.command);
     }

@@ -23,6 +23,6 @@ pub fn list() -> Result<Outcome> {
 
     // As a page of help, it is wrapped to the terminal's width.
     let mut page = clap::Command::new("").help_template("{about}").about(text);
-    console::data(page.render_help().to_string().trim_end())?;
+    console::page(page.render_help().to_string().trim_end())?;
     Ok(Outcome::Success)
 }

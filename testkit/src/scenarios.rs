@@ -119,6 +119,7 @@ pub fn all() -> Vec<Scenario> {
         ("birdbath", birdbath()),
         ("bad_angle", bad_angle()),
         ("hostile_text", hostile),
+        ("forged_line", simple(Settings { site: b"A\nforged\r\nforged\tB", ..base() })),
         ("backwards", twice),
         ("angles_only", simple(Settings::new(0, 21))),
         ("iq8", simple(Settings::new(2, 21))),

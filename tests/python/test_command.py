@@ -114,6 +114,46 @@ def test_control_characters_never_reach_the_terminal(command):
         assert "\nline\ntwo\t" in gscan("bite", scan("hostile_text")).stdout
 
 
+FORGED = "a\nforged\r\nforged\t\x1b[31m\x85forged\u2028forged"
+
+
+def check_escaped(done):
+    printed = done.stdout + done.stderr
+    assert "forged" in printed
+    assert not [line for line in printed.splitlines() if line.startswith("forged")]
+    assert {each for each in printed if unicodedata.category(each) == "Cc"} == {"\n"}
+
+
+@pytest.mark.parametrize("command", ["info", "params"])
+def test_a_sites_name_forges_no_line(command):
+    check_escaped(gscan(command, scan("forged_line")))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code"),
+    [
+        (["info", FORGED], 0),
+        (["info", "--json", FORGED], 0),
+        (["check", FORGED], 0),
+        (["check", f"{FORGED}.absent"], 1),
+        (["convert", FORGED, "-o", "out/"], 0),
+        (["plot", FORGED, "-o", f"{FORGED}.png"], 0),
+        (["info", FORGED, "-O", FORGED], 2),
+        ([FORGED], 2),
+        (["blocks", "a.scan", FORGED], 2),
+        (["info", f"--{FORGED}"], 2),
+        (["plot", "a.scan", "-o", "a.png", "--start", FORGED], 2),
+        (["convert", "a.scan", "-o", "out/", "--format", FORGED], 2),
+    ],
+)
+def test_a_files_name_or_an_argument_forges_no_line(arguments, code, tmp_path):
+    shutil.copy(scan("ppi"), tmp_path / FORGED)
+    done = gscan(*arguments, cwd=tmp_path, expect=code)
+    check_escaped(done)
+    if "--json" in arguments:
+        assert json.loads(done.stdout)[0]["file"] == FORGED
+
+
 def test_check_goes_on_after_a_bad_file(tmp_path):
     (tmp_path / "page.scan").write_text("<html>" + "Not Found " * 9)
     assert "assumed: " in gscan("check", scan("pattern")).stdout

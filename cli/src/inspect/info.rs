@@ -82,20 +82,21 @@ fn items(list: &Value) -> impl Iterator<Item = &Value> {
     list.as_array().into_iter().flatten()
 }
 
+fn show(value: &Value) -> String {
+    match value {
+        Value::Null => "unknown".into(),
+        Value::String(text) => console::escaped(text),
+        Value::Array(list) if list.is_empty() => "none".into(),
+        Value::Array(list) => list.iter().map(show).collect::<Vec<_>>().join(", "),
+        Value::Number(number) if number.is_f64() => {
+            (number.as_f64().unwrap_or(f64::NAN) as f32).to_string()
+        }
+        other => other.to_string(),
+    }
+}
+
 /// Replaces each `{name}` in `template` with that member of `object`.
 fn fill_in(template: &str, object: &Value) -> String {
-    fn show(value: &Value) -> String {
-        match value {
-            Value::Null => "unknown".into(),
-            Value::String(text) => text.clone(),
-            Value::Array(list) if list.is_empty() => "none".into(),
-            Value::Array(list) => list.iter().map(show).collect::<Vec<_>>().join(", "),
-            Value::Number(number) if number.is_f64() => {
-                (number.as_f64().unwrap_or(f64::NAN) as f32).to_string()
-            }
-            other => other.to_string(),
-        }
-    }
     let piece = |piece: &str| {
         piece.split_once('}').map_or(piece.into(), |(name, rest)| show(&object[name]) + rest)
     };
@@ -138,15 +139,13 @@ fn file_in_words(file: &Value, segments: Vec<String>) -> String {
             .flatten()
             .filter(|(_, part)| part["basis"] == basis);
         let spelled: Vec<_> =
-            of_basis.map(|(name, part)| format!("{name}={}", fill_in("{value}", part))).collect();
+            of_basis.map(|(name, part)| format!("{name}={}", show(&part["value"]))).collect();
         for (row, parts) in spelled.chunks(4).enumerate() {
             lines.push(format!("  {:11}{}", if row == 0 { basis } else { "" }, parts.join(" ")));
         }
     }
 
-    lines.extend(
-        items(&file["notes"]).filter_map(Value::as_str).map(|note| format!("  note       {note}")),
-    );
+    lines.extend(items(&file["notes"]).map(|note| format!("  note       {}", show(note))));
     lines.extend(items(&file["damage"]).map(|damage| fill_in("  damage     {message}", damage)));
     if items(&file["damage"]).next().is_none() {
         lines.push("  damage     none found".into());
@@ -180,7 +179,7 @@ pub fn info(files: &[PathBuf], json: bool, options: &Options) -> Outcome {
             if json {
                 described.push(as_json(path, reader)?);
             } else {
-                console::data(&as_text(path, reader)?)?;
+                console::page(&as_text(path, reader)?)?;
             }
             Ok(Outcome::Success)
         })

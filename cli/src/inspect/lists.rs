@@ -19,7 +19,7 @@ fn list<T>(
     }
     while let Some(item) = items.next().transpose()? {
         let comma = if items.peek().is_some() { "," } else { "" };
-        console::data(&if json { format!("  {}{comma}", as_json(&item)) } else { as_text(&item) })?;
+        console::page(&if json { format!("  {}{comma}", as_json(&item)) } else { as_text(&item) })?;
     }
     if json {
         console::data("]")?;
@@ -89,7 +89,7 @@ pub fn params(reader: &Reader, json: bool) -> Result<Outcome> {
                 |cause| format!("unknown: {cause}"),
                 |value| format!("{value} {}", key.unit),
             );
-            format!("\n  {:22} {}", key.name, shown.trim_end())
+            format!("\n  {:22} {}", key.name, console::escaped(shown.trim_end()))
         };
         format!("segment {}{}", segment.index(), keys().iter().map(line).collect::<String>())
     };
