@@ -49,6 +49,8 @@ def test_info():
         "longitude -87.706",
         "33 gates of 50 m",
         "Nyquist 16 m/s",
+        "pulse width 0.5 µs",
+        "pulse width 1 µs",
         "clock=relative_us",
     ):
         assert part in text

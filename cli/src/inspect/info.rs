@@ -103,7 +103,11 @@ fn fill_in(template: &str, object: &Value) -> String {
     template.split('{').map(piece).collect()
 }
 
-fn segment_in_words(segment: &Value) -> String {
+fn segment_in_words(mut segment: Value) -> String {
+    // The JSON has seconds, which are hard to read.
+    segment["pulse_width_us"] = segment["pulse_width"].as_f64().map(|seconds| seconds * 1e6).into();
+    let segment = &segment;
+
     let mut words = fill_in("  segment {index}  {scan_type}, {ray_count} rays", segment);
     if !segment["start"].is_null() {
         words += &fill_in(" in {sweep_count} sweep(s), {start} to {end}", segment);
@@ -112,7 +116,7 @@ fn segment_in_words(segment: &Value) -> String {
     let details = [
         "format {data_format}, moments {moments}",
         "{gate_count} gates of {gate_spacing} m, the first centred at {first_gate} m",
-        "Nyquist {nyquist} m/s, PRF {prf} Hz, wavelength {wavelength} m",
+        "Nyquist {nyquist} m/s, PRF {prf} Hz, pulse width {pulse_width_us} µs, wavelength {wavelength} m",
     ];
     let details = if segment["error"].is_null() { &details[..] } else { &["{error}"] };
     for line in details {
@@ -167,7 +171,7 @@ fn as_json(path: &Path, reader: &Reader) -> Result<Value> {
 fn as_text(path: &Path, reader: &Reader) -> Result<String> {
     let _spinner = console::progress("Reading ray times", None);
     let spans = segment_spans(reader)?;
-    let in_words = |segment| Ok(segment_in_words(&describe_segment(segment)?));
+    let in_words = |segment| Ok(segment_in_words(describe_segment(segment)?));
     let segments = reader.segments().zip(&spans).map(in_words).collect::<Result<_>>()?;
     Ok(file_in_words(&describe_file(path, reader, &spans)?, segments))
 }
