@@ -3,6 +3,7 @@
 mod args;
 mod console;
 mod convert;
+mod dates;
 mod inspect;
 mod interrupt;
 mod limits;

@@ -4,9 +4,11 @@ use std::ops::{Range, RangeInclusive};
 use std::str::FromStr;
 
 use anyhow::{Context, Result};
-use jiff::civil::{Date, DateTime, Time};
+use jiff::civil::{DateTime, Time};
 use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
+
+use crate::dates;
 
 pub const DAY: f64 = 86_400.0;
 
@@ -17,41 +19,31 @@ pub enum When {
     TimeOfDay(f64),
 }
 
-/// The length of a date such as `20180403`.
-const COMPACT_DATE: usize = 8;
-
-/// Rewrites the spellings in the XPR dataset's names and notes: `2018/04/03 2125Z`,
-/// `20180403x212500`, and a trailing `UTC`.
-fn in_iso_spelling(text: &str) -> String {
-    let mut text = text.trim().to_ascii_uppercase().replace('/', "-");
-    if let Some(bare) = text.strip_suffix("UTC").or(text.strip_suffix('Z')) {
-        let bare = bare.trim_end().trim_end_matches('Z');
-        // ISO 8601 gives a date alone no zone.
-        let is_a_date = bare.parse::<Date>().is_ok() && !bare.contains([' ', 'T']);
-        text = if is_a_date { bare.into() } else { format!("{bare}Z") };
+/// Such as `23:30`, `9:05:30.5` or `2330Z`.
+fn time_of_day(text: &str) -> Option<Time> {
+    let capitals = text.trim().to_ascii_uppercase();
+    let clock = capitals.strip_suffix("UTC").unwrap_or(&capitals).trim_end();
+    let clock = clock.strip_suffix('Z').unwrap_or(clock).trim_end();
+    let clock = clock.strip_prefix('T').unwrap_or(clock);
+    // The parser would drop a date or an offset, and so give the wrong day or hour.
+    if !clock.chars().all(|each| each.is_ascii_digit() || ":.,".contains(each)) {
+        return None;
     }
-    if text.find('X') == Some(COMPACT_DATE) {
-        text = text.replacen('X', "T", 1);
-    }
-    text
+    let padding = if clock.find(':') == Some(1) { "0" } else { "" };
+    format!("{padding}{clock}").parse().ok()
 }
 
 impl FromStr for When {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let text = &in_iso_spelling(text);
-        let in_utc = || Offset::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok();
-        if let Some(instant) = text.parse::<Timestamp>().ok().or_else(in_utc) {
-            return Ok(Self::Instant(instant.as_duration().as_secs_f64()));
+        if let Some(instant) = dates::parse(text) {
+            return Ok(Self::Instant(instant));
         }
-        let clock = text.trim_end_matches('Z');
-        let padded = if clock.find(':') == Some(1) { format!("0{clock}") } else { clock.into() };
-        // An offset on a time of day would be dropped by the parser, and give the wrong hour.
-        let time = padded.parse::<Time>().ok().filter(|_| !clock.contains(['+', '-']));
-        time.map(|time| Self::TimeOfDay(time.duration_since(Time::midnight()).as_secs_f64())).ok_or(
+        let time = time_of_day(text).ok_or(
             "write ISO 8601, such as 2018-04-03T23:30:00Z, or a UTC time of day, such as 23:30",
-        )
+        )?;
+        Ok(Self::TimeOfDay(time.duration_since(Time::midnight()).as_secs_f64()))
     }
 }
 

@@ -39,9 +39,14 @@ _LARGEST_TICKS = 2**63
 _LARGEST_NUMPY_SECONDS = 9e9
 
 # Python 3.10 reads little of ISO 8601, and later versions take a digit for a separator.
+# The command reads the same spellings in cli/src/dates.rs, and one table tests both.
 _SPELLING = re.compile(
     r"""
-    (?P<year>\d{4}) (?P<dash>[-/]?) (?P<month>\d\d) (?P=dash) (?P<day>\d\d)
+    (?P<year>\d{4}) (?P<dash>[-/]?)
+    (?:
+        (?P<month>\d\d) (?P=dash) (?P<day>\d\d)
+        | W (?P<week>\d\d) (?: (?P=dash) (?P<weekday>\d) | $ )
+    )
     (?:
         (?: [Tx_-] | \s+ | (?=\d{4}) )
         (?P<hour>\d\d)
@@ -51,16 +56,15 @@ _SPELLING = re.compile(
             (?: :? (?P<zone_minutes>[0-5]\d) (?: :? (?P<zone_seconds>[0-5]\d) )? )?
         )?
     )?
-    (?(sign) | \s* Z? \s* (?:UTC)? )
+    # A zone's name, such as [America/Chicago], adds nothing to the offset before it.
+    (?(sign) (?: \[.*\] )? | \s* (?: Z (?: \[.*\] )? )? \s* (?:UTC)? )
     """,
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
-_WEEK_DATE = re.compile(r"\d{4}-?W")
+_LEAP_SECOND = 60
 
 
 def _parse(text: str) -> datetime:
-    if _WEEK_DATE.match(text):
-        return datetime.fromisoformat(text)
     found = _SPELLING.fullmatch(text.strip())
     if not found:
         raise ValueError(
@@ -73,10 +77,16 @@ def _parse(text: str) -> datetime:
 
     offset = timedelta(**{unit: number(f"zone_{unit}") for unit in ("hours", "minutes", "seconds")})
     zone = timezone(-offset if found["sign"] == "-" else offset)
-    year, month, day = number("year"), number("month"), number("day")
     hour, minute, second = number("hour"), number("minute"), number("second")
+    if second == _LEAP_SECOND:
+        # Seconds since 1970 have no place for it.
+        second -= 1
     try:
-        whole = datetime(year, month, day, hour, minute, second, tzinfo=zone)
+        if found["week"]:
+            day = date.fromisocalendar(number("year"), number("week"), int(found["weekday"] or 1))
+        else:
+            day = date(number("year"), number("month"), number("day"))
+        whole = datetime(day.year, day.month, day.day, hour, minute, second, tzinfo=zone)
     except ValueError as cause:
         raise ValueError(f"{text!r} is no date and time: {cause}") from None
     return whole + timedelta(seconds=float(f"0.{found['fraction'] or 0}"))
