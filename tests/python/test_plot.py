@@ -162,3 +162,61 @@ def test_the_top_of_a_section_can_be_set(tmp_path):
 def test_senseless_limits_are_refused(flags, code, words, tmp_path):
     done = gscan("plot", scan("ppi"), "-o", tmp_path / "a.png", *flags, expect=code)
     assert words in done.stderr and not list(tmp_path.iterdir())
+
+
+def one_gate_at_a_time(gates, first, layer, background):
+    """200 rays, each with `layer` in one gate, from the gate `first` up."""
+    values = np.full((200, gates), background)
+    values[np.arange(200), (first + np.arange(200)) % gates] = layer
+    return values
+
+
+@pytest.mark.parametrize("gates", [1, 249, 251, 400, 1000, 4096])
+def test_a_layer_in_any_gate_is_drawn_at_its_height(gates, tmp_path):
+    for first in range(0, gates, 200):
+        source = Recording().add(one_gate_at_a_time(gates, first, 60.0, np.nan))
+        z = panel(plot(tmp_path, source.save(tmp_path / "a.scan"), "--moments", "Z"))
+        for ray, column in enumerate(z.transpose(1, 0, 2)[3::6]):
+            rows = np.flatnonzero(~is_blank(column))
+            middle = ((first + ray) % gates + 0.5) / gates * 250
+            assert len(rows) and abs(rows.mean() + 0.5 - middle) <= 0.51
+            assert abs(column[rows] - [253, 231, 37]).max() <= 2, "the top of viridis"
+
+
+@pytest.mark.parametrize("flags", [[], ["-O", "first_gate=0"], ["--top", "15"]])
+def test_every_gate_counts_amid_other_echo(flags, tmp_path):
+    z, v = one_gate_at_a_time(1000, 0, 40.0, 20.0), one_gate_at_a_time(1000, 0, -1.0, -3.0)
+    source = Recording().add(z, v).save(tmp_path / "a.scan")
+    for moment in "Z", "V":
+        pixels = panel(plot(tmp_path, source, "--moments", moment, *flags))[:, 3::6]
+        assert (pixels != pixels[-1]).any(axis=(0, 2)).all()
+
+
+def test_gates_that_share_a_row_are_averaged_as_powers_and_as_angles(tmp_path):
+    def colours(z, v):
+        source = Recording().add(np.tile(z, (6, 250)), np.tile(v, (6, 250)), prf=500)
+        return plot(tmp_path, source.save(tmp_path / "a.scan"))[[TOP + 99, TOP + 344 + 99], 600]
+
+    # 3 m/s and -3.8 m/s, which is 4.2 m/s folded.
+    assert abs(colours([40.0, 20.0], [3.0, -3.8]) - colours([37.03] * 2, [3.6] * 2)).max() <= 2
+
+
+@pytest.mark.parametrize(
+    "aim",
+    [
+        {"azimuth": np.arange(90) * 4.0, "elevation": 1.0},
+        {"elevation": np.arange(90) * 1.0},
+        {"elevation": 80 + np.arange(90) / 9},
+    ],
+    ids=["ppi", "rhi", "steep rhi"],
+)
+def test_a_sweep_skips_no_gate(aim, tmp_path):
+    def picture(gates):
+        z = np.full((90, 1100), np.nan)
+        z[:, gates] = 40
+        source = Recording().add(z, **aim).save(tmp_path / "a.scan")
+        return plot(tmp_path, source, "--moments", "Z")
+
+    clear = picture([])
+    for gate in range(200, 206):
+        assert (picture([gate]) != clear).any()

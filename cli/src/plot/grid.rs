@@ -5,6 +5,7 @@ use std::ops::Range;
 use anyhow::Result;
 use gamicscan::{Quantity, memory};
 
+use super::rows::{Mean, gates_of_rows};
 use crate::console;
 use crate::part::Part;
 
@@ -26,7 +27,7 @@ impl Axis {
     }
 
     /// A cell for each gate of `part`, in kilometres.
-    fn of_gates(part: &Part) -> Result<Self> {
+    pub fn of_gates(part: &Part) -> Result<Self> {
         let cells = part.segment.gate_count()?;
         let spacing = part.segment.number("gate_spacing", 0)? / 1000.0;
         let start = part.segment.number("first_gate", 0)? / 1000.0 - spacing / 2.0;
@@ -101,17 +102,15 @@ impl Grid {
         self.values[column * self.rows + row]
     }
 
-    /// Shows a ray in `column`; `gates` gives the gate of each row.
-    fn set(&mut self, column: usize, gates: &[Option<usize>], ray: &[f32]) {
-        for (cell, gate) in self.values[column * self.rows..].iter_mut().zip(gates) {
-            *cell = gate.map_or(f32::NAN, |gate| ray[gate]);
-        }
+    /// Shows a ray in `column`; `profile` has its value in each row.
+    fn set(&mut self, column: usize, profile: &[f32]) {
+        self.values[column * self.rows..][..self.rows].copy_from_slice(profile);
     }
 }
 
 /// One grid for each moment of `parts`. `columns_of` gives the columns of every ray of a part.
 ///
-/// Nothing is averaged here: a cell shows the last ray that covers it, and the gate at its centre.
+/// A cell shows the last ray that covers it, and the mean of the gates that are centred in it.
 pub fn grids(
     parts: &[&Part],
     columns: usize,
@@ -119,29 +118,32 @@ pub fn grids(
     columns_of: impl Fn(&Part) -> Result<Vec<Columns>>,
 ) -> Result<Vec<Grid>> {
     let mut grids = Vec::<Grid>::new();
-    let mut buffer = Vec::new();
+    let (mut buffer, mut profile) = (Vec::new(), Vec::new());
     let bar = console::progress("Plotting", Some(parts.iter().map(|part| part.rays.len()).sum()));
     for part in parts {
-        let mut places = Vec::new();
-        for quantity in part.moments.iter().map(|moment| moment.quantity) {
+        let mut targets = Vec::new();
+        for moment in &part.moments {
+            let quantity = moment.quantity;
             let known = grids.iter().position(|grid| grid.quantity == quantity);
-            places.push(known.unwrap_or(grids.len()));
+            targets.push((known.unwrap_or(grids.len()), Mean::for_moment(moment, part)?));
             if known.is_none() {
                 let values = memory::filled(f32::NAN, columns * rows.cells)?;
                 grids.push(Grid { quantity, rows: rows.cells, values });
             }
         }
 
-        let gate_axis = Axis::of_gates(part)?;
-        let gates: Vec<_> =
-            (0..rows.cells).map(|row| gate_axis.cell_of(rows.centre(row))).collect();
+        let row_gates = gates_of_rows(part, rows)?;
         let mut ray_columns = columns_of(part)?.into_iter().peekable();
         part.for_each_ray(&part.rays, &mut buffer, |_, values| {
             let unless_hidden =
                 ray_columns.next().filter(|these| ray_columns.peek() != Some(these));
-            for column in unless_hidden.into_iter().flatten().flatten() {
-                for (&place, values) in places.iter().zip(values) {
-                    grids[place].set(column, &gates, values);
+            if let Some(columns) = unless_hidden {
+                for (&(place, mean), ray) in targets.iter().zip(values) {
+                    profile.clear();
+                    profile.extend(row_gates.iter().map(|gates| mean.of(&ray[gates.clone()])));
+                    for column in columns.clone().into_iter().flatten() {
+                        grids[place].set(column, &profile);
+                    }
                 }
             }
             bar.inc(1);

@@ -4,6 +4,7 @@ mod canvas;
 mod grid;
 mod palette;
 mod panel;
+mod rows;
 mod sweep;
 mod time_height;
 

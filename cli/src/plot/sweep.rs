@@ -73,9 +73,7 @@ pub fn draw(part: &Part, args: &Plot, file: &File) -> Result<()> {
     let is_plan = part.scan_type == ScanType::Ppi;
     ensure!(!is_plan || args.top.is_none(), "a PPI has no height axis for --top");
     let size = if is_plan { PLAN_SIZE } else { SECTION_SIZE };
-    let ranges = Axis::of_ranges(&[part], None, if is_plan { size.0 / 2 } else { size.0 })?;
-    let reach = ranges.span.end;
-    let panels = panels(grids(&[part], ANGLES.cells, &ranges, columns)?, &[part], &args.limits)?;
+    let reach = Axis::of_ranges(&[part], None, 1)?.span.end;
 
     let slope = part.fixed_angle.to_radians();
     let [across, up] = if is_plan {
@@ -84,6 +82,16 @@ pub fn draw(part: &Part, args: &Plot, file: &File) -> Result<()> {
         section_limits(part, reach, args.top)
     };
     let (across, up) = (Axis { span: across, cells: size.0 }, Axis { span: up, cells: size.1 });
+
+    // No cell is smaller than a pixel, or some would fall between two pixels and not be seen.
+    let ranges = if is_plan {
+        Axis { span: 0.0..reach, cells: size.0 / 2 }
+    } else {
+        let pixel = across.cell_width().max(up.cell_width());
+        Axis { span: 0.0..reach, cells: ((reach / pixel) as usize).clamp(1, size.0) }
+    };
+    let panels = panels(grids(&[part], ANGLES.cells, &ranges, columns)?, &[part], &args.limits)?;
+
     let cell_at = |x: usize, y: usize| {
         let (x, y) = (across.centre(x), up.centre(y));
         let arc = x.hypot(y) / EARTH;
