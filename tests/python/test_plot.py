@@ -17,6 +17,10 @@ def is_blank(pixels):
     return (pixels == 255).all(axis=-1)
 
 
+def is_grey(pixels):
+    return (pixels == 160).all(axis=-1)
+
+
 def test_the_sample_has_three_panels_with_a_bright_band_and_falling_rain(tmp_path):
     image = plot(tmp_path, SAMPLE)
     z, v, w = (image[TOP + 344 * panel :][:250, LEFT : LEFT + 1200][::-1] for panel in range(3))
@@ -28,14 +32,14 @@ def test_the_sample_has_three_panels_with_a_bright_band_and_falling_rain(tmp_pat
     assert not is_blank(image[10:40, LEFT:500]).all(), "the title is drawn"
 
 
-def test_gaps_and_lost_rays_are_blank(tmp_path):
-    blank = is_blank(
+def test_gaps_and_lost_rays_are_grey(tmp_path):
+    grey = is_grey(
         plot(tmp_path, scan("zenith"), "--moments", "SNR")[TOP : TOP + 250, LEFT : LEFT + 1200]
     ).all(axis=0)
     # Ten minutes are missing after 375 of 1175 seconds.
-    assert np.abs(np.flatnonzero(np.diff(blank)) - np.array([375, 975]) * 1200 / 1175).max() < 2
-    blank = is_blank(plot(tmp_path, scan("damaged"), expect=3)[TOP + 245, LEFT : LEFT + 1200])
-    assert np.abs(np.flatnonzero(np.diff(blank)) - np.array([16, 24]) * 20).max() < 2
+    assert np.abs(np.flatnonzero(np.diff(grey)) - np.array([375, 975]) * 1200 / 1175).max() < 2
+    grey = is_grey(plot(tmp_path, scan("damaged"), expect=3)[TOP + 245, LEFT : LEFT + 1200])
+    assert np.abs(np.flatnonzero(np.diff(grey)) - np.array([16, 24]) * 20).max() < 2
 
 
 def test_a_plan_view_has_north_up_and_east_right(tmp_path):
@@ -80,8 +84,8 @@ def test_a_zenith_sweep_within_a_volume_is_drawn_against_height(tmp_path):
 
 
 def test_a_ray_with_a_bad_angle_is_left_out_of_a_vertical_recording(tmp_path):
-    blank = is_blank(plot(tmp_path, scan("bad_angle"))[TOP + 245, LEFT : LEFT + 1200])
-    assert np.abs(np.flatnonzero(np.diff(blank)) - np.array([30, 31]) * 20).max() <= 2
+    grey = is_grey(plot(tmp_path, scan("bad_angle"))[TOP + 245, LEFT : LEFT + 1200])
+    assert np.abs(np.flatnonzero(np.diff(grey)) - np.array([30, 31]) * 20).max() <= 2
 
 
 def panel(image):
@@ -125,7 +129,8 @@ def test_velocities_on_both_sides_of_the_fold_leave_no_pale_seam(tmp_path):
 def test_an_unbroken_recording_has_no_blank_column_at_any_length(rays, tmp_path):
     z = np.full((rays // 2, 4), 30.0)
     source = Recording().add(z).add(z, prf=1000).save(tmp_path / "a.scan")
-    assert not is_blank(panel(plot(tmp_path, source, "--moments", "Z"))).any()
+    pixels = panel(plot(tmp_path, source, "--moments", "Z"))
+    assert not is_blank(pixels).any() and not is_grey(pixels).any()
 
 
 def test_two_days_share_their_colours_and_their_heights(tmp_path):
@@ -220,3 +225,46 @@ def test_a_sweep_skips_no_gate(aim, tmp_path):
     clear = picture([])
     for gate in range(200, 206):
         assert (picture([gate]) != clear).any()
+
+
+@pytest.mark.parametrize(("rate", "seconds"), [(6, 2), (6, 100), (0.1, 100), (1, 3000)])
+def test_an_outage_is_grey_in_every_panel_and_a_clear_sky_white(rate, seconds, tmp_path):
+    """Echo, a clear sky, an outage and echo again, each for a quarter of the time."""
+    echo = np.full((round(rate * seconds), 4), 30.0)
+    recording = Recording(rate=rate).add(np.vstack([echo, echo * np.nan]), 0.0)
+    recording.now += seconds
+    image = plot(tmp_path, recording.add(echo[:, :3], prf=500).save(tmp_path / "a.scan"))
+    for index in range(3):
+        pixels = panel(image[344 * index :])
+        grey = is_grey(pixels).any(axis=0)
+        assert np.abs(np.flatnonzero(np.diff(grey)) - [599, 899]).max() <= 1
+        assert is_grey(pixels[:, grey]).all() and is_blank(pixels[:, 302:598]).all()
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [5],
+        [10] * 20,
+        [0.2] * 300 + [5] * 10 + [0.2] * 300,
+        [1, 1, 1, 1, 1, 1, 1, 2] * 10,
+        np.random.default_rng(0).uniform(0.6, 1.4, 200),
+        ([1] * 99 + [3.2]) * 40,
+    ],
+    ids=["two rays", "slow", "changing rate", "dropped rays", "uneven", "pauses under a column"],
+)
+@pytest.mark.parametrize("prfs", [[1000], [1000, 500]], ids=["one segment", "a segment a ray"])
+def test_the_time_between_rays_is_no_outage(steps, prfs, tmp_path):
+    recording = Recording()
+    for ray, step in enumerate([*steps, 1]):
+        recording.rate = 1 / step
+        recording.add(np.full((1, 4), 30.0), prf=prfs[ray % len(prfs)])
+    pixels = panel(plot(tmp_path, recording.save(tmp_path / "a.scan"), "--moments", "Z"))
+    assert not is_grey(pixels).any() and not is_blank(pixels).any()
+
+
+def test_a_moment_is_grey_while_it_is_not_recorded(tmp_path):
+    """The last 12 of the 60 rays have no SNR."""
+    image = plot(tmp_path, scan("pattern"), "--moments", "SNR,Z")
+    assert np.array_equal(np.flatnonzero(is_grey(panel(image)[0])), np.arange(960, 1200))
+    assert not is_grey(panel(image[344:])).any()

@@ -35,12 +35,12 @@ pub fn chart<'a, 'b>(area: &'a Area<'b>) -> ChartBuilder<'a, 'static, BitMapBack
     builder
 }
 
-/// Draws the data, frame, heading and colour bar of a panel. `cell_at` takes a pixel, counted from
-/// the bottom left, to a column and row of its grid.
+/// Draws the data, frame, heading and colour bar of a panel. `colour_at` gives the colour of a
+/// pixel, counted from the bottom left, unless it stays white.
 pub fn paint(
     area: &Area,
     panel: &Panel,
-    cell_at: impl Fn(usize, usize) -> Option<(usize, usize)>,
+    colour_at: impl Fn(usize, usize) -> Option<[u8; 3]>,
 ) -> Result<()> {
     let Panel { grid, palette, heading } = panel;
     let data = area.margin(TOP, BOTTOM, LEFT, RIGHT);
@@ -49,9 +49,8 @@ pub fn paint(
     let mut pixels = memory::filled([u8::MAX; 3], (width * height) as usize)?;
     for (y, line) in pixels.chunks_mut(width as usize).rev().enumerate() {
         for (x, pixel) in line.iter_mut().enumerate() {
-            let value = cell_at(x, y).map_or(f32::NAN, |(column, row)| grid.at(column, row));
-            if !value.is_nan() {
-                *pixel = palette.shade(value.into());
+            if let Some(colour) = colour_at(x, y) {
+                *pixel = colour;
             }
         }
     }

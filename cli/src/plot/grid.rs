@@ -60,33 +60,6 @@ impl Axis {
     }
 }
 
-/// The usual distance between neighbours among `positions`, or `alone` if there are none.
-pub fn usual_step(positions: &[f64], alone: f64) -> Result<f64> {
-    let steps = positions.windows(2).map(|pair| (pair[1] - pair[0]).abs());
-    let mut steps = memory::collect(steps.filter(|&step| step > 0.0))?;
-    Ok(match steps.len() {
-        0 => alone,
-        count => *steps.select_nth_unstable_by((count - 1) / 2, f64::total_cmp).1,
-    })
-}
-
-/// The extent of each ray along the axis where `positions` lie. It is at least `width` wide, and
-/// meets its neighbours halfway unless there is a gap.
-pub fn ray_extents(positions: &[f64], width: f64) -> Result<Vec<Range<f64>>> {
-    /// In widths. One lost ray makes a step of 2.
-    const LONGEST_STEP: f64 = 1.8;
-
-    let extent = |(at, &position): (usize, &f64)| {
-        let neighbours = &positions[at.saturating_sub(1)..positions.len().min(at + 2)];
-        let steps = neighbours.iter().map(|neighbour| neighbour - position);
-        let near = steps.filter(|step| step.abs() <= LONGEST_STEP * width);
-        let back = near.clone().fold(-width, f64::min);
-        let forth = near.fold(width, f64::max);
-        position + back / 2.0..position + forth / 2.0
-    };
-    Ok(memory::collect(positions.iter().enumerate().map(extent))?)
-}
-
 /// The columns that a ray covers: two runs where it straddles the end of a circular axis.
 pub type Columns = [Range<usize>; 2];
 
@@ -95,6 +68,8 @@ pub struct Grid {
     pub quantity: &'static Quantity,
     rows: usize,
     pub values: Vec<f32>,
+    /// For each column, whether any ray covers it.
+    pub has_rays: Vec<bool>,
 }
 
 impl Grid {
@@ -105,6 +80,7 @@ impl Grid {
     /// Shows a ray in `column`; `profile` has its value in each row.
     fn set(&mut self, column: usize, profile: &[f32]) {
         self.values[column * self.rows..][..self.rows].copy_from_slice(profile);
+        self.has_rays[column] = true;
     }
 }
 
@@ -128,7 +104,12 @@ pub fn grids(
             targets.push((known.unwrap_or(grids.len()), Mean::for_moment(moment, part)?));
             if known.is_none() {
                 let values = memory::filled(f32::NAN, columns * rows.cells)?;
-                grids.push(Grid { quantity, rows: rows.cells, values });
+                grids.push(Grid {
+                    quantity,
+                    rows: rows.cells,
+                    values,
+                    has_rays: vec![false; columns],
+                });
             }
         }
 

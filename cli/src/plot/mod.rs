@@ -7,6 +7,7 @@ mod panel;
 mod rows;
 mod sweep;
 mod time_height;
+mod timeline;
 
 use anyhow::{Context, Result, ensure};
 use gamicscan::Reader;

@@ -15,6 +15,14 @@ pub struct Panel {
     pub heading: String,
 }
 
+impl Panel {
+    /// The colour of a cell, if it has data.
+    pub fn colour_at(&self, column: usize, row: usize) -> Option<[u8; 3]> {
+        let value = self.grid.at(column, row);
+        (!value.is_nan()).then(|| self.palette.shade(value.into()))
+    }
+}
+
 pub fn is_vertical(parts: &[&Part]) -> bool {
     parts.iter().all(|part| part.scan_type == ScanType::Vertical)
 }

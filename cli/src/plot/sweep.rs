@@ -8,7 +8,7 @@ use gamicscan::ScanType;
 use gamicscan::memory;
 
 use super::canvas::{self, LABEL_FONT};
-use super::grid::{Axis, Columns, grids, ray_extents, usual_step};
+use super::grid::{Axis, Columns, grids};
 use super::panel::panels;
 use super::place;
 use crate::args::Plot;
@@ -35,6 +35,33 @@ fn range_and_elevation(ground: f64, height: f64) -> (f64, f64) {
     let (sine, cosine) = (ground / EARTH).sin_cos();
     let (x, y) = ((EARTH + height) * sine, (EARTH + height) * cosine - EARTH);
     (x.hypot(y), y.atan2(x).to_degrees())
+}
+
+/// The usual distance between neighbours among `positions`, or `alone` if there are none.
+fn usual_step(positions: &[f64], alone: f64) -> Result<f64> {
+    let steps = positions.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    let mut steps = memory::collect(steps.filter(|&step| step > 0.0))?;
+    Ok(match steps.len() {
+        0 => alone,
+        count => *steps.select_nth_unstable_by((count - 1) / 2, f64::total_cmp).1,
+    })
+}
+
+/// The extent of each ray along the axis where `positions` lie. It is at least `width` wide, and
+/// meets its neighbours halfway unless there is a gap.
+fn ray_extents(positions: &[f64], width: f64) -> Result<Vec<Range<f64>>> {
+    /// In widths. One lost ray makes a step of 2.
+    const LONGEST_STEP: f64 = 1.8;
+
+    let extent = |(at, &position): (usize, &f64)| {
+        let neighbours = &positions[at.saturating_sub(1)..positions.len().min(at + 2)];
+        let steps = neighbours.iter().map(|neighbour| neighbour - position);
+        let near = steps.filter(|step| step.abs() <= LONGEST_STEP * width);
+        let back = near.clone().fold(-width, f64::min);
+        let forth = near.fold(width, f64::max);
+        position + back / 2.0..position + forth / 2.0
+    };
+    Ok(memory::collect(positions.iter().enumerate().map(extent))?)
 }
 
 /// The angle columns of each ray: two runs where it straddles 0 degrees.
@@ -125,6 +152,9 @@ pub fn draw(part: &Part, args: &Plot, file: &File) -> Result<()> {
             .y_desc(labels[1])
             .label_style(LABEL_FONT)
             .draw()?;
-        canvas::paint(area, panel, cell_at)
+        canvas::paint(area, panel, |x, y| {
+            let (column, row) = cell_at(x, y)?;
+            panel.colour_at(column, row)
+        })
     })
 }

@@ -1,6 +1,5 @@
 //! Time-height panels for an antenna that stands still.
 
-use std::collections::HashMap;
 use std::fs::File;
 use std::ops::Range;
 
@@ -9,15 +8,18 @@ use gamicscan::{Reader, memory};
 use plotters::prelude::*;
 
 use super::canvas::{self, LABEL_FONT};
-use super::grid::{Axis, Grid, grids, ray_extents, usual_step};
+use super::grid::{Axis, Grid, grids};
 use super::panel::{is_vertical, panels};
 use super::place;
+use super::timeline::Timeline;
 use crate::args::Plot;
 use crate::part::{Part, is_scanning};
 use crate::selection::span;
 use crate::when;
 
 const SIZE: (usize, usize) = (1200, 250);
+/// For time without rays. It is well apart from the light grey of a V of zero.
+const GREY: [u8; 3] = [160; 3];
 /// In seconds. Ray times are whole numbers of these.
 const MICROSECOND: f64 = 1e-6;
 const MINUTE: i64 = 60_000;
@@ -48,67 +50,50 @@ fn ticks(span: &Range<i64>) -> (Vec<i64>, &'static str) {
     )
 }
 
-fn times_of(part: &Part) -> Result<Vec<f64>> {
-    Ok(memory::collect(part.rays.iter().map(|ray| ray.time))?)
-}
-
 /// Whether the library has means of `part`. It has none of a stare between scans.
 fn has_means(part: &Part) -> Result<bool> {
     let is_raw = part.moments.iter().any(|moment| moment.is_raw_signal());
     Ok(!is_raw && !is_scanning(part.segment.scan_type()?) && !part.middle_ray().in_transition)
 }
 
-/// The time axis, and the grids of means over about one of its columns. `window` holds the rays.
+/// The grids of means over about one column of `timeline`. `window` holds the rays.
 fn mean_grids(
     reader: &Reader,
     parts: &[&Part],
     window: &Range<f64>,
+    timeline: &Timeline,
     heights: &Axis,
-) -> Result<(Axis, Vec<Grid>)> {
-    // The seconds from ray to ray in each segment.
-    let mut steps = HashMap::new();
-    let mut edges = window.clone();
+) -> Result<Vec<Grid>> {
     let (mut averaged, mut drawn) = (Vec::new(), Vec::new());
     for &part in parts {
-        let times = times_of(part)?;
-        let step = usual_step(&times, 1.0)?;
-        steps.insert(part.segment.index(), step);
-        for time in times {
-            edges = edges.start.min(time - step / 2.0)..edges.end.max(time + step / 2.0);
-        }
         if has_means(part)? {
             averaged.push((part.segment, &part.moments[..]));
         } else {
             drawn.push(part);
         }
     }
-
-    let axis = Axis { span: edges.start..edges.end.max(edges.start + 0.01), cells: SIZE.0 };
-    let seconds = (axis.cell_width() * 1e3).ceil() / 1e3;
-    let means = Part::of_means(reader, &averaged, seconds, window)?;
+    let means = Part::of_means(reader, &averaged, timeline.interval_seconds(), window)?;
     drawn.extend(&means);
 
-    let grids = grids(&drawn, axis.cells, heights, |part| {
-        // A mean's rays lie anywhere in its interval, and each lasts until the next.
-        let width = seconds + steps.get(&part.segment.index()).unwrap_or(&0.0);
-        let extents = ray_extents(&times_of(part)?, width)?;
-        Ok(memory::collect(extents.into_iter().map(|extent| [axis.cells_of(extent), 0..0]))?)
-    })?;
-    Ok((axis, grids))
+    grids(&drawn, timeline.axis.cells, heights, |part| {
+        Ok(memory::collect(part.rays.iter().map(|ray| [timeline.columns_at(ray.time), 0..0]))?)
+    })
 }
 
 pub fn draw(reader: &Reader, parts: &[&Part], args: &Plot, file: &File) -> Result<()> {
     let rays =
         span(parts.iter().flat_map(|part| &part.rays).map(|ray| ray.time)).context("no rays")?;
     let heights = Axis::of_ranges(parts, args.top, SIZE.1)?;
-    let (times, grids) =
-        mean_grids(reader, parts, &(*rays.start()..rays.end() + MICROSECOND), &heights)?;
+    let timeline = Timeline::new(parts, SIZE.0)?;
+    let window = *rays.start()..rays.end() + MICROSECOND;
+    let grids = mean_grids(reader, parts, &window, &timeline, &heights)?;
     let panels = panels(grids, parts, &args.limits)?;
 
     let (first, last) = (when::utc(*rays.start())?, when::utc(*rays.end())?);
     let until = last.strftime(if first.date() == last.date() { "%T" } else { "%F %T" });
     let title = format!("{}: {} to {until} UTC", place(parts[0])?, first.strftime("%F %T"));
     let vertical = is_vertical(parts);
+    let times = &timeline.axis;
     let milliseconds = (times.span.start * 1e3) as i64..(times.span.end * 1e3) as i64;
     let (ticks, format) = ticks(&milliseconds);
     let label = |tick: &i64| {
@@ -118,6 +103,8 @@ pub fn draw(reader: &Reader, parts: &[&Part], args: &Plot, file: &File) -> Resul
     };
 
     canvas::render(file, &title, &panels, 1, SIZE, |area, panel| {
+        let has_rays = &panel.grid.has_rays;
+        let legend = if has_rays.contains(&false) { "; grey where there are no rays" } else { "" };
         canvas::chart(area)
             .build_cartesian_2d(
                 milliseconds.clone().with_key_points(ticks.clone()),
@@ -128,10 +115,14 @@ pub fn draw(reader: &Reader, parts: &[&Part], args: &Plot, file: &File) -> Resul
             .x_label_formatter(&label)
             .y_label_formatter(&canvas::tick)
             .y_labels(8)
-            .x_desc("Time (UTC)")
+            .x_desc(format!("Time (UTC){legend}"))
             .y_desc(if vertical { "Height above radar (km)" } else { "Range (km)" })
             .label_style(LABEL_FONT)
             .draw()?;
-        canvas::paint(area, panel, |x, y| Some((x, y)))
+        canvas::paint(
+            area,
+            panel,
+            |x, y| if has_rays[x] { panel.colour_at(x, y) } else { Some(GREY) },
+        )
     })
 }
