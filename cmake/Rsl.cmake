@@ -1,4 +1,5 @@
-# Looks for an RSL that the adapter can be built against. rsl_obstacle says why there is none.
+# Looks for an RSL that the adapter can be built against. rsl_libraries is what to link, or else
+# rsl_obstacle says why there is none.
 
 include(CheckSymbolExists)
 
@@ -22,6 +23,18 @@ function(locate_rsl)
     find_library(RSL_LIBRARY rsl HINTS ${RSL_ROOT} ENV RSL_ROOT PATHS /usr/local/trmm PATH_SUFFIXES lib)
     set(last_RSL_INCLUDE_DIR "${RSL_INCLUDE_DIR}" CACHE INTERNAL "")
     set(last_RSL_LIBRARY "${RSL_LIBRARY}" CACHE INTERNAL "")
+endfunction()
+
+# Sets rsl_libraries to the given ones if a program links with them, and otherwise to nothing.
+function(try_rsl_libraries header)
+    set(CMAKE_REQUIRED_LIBRARIES ${ARGN} ${RSL_EXTRA_LIBRARIES} m)
+    unset(rsl_links CACHE)
+    check_symbol_exists(RSL_radar_to_uf "${header}" rsl_links)
+    if(rsl_links)
+        set(rsl_libraries ${CMAKE_REQUIRED_LIBRARIES} PARENT_SCOPE)
+    else()
+        set(rsl_libraries "" PARENT_SCOPE)
+    endif()
 endfunction()
 
 function(find_rsl obstacle)
@@ -50,12 +63,22 @@ function(find_rsl obstacle)
         endif()
     endforeach()
 
-    set(CMAKE_REQUIRED_LIBRARIES "${RSL_LIBRARY}" ${RSL_EXTRA_LIBRARIES} m)
-    unset(rsl_links CACHE)
-    check_symbol_exists(RSL_radar_to_uf "${header}" rsl_links)
-    if(NOT rsl_links)
+    try_rsl_libraries("${header}" "${RSL_LIBRARY}")
+
+    # conda-forge's shared library needs a yylex that nobody defines. Its static one works.
+    get_filename_component(folder "${RSL_LIBRARY}" DIRECTORY)
+    if(NOT rsl_libraries AND EXISTS "${folder}/librsl.a")
+        set(zlib z)
+        if(EXISTS "${folder}/libz.a")
+            set(zlib "${folder}/libz.a")
+        endif()
+        try_rsl_libraries("${header}" "${folder}/librsl.a" "${zlib}")
+    endif()
+
+    if(NOT rsl_libraries)
         set(${obstacle} "${RSL_LIBRARY} does not link (-DRSL_EXTRA_LIBRARIES lists what else it needs)" PARENT_SCOPE)
     endif()
+    set(rsl_libraries ${rsl_libraries} PARENT_SCOPE)
 endfunction()
 
 find_rsl(rsl_obstacle)
