@@ -42,3 +42,18 @@ use_python() {
     PATH=$venv/bin:$PATH
     pip install --quiet --disable-pip-version-check "$@"
 }
+
+# Exports RSL_ROOT for CMake. Unless that is set already, RSL comes from conda-forge.
+use_rsl() {
+    local prefix=$PWD/target/rsl
+    [ -z "${RSL_ROOT:-}" ] || return 0
+    if [ -e "$prefix/lib/librsl.a" ]; then
+        export RSL_ROOT=$prefix
+    elif ! command -v micromamba >/dev/null; then
+        echo "Skipped installing RSL: micromamba is not on the PATH, and RSL_ROOT is not set." >&2
+    elif micromamba create --yes --quiet --prefix "$prefix" --override-channels -c conda-forge trmm_rsl; then
+        export RSL_ROOT=$prefix
+    else
+        echo "Could not install RSL. What needs it will be skipped or will fail." >&2
+    fi
+}

@@ -23,7 +23,8 @@ def installed(tmp_path_factory):
     build, prefix = tmp_path_factory.mktemp("build"), tmp_path_factory.mktemp("prefix")
     run("cmake", "-S", ROOT, "-B", build, f"-DGSCAN_CARGO_DIR={ROOT}/target")
     run("cmake", "--build", build)
-    run("ctest", "--output-on-failure", cwd=build)
+    printed = run("ctest", "--output-on-failure", cwd=build)
+    assert not (os.environ.get("CI") and "Skipped" in printed), printed
     run("cmake", "--install", build, "--prefix", prefix)
     return prefix
 
@@ -32,7 +33,9 @@ def installed(tmp_path_factory):
 def moved(installed, tmp_path):
     prefix = shutil.copytree(installed, tmp_path / "moved", symlinks=True)
     for file in [*prefix.glob("lib/cmake/*/*"), *prefix.glob("lib/pkgconfig/*")]:
-        assert str(ROOT) not in file.read_text(), file
+        # RSL stays where it is, which may be inside the checkout.
+        text = file.read_text().replace(str(ROOT / "target/rsl"), "")
+        assert str(ROOT) not in text, file
     return prefix
 
 

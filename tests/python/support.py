@@ -98,10 +98,15 @@ def gscan(*arguments, expect=0, **options):
     return done
 
 
+def missing(what):
+    """Skips the test, which in CI is a failure."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is missing")
+
+
 def need(*tools):
     for tool in tools:
         if not shutil.which(tool):
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{tool} is missing")
+            missing(tool)
 
 
 def code_blocks(page, language):
