@@ -19,15 +19,18 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
       - run: rustup update stable --no-self-update
 
       - name: Build, test and install with CMake
+        env:
+          # On Windows, looking for a Fortran compiler can hang.
+          FORTRAN: ${{ runner.os == 'Windows' && 'OFF' || 'AUTO' }}
         run: |
-          cmake -S . -B build -DGSCAN_CARGO_DIR=target
+          cmake -S . -B build -DGSCAN_CARGO_DIR=target -DGSCAN_FORTRAN="$FORTRAN"
           cmake --build build --config Release
           ctest --test-dir build --build-config Release --output-on-failure
           cmake --install build --config Release --prefix "$GITHUB_WORKSPACE/build/installed"
@@ -41,9 +44,9 @@ jobs:
           gscan check samples/simulated_storm.scan
 
       # MathWorks licenses these actions free of charge for public repositories.
-      - uses: matlab-actions/setup-matlab@v2
+      - uses: matlab-actions/setup-matlab@v3
       - name: Test in MATLAB
-        uses: matlab-actions/run-command@v2
+        uses: matlab-actions/run-command@v3
         with:
           command: >-
             addpath('tests/matlab');
