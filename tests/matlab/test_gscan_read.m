@@ -47,6 +47,12 @@ copy = first_segment(accented);
 delete(accented);
 assert(isequaln(copy, whole));
 
+home = getenv('HOME');
+setenv('HOME', fixtures);
+copy = first_segment('~/pattern.scan');
+setenv('HOME', home);
+assert(isequaln(copy, whole));
+
 [~, id] = lastwarn();
 assert(~strcmp(id, 'gamicscan:damaged'));
 % MATLAB records even a warning that is off, so the last one need not be about the damage.

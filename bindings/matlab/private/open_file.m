@@ -1,5 +1,10 @@
 function status = open_file(lib, path, options, reader)
 %OPEN_FILE Open PATH into the pointer READER, and return the library's status.
+% MATLAB's own functions take ~ for the home folder, and the library does not.
+home = getenv('HOME');
+if strncmp(path, '~/', 2) && ~isempty(home)
+    path = [home, path(2:end)];
+end
 if is_ascii(path)
     status = calllib(lib, 'gscan_open', path, options, reader);
     return
