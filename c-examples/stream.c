@@ -41,10 +41,15 @@ int main(int argc, char **argv) {
     gscan_reader *reader;
     if (argc < 2) return fputs("usage: stream FILE [MOMENT [OPTIONS]]\n", stderr), 2;
     int32_t status = gscan_open(argv[1], argc > 3 ? argv[3] : NULL, &reader);
-    if (status == GSCAN_DAMAGED) fprintf(stderr, "damaged: %s\n", gscan_last_error());
-    for (int64_t segment = 0; status >= 0 && segment < gscan_segment_count(reader); segment++)
-        status = summarise(reader, segment, argc > 2 ? argv[2] : "Z");
-    if (status < 0) fprintf(stderr, "%s: %s\n", gscan_status_text(status), gscan_last_error());
+    if (status != GSCAN_OK) fprintf(stderr, "%s: %s\n", gscan_status_text(status), gscan_last_error());
+    if (status < 0) return 1;
+
+    int failed = 0;
+    for (int64_t segment = 0; segment < gscan_segment_count(reader); segment++) {
+        if (summarise(reader, segment, argc > 2 ? argv[2] : "Z") >= 0) continue;
+        fprintf(stderr, "segment %" PRId64 " is left out: %s\n", segment, gscan_last_error());
+        failed = 1;
+    }
     gscan_close(reader);
-    return status < 0;
+    return failed;
 }

@@ -66,8 +66,11 @@ int main(int argc, char **argv) {
     if (argc < 2) return fputs("usage: time_height FILE [MOMENT [OPTIONS]]\n", stderr), 2;
     if (!usable(gscan_open(argv[1], argc > 3 ? argv[3] : NULL, &reader))) return 1;
     int ok = 1;
-    for (int64_t segment = 0; segment < gscan_segment_count(reader); segment++)
-        ok &= show_segment(reader, segment, argc > 2 ? argv[2] : "Z");
+    for (int64_t segment = 0; segment < gscan_segment_count(reader); segment++) {
+        if (show_segment(reader, segment, argc > 2 ? argv[2] : "Z")) continue;
+        fprintf(stderr, "segment %" PRId64 " is left out\n", segment);
+        ok = 0;
+    }
     gscan_close(reader);
     return !ok;
 }

@@ -33,7 +33,7 @@ fn zenith() -> Writer {
 }
 
 /// Unused settings; a new pulse; a new PRF; new gates; and the first settings again.
-fn changing() -> Writer {
+pub fn changing() -> Writer {
     let (mut writer, first) = (Writer::new(Dialect::default()), Settings::new(6, 20));
     writer.params(&Settings::new(1, 5));
     let later = [
@@ -43,6 +43,18 @@ fn changing() -> Writer {
     ];
     for settings in [&first].into_iter().chain(&later).chain([&first]) {
         writer.params(settings).pattern_rays(16, 4);
+    }
+    writer
+}
+
+/// Between two vertical segments, three without means of Z: a PPI, I and Q, and an unknown processor.
+pub fn mixed() -> Writer {
+    let mut writer = Writer::simple(Dialect::default(), &Settings::new(6, 20), 16, 4);
+    writer.params(&Settings { elevation: 0.5, ..Settings::new(6, 20) });
+    writer.aimed_rays(120, 40, [3.0, 0.0], |ray| [3.0 * ray as f64, 0.5]);
+    let unknown = Settings { sdp: 0x0B, ..Settings::new(6, 20) };
+    for settings in [Settings::new(3, 20), unknown, Settings::new(6, 30)] {
+        writer.params(&settings).pattern_rays(16, 4);
     }
     writer
 }
@@ -114,6 +126,7 @@ pub fn all() -> Vec<Scenario> {
         ("pattern", pattern()),
         ("zenith", zenith()),
         ("changing", changing()),
+        ("mixed", mixed()),
         ("ppi", ppi()),
         ("rhi", rhi()),
         ("birdbath", birdbath()),
