@@ -8,26 +8,28 @@ program example
     real(real64), allocatable :: ranges(:)
     character(4096) :: path
     integer :: status, segment, peak(2)
+    logical :: is_whole
 
     call get_command_argument(1, path)
     call scan%open(path, status, options='fill=-9999')
-    call check()
+    if (status /= GSCAN_OK) write (error_unit, '(a)') scan%message
+    if (status < 0) stop 1
+
+    is_whole = .true.
     do segment = 0, scan%segment_count() - 1
         call scan%read_moment(segment, 'Z', dbz, status)
-        call check()
-        call scan%read_ranges(segment, ranges, status)
-        call check()
+        if (status == GSCAN_DAMAGED) write (error_unit, '(a)') scan%message
+        if (status >= 0) call scan%read_ranges(segment, ranges, status)
+        if (status < 0) then
+            write (error_unit, '(a, i0, 2a)') 'segment ', segment, ' is left out: ', scan%message
+            is_whole = .false.
+            cycle
+        end if
         if (size(dbz) == 0) cycle
         peak = maxloc(dbz)
         print '(a, i0, a, f0.1, a, i0, a, i0)', 'segment ', segment, ': ', maxval(dbz), ' dBZ at ', &
             nint(ranges(peak(1))), ' m in ray ', peak(2) - 1
     end do
     call scan%close()
-
-contains
-
-    subroutine check()
-        if (status /= GSCAN_OK) write (error_unit, '(a)') scan%message
-        if (status < 0) stop 1
-    end subroutine
+    if (.not. is_whole) stop 1
 end program

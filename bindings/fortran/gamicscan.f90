@@ -31,7 +31,7 @@ module gamicscan
         procedure, private :: get_double, get_integer, get_text
         generic :: get => get_double, get_integer, get_text
         procedure :: find_rays, read_moment, read_moments, read_counts, read_ray_field, read_ranges
-        procedure :: read_means, read_interval_field
+        procedure :: segment_groups, first_segments, read_means, read_interval_field
         procedure, private :: has_ticket, reader, report, window, intervals, report_allocation, long_text
     end type
 
@@ -424,6 +424,48 @@ contains
         if (status < 0) deallocate (ranges)
     end subroutine
 
+    ! Which segments are averaged together: those with the same moments, gates, site and scan type.
+    ! groups(segment + 1) counts from 0 in the order of first appearance. It is -1 for a segment that
+    ! has no rays, or that cannot be decoded.
+    subroutine segment_groups(scan, groups, status)
+        class(scan_file), intent(inout) :: scan
+        integer, allocatable, intent(out) :: groups(:)
+        integer, intent(out) :: status
+        integer(i64), allocatable :: wide(:)
+        allocate (wide(scan%segment_count()), groups(scan%segment_count()), stat=status)
+        call scan%report_allocation(status)
+        if (status >= 0) call scan%report(gscan_segment_groups(scan%reader(), GSCAN_GROUP_VOLUME, groups=wide, &
+                                                               capacity=size(wide, kind=i64)), status)
+        if (status >= 0) groups(:) = int(wide)
+        if (status < 0 .and. allocated(groups)) deallocate (groups)
+    end subroutine
+
+    ! The first segment of each group. Calling read_means for each of these averages every ray once.
+    ! Since no group holds a segment that cannot be decoded, one gives GSCAN_DAMAGED.
+    subroutine first_segments(scan, segments, status)
+        class(scan_file), intent(inout) :: scan
+        integer, allocatable, intent(out) :: segments(:)
+        integer, intent(out) :: status
+        integer, allocatable :: groups(:)
+        character(:), allocatable :: moments
+        character(16) :: number
+        integer :: segment, decoding
+        call scan%segment_groups(groups, status)
+        if (status < 0) return
+        allocate (segments(max(maxval(groups), -1) + 1), stat=status)
+        call scan%report_allocation(status)
+        if (status < 0) return
+        ! Backwards, so that the first segment of a group is the one that stays.
+        do segment = size(groups) - 1, 0, -1
+            if (groups(segment + 1) >= 0) segments(groups(segment + 1) + 1) = segment
+            call scan%get(segment, 'moments', moments, decoding)
+            if (decoding >= 0) cycle
+            write (number, '(i0)') segment
+            scan%message = 'segment ' // trim(number) // ' is left out, like any that cannot be decoded: ' // scan%message
+            status = GSCAN_DAMAGED
+        end do
+    end subroutine
+
     ! The size of a moment's means.
     subroutine intervals(scan, segment, seconds, start_time, end_time, times, gates, status)
         class(scan_file), intent(inout) :: scan
@@ -440,7 +482,7 @@ contains
     end subroutine
 
     ! Means of several moments over intervals of `seconds`, as values(gate, interval, moment). They
-    ! cover the segment and all that join it, for a vertical or fixed antenna.
+    ! cover the segment's whole group (see first_segments), for a vertical or fixed antenna.
     subroutine read_means(scan, segment, names, seconds, values, status, start_time, end_time)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment

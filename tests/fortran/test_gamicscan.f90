@@ -19,6 +19,7 @@ program test_gamicscan
     call test_means()
     call test_floating_point()
     call test_c_layer()
+    call test_groups()
     call test_damage()
     call test_notes()
     call test_copies()
@@ -175,6 +176,27 @@ contains
         call expect(status == GSCAN_OK .and. nint(1 / gain) == 2, 'outputs left out')
         call expect(from_c_string(gscan_status_text(GSCAN_E_CAPACITY)) == 'buffer too small', 'a returned string')
         call expect(len(from_c_string(gscan_key_name(-1_c_int64_t))) == 0, 'a returned NULL')
+    end subroutine
+
+    subroutine test_groups()
+        integer, allocatable :: groups(:), firsts(:)
+        call scan%open(trim(fixtures) // '/changing.scan', status)
+        call scan%segment_groups(groups, status)
+        call expect(status == GSCAN_OK .and. all(groups == [-1, 0, 0, 0, 1, 0]), 'groups')
+        call scan%first_segments(firsts, status)
+        call expect(status == GSCAN_OK .and. all(firsts == [1, 4]), 'the first segment of each')
+
+        call scan%open(trim(fixtures) // '/mixed.scan', status)
+        call scan%first_segments(firsts, status)
+        call expect_status(GSCAN_DAMAGED, 'segment 3 is left out')
+        call expect(all(firsts == [0, 1, 2, 4]), 'the groups around a segment that cannot be decoded')
+        call scan%open(trim(fixtures) // '/unsupported.scan', status)
+        call scan%first_segments(firsts, status)
+        call expect(status == GSCAN_DAMAGED .and. size(firsts) == 0, 'no group')
+
+        call scan%close()
+        call scan%first_segments(firsts, status)
+        call expect(status == GSCAN_E_ARGUMENT .and. .not. allocated(firsts), 'no groups of a closed file')
     end subroutine
 
     subroutine test_damage()
