@@ -1,38 +1,51 @@
-"""Runs the code of docs/guide.md, and compares its results with the true values."""
+"""Runs the code of the guide, the README and the bindings' pages, and checks its results."""
 
+import os
+import re
 import shlex
+from pathlib import Path
 
 import matplotlib
+import matplotlib.dates
 import netCDF4
 import numpy as np
 import pytest
 import scipy.io
+import whole_storm
 import xarray as xr
-from recording import Recording, rain_under_snow
-from support import ROOT, assert_near, code_blocks, gscan, minute_means
+from support import PREFIX, ROOT, assert_near, code_blocks, gscan, need, run, seconds
 from test_fortran_and_matlab import octave  # noqa: F401
+from whole_storm import MEAN_V, RAY_COUNT, STRETCHES, minute_at
 
 matplotlib.use("Agg")
 
-Z, TRUE_V = rain_under_snow(300)
+INSTALLED = os.environ | {
+    "PKG_CONFIG_PATH": f"{PREFIX}/lib/pkgconfig",
+    "LD_LIBRARY_PATH": f"{PREFIX}/lib",
+}
 # Octave has no ncread of its own, and may have nothing to draw on.
 STAND_INS = """
-function values = ncread(~, name), values = load('means.mat').(name); end
-function imagesc(~, ~, drawn, ~), save -v7 drawn.mat drawn; end
-function axis(varargin), end"""
+function values = ncread(file, name), values = load([file, '.mat']).(name); end
+function text = ncreadatt(file, ~, name), text = ncread(file, name); end
+function imagesc(x, ~, v, varargin)
+    save('-v7', sprintf('drawn_%d.mat', numel(dir('.'))), 'x', 'v');
+end
+function axis(varargin), end
+function caxis(varargin), end
+function hold(varargin), end"""
 
 
 @pytest.fixture
 def samples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return tmp_path / "samples"
+    (tmp_path / "samples").symlink_to(ROOT / "samples")
 
 
 @pytest.fixture
-def known_storm(samples):
-    """Stands in for the sample."""
-    samples.mkdir()
-    Recording(rate=1).add(Z, TRUE_V, prf=500).save(samples / "folded_storm.scan")
+def changing_storm(tmp_path, monkeypatch):
+    """Stands in for the samples."""
+    monkeypatch.chdir(tmp_path)
+    whole_storm.save_as_samples(tmp_path)
 
 
 def run_commands():
@@ -43,33 +56,96 @@ def run_commands():
 
 def run_python():
     (code,) = code_blocks("guide.md", "python")
-    exec(code, {})
+    names = {}
+    exec(code, names)
     matplotlib.pyplot.close("all")
-    return xr.load_dataset("minutes.nc")
+    return names
+
+
+def shell(commands):
+    need("pkg-config")
+    return run("sh", "-ec", commands, env=INSTALLED)
+
+
+def check_minutes(found, tolerance=0.001, gates=slice(None)):
+    """`found` has a number and a profile of V for each minute, and must have every minute once."""
+    found = [(minute, v) for minute, v in found if not np.isnan(v).all()]
+    assert sorted(minute for minute, _ in found) == sorted(MEAN_V)
+    for minute, v in found:
+        assert_near(v, MEAN_V[minute][gates], tolerance)
 
 
 @pytest.mark.filterwarnings("error::gamicscan.NoteWarning")
 def test_the_page_as_it_stands(samples):
-    samples.symlink_to(ROOT / "samples")
     run_commands()
-    minutes = run_python()
+    run_python()
     for picture in "storm.png", "minutes.png":
         assert matplotlib.image.imread(picture).std() > 0.1
+    minutes = xr.load_dataset("minutes_group_0.nc")
     rain = minutes.VRADH.sel(range=1000, method="nearest")
     assert rain.max() < 0 and rain.min() < -minutes.nyquist_velocity.max()
 
 
-def test_python_gets_the_true_means(known_storm):
-    assert_near(run_python().VRADH, minute_means(TRUE_V), 0.001)
+def test_python_saves_and_draws_the_true_means(changing_storm, capsys):
+    names = run_python()
+    assert f"{RAY_COUNT} of {RAY_COUNT} rays" in capsys.readouterr().out
+    assert names["minutes"].altitude == 165
+
+    saved = [xr.load_dataset(path).VRADH for path in Path().glob("minutes_*.nc")]
+    check_minutes((minute_at(seconds(v.time)), v) for group in saved for v in group)
+
+    drawn = []
+    for mesh in names["lower"].collections:
+        starts = matplotlib.dates.num2date(mesh.get_coordinates()[0, :-1, 0])
+        minutes = [minute_at(start.timestamp() + 30) for start in starts]
+        drawn += zip(minutes, mesh.get_array().filled(np.nan).T, strict=True)
+    check_minutes(drawn)
+
+
+def test_c_prints_the_true_means(changing_storm):
+    need("cc")
+    Path("c-examples").symlink_to(ROOT / "c-examples")
+    (commands,) = [block for block in code_blocks("guide.md", "sh") if block.startswith("cc")]
+    time, _, _, v = np.loadtxt(shell(commands).splitlines()[1:], delimiter=",").T
+    # Only gates with echo are printed.
+    profiles = [(minute_at(each), v[time == each]) for each in np.unique(time)]
+    check_minutes(profiles, 0.006, gates=slice(110))
+
+
+def test_the_fortran_page_covers_the_storm(changing_storm):
+    need("gfortran")
+    Path("page.f90").write_text(*code_blocks("fortran.md", "fortran"))
+    flags = "-Wall -Werror -fcheck=all $(pkg-config --cflags --libs gamicscan-fortran)"
+    rows = np.loadtxt(shell(f"gfortran page.f90 {flags}; ./a.out").splitlines())
+    check_minutes([(minute_at(time), v) for time, _, v in rows], 0.006, gates=0)
+
+    Path("bindings").symlink_to(ROOT / "bindings")
+    check_peaks(shell(*code_blocks("fortran.md", "sh")))
+
+
+def check_peaks(printed):
+    peaks = re.findall(r"segment (\d): ([\d.]+) dBZ", printed)
+    expected = [(1 + index, np.nanmax(each.z)) for index, each in enumerate(STRETCHES)]
+    assert_near(np.array(peaks, float), expected, 0.06)
 
 
 @pytest.mark.parametrize("route", [0, 1], ids=["gscan_read", "ncread"])
-def test_matlab_draws_the_true_means(known_storm, octave, route):  # noqa: F811
+def test_matlab_draws_the_true_means(changing_storm, octave, route):  # noqa: F811
     run_commands()
-    with netCDF4.Dataset("means.nc") as file:
-        wanted = "VRADH", "range", "time"
-        stored = {name: np.ma.filled(file[name][...], np.nan).T for name in wanted}
-    scipy.io.savemat("means.mat", stored, oned_as="column")
+    for path in Path().glob("means*.nc"):
+        with netCDF4.Dataset(path) as file:
+            wanted = "VRADH", "range", "time"
+            stored = {name: np.ma.filled(file[name][...], np.nan).T for name in wanted}
+            stored["units"] = file["time"].units
+        scipy.io.savemat(f"{path}.mat", stored, oned_as="column")
 
     octave("\n".join([STAND_INS, code_blocks("guide.md", "matlab")[route]]))
-    assert_near(scipy.io.loadmat("drawn.mat")["drawn"].T, minute_means(TRUE_V), 0.001)
+    images = [scipy.io.loadmat(path) for path in Path().glob("drawn_*.mat")]
+    check_minutes(pair for each in images for pair in zip(each["x"][0], each["v"].T, strict=True))
+
+
+def test_the_matlab_page_and_example_cover_the_storm(changing_storm, octave):  # noqa: F811
+    (code,) = code_blocks("matlab.md", "matlab")
+    printed = octave(f"{code}\ngscan_example('samples/folded_storm.scan')")
+    assert "7 minutes of 120 gates\n1 minutes of 112 gates" in printed
+    check_peaks(printed)
