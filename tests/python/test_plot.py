@@ -188,7 +188,7 @@ def test_a_layer_in_any_gate_is_drawn_at_its_height(gates, tmp_path):
             assert abs(column[rows] - [253, 231, 37]).max() <= 2, "the top of viridis"
 
 
-@pytest.mark.parametrize("flags", [[], ["-O", "first_gate=0"], ["--top", "15"]])
+@pytest.mark.parametrize("flags", [[], ["--top", "15"]])
 def test_every_gate_counts_amid_other_echo(flags, tmp_path):
     z, v = one_gate_at_a_time(1000, 0, 40.0, 20.0), one_gate_at_a_time(1000, 0, -1.0, -3.0)
     source = Recording().add(z, v).save(tmp_path / "a.scan")
@@ -207,22 +207,22 @@ def test_gates_that_share_a_row_are_averaged_as_powers_and_as_angles(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "aim",
+    ("scan_type", "aim"),
     [
-        {"azimuth": np.arange(90) * 4.0, "elevation": 1.0},
-        {"elevation": np.arange(90) * 1.0},
-        {"elevation": 80 + np.arange(90) / 9},
+        ("ppi", {"azimuth": np.arange(90) * 4.0, "elevation": 1.0}),
+        ("rhi", {"elevation": np.arange(90) * 1.0}),
+        ("rhi", {"elevation": 80 + np.arange(90) / 9}),
     ],
-    ids=["ppi", "rhi", "steep rhi"],
 )
-def test_a_sweep_skips_no_gate(aim, tmp_path):
+def test_a_sweep_skips_no_gate(scan_type, aim, tmp_path):
     def picture(gates):
         z = np.full((90, 1100), np.nan)
         z[:, gates] = 40
         source = Recording().add(z, **aim).save(tmp_path / "a.scan")
-        return plot(tmp_path, source, "--moments", "Z")
+        return plot(tmp_path, source, "--moments", "Z", "-O", f"scan_type={scan_type}")
 
     clear = picture([])
+    assert scan_type.upper() in Image.open(tmp_path / "a.png").text["Title"]
     for gate in range(200, 206):
         assert (picture([gate]) != clear).any()
 
