@@ -83,6 +83,18 @@ static void windows_changes_and_damage(void) {
     gscan_close(reader);
 }
 
+/* The first segment has no rays, the third with rays has another PRF, and the fourth other gates. */
+static void whole_file_whose_settings_change(void) {
+    Radar *radar = load("changing.scan");
+    CHECK(radar && radar->v[DZ_INDEX]->h.nsweeps == 5);
+    for (int index = 0; index < 5; index++) {
+        Sweep *sweep = radar->v[VR_INDEX]->sweep[index];
+        CHECK(sweep->h.nrays == 16 && sweep->ray[15]->h.nbins == (index == 3 ? 33 : 20));
+        CHECK(sweep->ray[15]->h.nyq_vel == (index == 2 ? 16 : 10));
+    }
+    RSL_free_radar(radar);
+}
+
 static void given_position_aim_and_time(void) {
     const char *options = "latitude=-33.5,longitude=151.25,altitude=12,elevation=90,azimuth=10,time_offset=3600";
     Radar *radar = gscan_window_to_radar(path_in(fixtures, "fixed.scan"), options, NULL, -INFINITY, INFINITY);
@@ -129,6 +141,7 @@ int main(int argc, char **argv) {
     long_zenith_run();
     scanning();
     windows_changes_and_damage();
+    whole_file_whose_settings_change();
     given_position_aim_and_time();
     unfolding_is_remarked();
     refusals();
