@@ -149,3 +149,19 @@ def test_the_matlab_page_and_example_cover_the_storm(changing_storm, octave):  #
     printed = octave(f"{code}\ngscan_example('samples/folded_storm.scan')")
     assert "7 minutes of 120 gates\n1 minutes of 112 gates" in printed
     check_peaks(printed)
+
+
+def test_the_readmes_python_covers_the_storm(changing_storm, capsys):
+    exec(*code_blocks("../README.md", "python"), {})
+    peaks = [float(line.split()[-1]) for line in capsys.readouterr().out.splitlines()]
+    # Of the two gates nearest to 1000 m, xarray takes the upper.
+    each_peak = np.array([each.z[:, 20].max() for each in STRETCHES])
+    assert_near(peaks, [each_peak[[0, 1, 3]].max(), each_peak[2]], 0.01)
+
+
+def test_the_readmes_c_covers_the_storm(changing_storm):
+    need("cc")
+    Path("page.c").write_text(*code_blocks("../README.md", "c"))
+    flags = "-Wall -Wextra -Werror $(pkg-config --cflags --libs gamicscan)"
+    lowest = np.loadtxt(shell(f"cc page.c {flags}; ./a.out").splitlines(), usecols=0)
+    assert_near(lowest, np.concatenate([each.z[:, 0] for each in STRETCHES]), 0.06)
