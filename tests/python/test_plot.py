@@ -4,6 +4,7 @@ from PIL import Image
 from rain import folded_rain
 from recording import Recording
 from support import SAMPLE, gscan, scan
+from variants import variant
 
 LEFT, TOP = 76, 76
 
@@ -268,3 +269,12 @@ def test_a_moment_is_grey_while_it_is_not_recorded(tmp_path):
     image = plot(tmp_path, scan("pattern"), "--moments", "SNR,Z")
     assert np.array_equal(np.flatnonzero(is_grey(panel(image)[0])), np.arange(960, 1200))
     assert not is_grey(panel(image[344:])).any()
+
+
+def test_a_gate_centred_on_the_radar_is_drawn(tmp_path):
+    """It lies on the very edge of the lowest row."""
+    z = np.full((6, 1000), np.nan)
+    z[:, 0] = 40
+    Recording().add(z).save(tmp_path / "a.scan")
+    source = variant(tmp_path, tmp_path / "a", dRangeStart=-25)
+    assert not is_blank(panel(plot(tmp_path, source, "--moments", "Z"))[0]).any()
