@@ -1,7 +1,9 @@
 //! Whether a block's `Time` is that of its last ray or of its first.
 //!
-//! Each reading says when the first ray was recorded. Dates show which is right. So does the first
-//! parameter block, because no ray comes before it.
+//! Each reading says when the first ray was recorded. Dates show which is right. Failing those, the
+//! last ray is taken, unless the first block is dated with its parameters and so cannot have filled
+//! since. A first block that is dated some seconds later shows nothing: a writer that begins a new
+//! file may carry its buffer over, and then the first rays are older than the parameters.
 
 use super::clock::NEAR;
 use super::{Block, SECOND, TOLERANCE};
@@ -11,6 +13,8 @@ use crate::format::choices::{Basis, Decided, TimeMarks};
 const NEAR_THE_START: i64 = 20 * SECOND;
 /// Rays that begin this soon after the parameters' `Time` leave no room for another reading.
 pub const PROMPT_START: i64 = 5 * SECOND;
+/// A buffer that is carried over is seldom within this share of being full.
+const NEARLY_FULL: f64 = 1.0 / 30.0;
 
 /// `stamp` gives the microseconds of a ray, which count from 1970 if they `are_dates`.
 pub fn settle(
@@ -53,8 +57,38 @@ pub fn settle(
     let Some(params_time) = blocks[0].params_time else {
         return Decided::new(TimeMarks::LastRay, Basis::Assumed);
     };
-    // The first ray is never certain: the writer may have held the parameters back as well.
     let (marks, start) = reading_by(params_time);
-    let is_prompt = (-TOLERANCE..=PROMPT_START).contains(&(start - params_time));
-    Decided::from_evidence(marks, marks == TimeMarks::LastRay && is_prompt)
+    if marks == TimeMarks::LastRay {
+        let is_prompt = (-TOLERANCE..=PROMPT_START).contains(&(start - params_time));
+        return Decided::from_evidence(marks, is_prompt);
+    }
+
+    // Neither is certain now: a buffer that is carried over when nearly full is written at once too.
+    let is_first_ray =
+        is_dated_with(params_time, &blocks[0], &stamp) && !lengths_show_last_ray(blocks, &stamp);
+    let marks = if is_first_ray { TimeMarks::FirstRay } else { TimeMarks::LastRay };
+    Decided::new(marks, Basis::Assumed)
+}
+
+/// Whether the `Time` of `block` follows `params_time` by little more than one ray takes.
+fn is_dated_with(params_time: i64, block: &Block, stamp: impl Fn(usize) -> i64) -> bool {
+    let length = stamp(block.rays.end - 1) - stamp(block.rays.start);
+    let one_ray = length / (block.rays.len() as i64 - 1).max(1);
+    let longest_wait = one_ray + TOLERANCE.max((NEARLY_FULL * length as f64) as i64);
+    block.time.is_some_and(|time| time - params_time <= longest_wait)
+}
+
+/// Whether blocks of unequal length are dated as far apart as their last rays, and not their first.
+///
+/// The opposite shows nothing, because a timer writes a short last block after the usual interval.
+fn lengths_show_last_ray(blocks: &[Block], stamp: impl Fn(usize) -> i64) -> bool {
+    let fits = |pair: &[Block], marks| {
+        let ((from, start), (to, end)) = pair[0].marked(marks).zip(pair[1].marked(marks))?;
+        Some((stamp(to) - stamp(from) - (end - start)).abs() <= TOLERANCE)
+    };
+    let vote = |pair: &[Block]| {
+        let (last, first) = fits(pair, TimeMarks::LastRay).zip(fits(pair, TimeMarks::FirstRay))?;
+        Some(i64::from(last) - i64::from(first))
+    };
+    blocks.windows(2).filter_map(vote).sum::<i64>() > 0
 }

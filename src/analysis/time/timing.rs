@@ -115,11 +115,10 @@ impl Timing {
 
         let first = stamp(part.rays.start);
         let params_time = block.params_time.filter(|_| part.rays.start == block.rays.start);
-        let is_before_params =
-            |offset| params_time.is_some_and(|time| first + offset < time - TOLERANCE);
+        let is_before_params = |time| params_time.is_some_and(|params| time < params - TOLERANCE);
         let previous = match part.step {
             // Dates are believed until the blocks speak against them.
-            Step::Restart => (is_date && !is_before_params(0)).then_some(0),
+            Step::Restart => (is_date && !is_before_params(first)).then_some(0),
             _ => self.last.map(|time| time - stamp(part.rays.start - 1)),
         };
 
@@ -146,7 +145,9 @@ impl Timing {
                 let is_prompt = params_time
                     .is_some_and(|time| first + chosen.offset - time <= marks::PROMPT_START);
                 chosen.is_doubtful |= nearby.is_lone() && !is_prompt;
-                chosen.is_doubtful |= self.last.is_none() && is_before_params(chosen.offset);
+                // Rays that were carried over precede the parameters, but a whole block does not.
+                let end = stamp(block.rays.end - 1) + chosen.offset;
+                chosen.is_doubtful |= self.last.is_none() && is_before_params(end);
             }
         }
         chosen
