@@ -75,7 +75,7 @@ impl Timeline {
             let end = behind + BLOCKS_AT_ONCE;
             // One more shows that the last of the others is complete.
             let wanted = end + BLOCKS_AHEAD + 1;
-            let Gathered { blocks, rays, ends } =
+            let Gathered { blocks, mut rays, ends } =
                 intake.gather_stamps(progress.from, wanted, order)?;
             if blocks.len() <= behind {
                 break;
@@ -86,7 +86,7 @@ impl Timeline {
                     progress.timing.insert(Timing::new(&blocks, &rays, &intake.archive.options)?)
                 }
             };
-            timing.time(&blocks, &rays, behind..end, &mut self.table)?;
+            timing.time(&blocks, &mut rays, behind..end, &mut self.table)?;
             if blocks.len() <= end {
                 break;
             }

@@ -27,7 +27,7 @@ pub struct Unit {
 }
 
 impl Unit {
-    fn microseconds(self, ticks: f64) -> f64 {
+    pub fn microseconds(self, ticks: f64) -> f64 {
         ticks * SECOND as f64 / self.ticks_per_second as f64
     }
 
@@ -52,9 +52,13 @@ pub fn settle(
         return Ok(Decided::new(clock.ticks_per_second().map(unit), Basis::Option));
     }
 
-    let time = blocks.iter().find_map(|block| block.time).unwrap_or(0) / SECOND;
+    // The clock may have been set after the first rays, even within the first block with a date.
+    let dated = blocks.iter().find(|block| block.time.is_some()).unwrap_or(&blocks[0]);
+    let time = dated.time.unwrap_or(0) / SECOND;
+    let ends = [dated.rays.start, dated.rays.end - 1].map(|ray| rays[ray].stamp);
+    let counts_from_1970 = |ticks| ends.iter().any(|&stamp| is_date(stamp, ticks, time));
     let unit = |ticks_per_second| {
-        let is_date = is_date(rays[0].stamp, ticks_per_second, time);
+        let is_date = counts_from_1970(ticks_per_second);
         // Where the writer's clock was never set, dates are all there is.
         let is_trusted = is_date && !PLAUSIBLE_TIMES.contains(&time);
         Unit { ticks_per_second, is_date, is_trusted }
@@ -76,7 +80,7 @@ pub fn settle(
     // two halves would pass for microseconds.
     let is_usual = |unit: &Unit| pace(unit).is_none_or(|pace| USUAL_PACES.contains(&pace));
     let usual = [1_000_000, 1000, 1_000_000_000].map(unit).into_iter().find(is_usual);
-    let Some(usual) = usual.filter(|_| !is_date(rays[0].stamp, 1 << 32, time)) else {
+    let Some(usual) = usual.filter(|_| !counts_from_1970(1 << 32)) else {
         return Ok(Decided::new(None, Basis::Assumed));
     };
     let by_dwell = pace(&usual).zip(blocks[0].dwell);

@@ -3,18 +3,20 @@
 //! A block's `Time` is the only clock that the format defines. The stamps space the rays, and the
 //! least late blocks nearby give the offset from stamps to UTC.
 //!
-//! 1. [`clock`] and [`marks`] settle what the stamps count and which ray `Time` marks, both near
+//! 1. [`mend`] replaces the stamps that cannot be right.
+//! 2. [`clock`] and [`marks`] settle what the stamps count and which ray `Time` marks, both near
 //!    the file's start.
-//! 2. [`spacing`] turns stamps into microseconds and finds the gaps in them. Where the stamps are
+//! 3. [`spacing`] turns stamps into microseconds and finds the gaps in them. Where the stamps are
 //!    of no use, it finds the rays' pace instead.
-//! 3. [`offset`] chooses the offset, block by block.
-//! 4. [`increase`] keeps the times increasing where the offset falls, and [`table`] holds them.
+//! 4. [`offset`] chooses the offset, block by block.
+//! 5. [`increase`] keeps the times increasing where the offset falls, and [`table`] holds them.
 //!
 //! Times, stamps once converted, and offsets are in microseconds.
 
 mod clock;
 mod increase;
 mod marks;
+mod mend;
 mod offset;
 mod report;
 mod spacing;

@@ -2,7 +2,7 @@
 
 use super::clock::Unit;
 use super::spacing::{Part, Step};
-use super::{NEAREST_TIME_ZONE, TOLERANCE, seconds};
+use super::{Block, NEAREST_TIME_ZONE, TOLERANCE, seconds};
 use crate::format::choices::{Basis, Clock, Decided, TimeMarks};
 
 #[derive(Clone, Copy)]
@@ -14,6 +14,10 @@ pub struct Report {
     /// Those whose time is their stamp.
     dated_rays: usize,
     doubtful_rays: usize,
+    /// Those whose stamp was replaced.
+    pub(super) mended_rays: usize,
+    /// Those whose block has no possible `Time`.
+    undated_rays: usize,
     /// The last offset that stamps which are dates needed.
     dates_behind: Option<i64>,
     restarts: usize,
@@ -29,17 +33,27 @@ impl Report {
             rays: 0,
             dated_rays: 0,
             doubtful_rays: 0,
+            mended_rays: 0,
+            undated_rays: 0,
             dates_behind: None,
             restarts: 0,
             longest_block: 0,
         }
     }
 
-    pub(super) fn count(&mut self, part: &Part, length: i64, offset: i64, is_doubtful: bool) {
+    pub(super) fn count(
+        &mut self,
+        part: &Part,
+        block: &Block,
+        length: i64,
+        offset: i64,
+        is_doubtful: bool,
+    ) {
         self.restarts += usize::from(self.rays > 0 && part.step == Step::Restart);
         self.rays += part.rays.len();
         self.doubtful_rays += if is_doubtful { part.rays.len() } else { 0 };
-        self.longest_block = self.longest_block.max(length);
+        self.longest_block = self.longest_block.max(length / block.sharing);
+        self.undated_rays += if block.time.is_none() { part.rays.len() } else { 0 };
 
         match self.unit.value {
             Some(unit) if unit.is_date && offset == 0 => self.dated_rays += part.rays.len(),
@@ -74,6 +88,15 @@ impl Report {
             notes.push((note, true));
         }
 
+        if self.undated_rays > 0 {
+            let note = format!(
+                "{} of {} rays are in blocks with an impossible date, such as 1970 before the \
+                 computer's clock was set",
+                self.undated_rays, self.rays
+            );
+            notes.push((note, true));
+        }
+
         let Some(unit) = self.unit.value else {
             let cause = match self.unit.basis {
                 Basis::Option => "",
@@ -92,6 +115,15 @@ impl Report {
                 "ITime is assumed to count {} a second, which too few blocks confirm; the option \
                  clock says what it counts",
                 unit.ticks_per_second
+            );
+            notes.push((note, true));
+        }
+        if self.mended_rays > 0 {
+            let note = format!(
+                "the time stamps (ITime) of {} of {} rays do not fit those around them, so their \
+                 times are estimated from their neighbours; leave those rays out if you need exact \
+                 times",
+                self.mended_rays, self.rays
             );
             notes.push((note, true));
         }

@@ -8,10 +8,15 @@ use super::offset::{BLOCKS_AHEAD, Chosen, Nearby, SLOW_FLUSH};
 use super::report::Report;
 use super::spacing::{self, Part, Step};
 use super::table::Table;
-use super::{Block, NEAREST_TIME_ZONE, Ray, TOLERANCE, marks, microseconds};
+use super::{Block, NEAREST_TIME_ZONE, Ray, SECOND, TOLERANCE, marks, mend, microseconds};
 use crate::error::Result;
 use crate::format::choices::TimeMarks;
+use crate::format::header::DAY;
+use crate::memory::collect;
 use crate::options::Options;
+
+/// Rays this far outside the times around them have wrong stamps. No late writer explains it.
+const WILD_ERROR: i64 = 900 * SECOND;
 
 /// What is carried from each block to the next.
 #[derive(Clone)]
@@ -29,10 +34,15 @@ pub struct Timing {
 impl Timing {
     /// Settles how a file is read from its first `blocks`, which are not none.
     pub fn new(blocks: &[Block], rays: &[Ray], options: &Options) -> Result<Self> {
-        let unit = clock::settle(blocks, rays, options.clock)?;
+        let mended = |unit| -> Result<Vec<Ray>> {
+            let mut rays = collect(rays.iter().copied())?;
+            mend::stamps(blocks, &mut rays, unit)?;
+            Ok(rays)
+        };
+        let unit = clock::settle(blocks, &mended(None)?, options.clock)?;
         let marks = match unit.value {
             Some(unit) => {
-                let stamps = spacing::microseconds(rays, unit)?;
+                let stamps = spacing::microseconds(&mended(Some(unit))?, unit)?;
                 marks::settle(blocks, |ray| stamps[ray], unit.is_date)
             }
             None => {
@@ -53,11 +63,15 @@ impl Timing {
     pub fn time(
         &mut self,
         blocks: &[Block],
-        rays: &[Ray],
+        rays: &mut [Ray],
         own: Range<usize>,
         table: &mut Table,
     ) -> Result<()> {
         let unit = self.report.unit.value;
+        let mended = match unit {
+            Some(_) => mend::stamps(blocks, rays, unit)?,
+            None => Vec::new(),
+        };
         let stamps = unit.map(|unit| spacing::microseconds(rays, unit)).transpose()?;
         let usual_step = spacing::usual_step(stamps.as_deref().unwrap_or_default())?.unwrap_or(0.0);
         let parts = match &stamps {
@@ -78,7 +92,19 @@ impl Timing {
 
             let nearby = Nearby::of(&parts[index..], blocks, self.report.marks.value, stamp);
             let block = &blocks[part.block];
-            let Chosen { offset, is_doubtful } = self.offset_of(part, block, &nearby, stamp, pace);
+            let (first, last) = (stamp(part.rays.start), stamp(part.rays.end - 1));
+            let is_possible = |chosen: &Chosen| {
+                part.step == Step::RunsOn
+                    || self.is_possible(block, first + chosen.offset, last + chosen.offset)
+            };
+            let chosen = match unit {
+                Some(unit) if unit.is_date && unit.is_trusted => Some(Chosen::sure(0)),
+                _ => self.offset_of(part, block, &nearby, stamp).filter(is_possible),
+            };
+            let Chosen { offset, is_doubtful } = chosen.unwrap_or_else(|| Chosen {
+                offset: self.unanchored_start(part, blocks, pace) - first,
+                is_doubtful: true,
+            });
 
             for ray in part.rays.clone() {
                 let runs_on = ray > part.rays.start || part.step == Step::RunsOn;
@@ -86,8 +112,10 @@ impl Timing {
                 table.push(rays[ray].number, self.increasing.next(time + self.shift, runs_on))?;
                 self.last = Some(time);
             }
-            let length = stamp(part.rays.end - 1) - stamp(part.rays.start);
-            self.report.count(part, length / block.sharing, offset, is_doubtful);
+            self.report.count(part, block, last - first, offset, is_doubtful);
+            let mended_before = |end: usize| mended.partition_point(|&ray| ray < end);
+            self.report.mended_rays +=
+                mended_before(part.rays.end) - mended_before(part.rays.start);
         }
         Ok(())
     }
@@ -98,23 +126,20 @@ impl Timing {
         *self.pace.insert(spacing::pace(ahead, rays, self.report.marks.value, expected))
     }
 
+    /// `None` if no `Time` anchors the rays of `part`.
     fn offset_of(
         &self,
         part: &Part,
         block: &Block,
         nearby: &Nearby,
         stamp: impl Fn(usize) -> i64,
-        pace: f64,
-    ) -> Chosen {
+    ) -> Option<Chosen> {
         let unit = self.report.unit.value;
         let is_date = unit.is_some_and(|unit| unit.is_date);
         let is_trusted = unit.is_some_and(|unit| unit.is_trusted);
-        if is_date && is_trusted {
-            return Chosen::sure(0);
-        }
 
         let first = stamp(part.rays.start);
-        let params_time = block.params_time.filter(|_| part.rays.start == block.rays.start);
+        let params_time = params_time_of(part, block);
         let is_before_params = |time| params_time.is_some_and(|params| time < params - TOLERANCE);
         let previous = match part.step {
             // Dates are believed until the blocks speak against them.
@@ -122,18 +147,14 @@ impl Timing {
             _ => self.last.map(|time| time - stamp(part.rays.start - 1)),
         };
 
-        let Some(mut chosen) = nearby.choose(previous, part.step) else {
-            // No `Time` marks these rays, so they follow whatever came before them.
-            let start = self.last.map(|time| time + pace as i64).max(params_time).or(block.time);
-            return Chosen { offset: start.unwrap_or(0) - first, is_doubtful: true };
-        };
+        let mut chosen = nearby.choose(previous, part.step)?;
 
         // Dates stand if the blocks agree. Once they stand, late blocks do not move them.
         let latest = if previous == Some(0) { NEAREST_TIME_ZONE } else { TOLERANCE };
         if is_date && (-TOLERANCE..=latest).contains(&chosen.offset) {
             let is_doubtful =
                 chosen.offset > SLOW_FLUSH || (chosen.offset == 0 && chosen.is_doubtful);
-            return Chosen { offset: 0, is_doubtful };
+            return Some(Chosen { offset: 0, is_doubtful });
         }
         match previous {
             Some(previous) if is_trusted && part.step == Step::RunsOn => {
@@ -150,8 +171,38 @@ impl Timing {
                 chosen.is_doubtful |= self.last.is_none() && is_before_params(end);
             }
         }
-        chosen
+        Some(chosen)
     }
+
+    /// Whether rays of `block` can last from `start` to `end`, which is not so for a run of wrong
+    /// stamps. They belong between the rays before them and the block's `Time`, give or take a
+    /// clock that was corrected.
+    fn is_possible(&self, block: &Block, start: i64, end: i64) -> bool {
+        let known = [self.last, block.params_time, block.time].into_iter().flatten();
+        let is_too_early = known.clone().min().is_some_and(|time| end < time - WILD_ERROR);
+        let ends_by_time = self.report.marks.value == TimeMarks::LastRay && block.time.is_some();
+        let longest_wait = if ends_by_time { WILD_ERROR } else { DAY as i64 * SECOND };
+        let is_too_late = known.max().is_some_and(|time| start > time + longest_wait);
+        !is_too_early && !is_too_late
+    }
+
+    /// Rays that no `Time` anchors follow whatever came before them, or else lead up to the first
+    /// block with a date.
+    fn unanchored_start(&self, part: &Part, blocks: &[Block], pace: f64) -> i64 {
+        let block = &blocks[part.block];
+        let following = self.last.map(|time| time + pace as i64).max(params_time_of(part, block));
+        let leading_up = || {
+            let dated = |later: &Block| later.marked(self.report.marks.value);
+            let (ray, time) = blocks[part.block..].iter().find_map(dated)?;
+            Some(time - paced(ray.saturating_sub(part.rays.start) as u64, pace))
+        };
+        following.or(block.time).or_else(leading_up).unwrap_or(0)
+    }
+}
+
+/// The `Time` of the parameters just before `part`.
+fn params_time_of(part: &Part, block: &Block) -> Option<i64> {
+    block.params_time.filter(|_| part.rays.start == block.rays.start)
 }
 
 /// What stands in for the stamp of ray `number`.
