@@ -7,7 +7,7 @@
 //! 2. [`clock`] and [`marks`] settle what the stamps count and which ray `Time` marks, both near
 //!    the file's start.
 //! 3. [`spacing`] turns stamps into microseconds and finds the gaps in them. Where the stamps are
-//!    of no use, it finds the rays' pace instead.
+//!    of no use, [`pacing`] finds the rays' pace and pauses instead.
 //! 4. [`offset`] chooses the offset, block by block.
 //! 5. [`increase`] keeps the times increasing where the offset falls, and [`table`] holds them.
 //!
@@ -18,6 +18,7 @@ mod increase;
 mod marks;
 mod mend;
 mod offset;
+mod pacing;
 mod report;
 mod spacing;
 mod table;
@@ -34,6 +35,8 @@ use crate::format::choices::TimeMarks;
 pub const SECOND: i64 = 1_000_000;
 /// Times are meant to be this good. Readings that differ by more get a value note.
 const TOLERANCE: i64 = 3 * SECOND / 2;
+/// Any writer may take this long to write a block.
+const SLOW_FLUSH: i64 = 3 * SECOND;
 /// Dates further behind the blocks' times than this are in another time zone. Nearer ones may be
 /// right, and the writer late.
 const NEAREST_TIME_ZONE: i64 = 900 * SECOND;

@@ -1,7 +1,7 @@
 //! The offset from stamps to UTC: the earliest that the blocks nearby allow.
 
 use super::spacing::{Part, Step};
-use super::{Block, SECOND, TOLERANCE};
+use super::{Block, SECOND, SLOW_FLUSH, TOLERANCE};
 use crate::format::choices::TimeMarks;
 
 /// An offset depends on no more blocks ahead than this. As their times differ, they span [`NEARBY`].
@@ -12,7 +12,6 @@ const NEARBY_BLOCKS: usize = 12;
 /// A backlog shrinks from block to block. So this many blocks that agree are not late, unless it
 /// is by as little as any flush can take.
 const STEADY_BLOCKS: usize = 3;
-pub const SLOW_FLUSH: i64 = 3 * SECOND;
 /// An offset stays while it misses by less than this, which keeps the spacing exactly as stamped.
 const SLACK: i64 = SECOND / 4;
 
@@ -121,6 +120,19 @@ impl Nearby {
         // One late block is the last buffer. Several may as well be a clock that was set.
         let ends_late = best.low > previous + SECOND && !self.is_lone();
         Some(Chosen { offset: previous, is_doubtful: ends_late || is_early(previous) })
+    }
+
+    /// The offset, if the first block and all after it are later than a slow flush makes them under
+    /// `previous`. Without stamps, that is all that a pause shows.
+    pub fn after_pause(&self, previous: i64) -> Option<i64> {
+        let (least_late, _) = self.least_late(i64::MIN)?;
+        Some(least_late.middle()).filter(|offset| offset - previous > SLOW_FLUSH)
+    }
+
+    /// The offset, if the first block is the least late of all.
+    pub fn by_first_block(&self) -> Option<i64> {
+        let (least_late, _) = self.least_late(i64::MIN)?;
+        Some(least_late.middle()).filter(|&offset| self.bounds[0].allows(offset))
     }
 
     pub fn is_lone(&self) -> bool {

@@ -1,17 +1,14 @@
-//! How far apart the rays are: by their stamps, or failing that by the blocks and the dwell time.
+//! How far apart the rays are: by their stamps, and where those leap.
 
 use std::ops::Range;
 
-use super::clock::{USUAL_PACES, Unit};
+use super::clock::Unit;
 use super::{Block, Ray, SECOND, TOLERANCE, median};
 use crate::error::Result;
-use crate::format::choices::TimeMarks;
 use crate::memory::{collect, push, with_capacity};
 
 /// Stamps wrap here, some 70,000 years on, so that no sum of a few overflows.
 pub const STAMP_MASK: u64 = (1 << 61) - 1;
-/// The pace of rays of which nothing at all is known: the slowest that the XPR's documents imply.
-const GUESSED_PACE: f64 = 1e5;
 
 /// What the stamps do from one ray to the next.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,36 +76,4 @@ pub fn parts_by_stamps(blocks: &[Block], stamps: &[i64], usual_step: i64) -> Res
         }
     }
     Ok(parts)
-}
-
-/// Without stamps, the count of rays stands in for them up to the next break.
-pub fn parts_by_count(blocks: &[Block]) -> Result<Vec<Part>> {
-    collect(blocks.iter().enumerate().map(|(block, Block { rays, follows_break, .. })| {
-        let step = if *follows_break { Step::Restart } else { Step::RunsOn };
-        Part { block, rays: rays.clone(), step }
-    }))
-}
-
-/// The microseconds from ray to ray in the first of `blocks`: `expected`, unless the blocks up to
-/// the next break show another pace. The dwell time holds only in free run, and may be unset.
-pub fn pace(blocks: &[Block], rays: &[Ray], marks: TimeMarks, expected: Option<f64>) -> f64 {
-    let unbroken = 1 + blocks[1..].iter().take_while(|block| !block.follows_break).count();
-    let marked = blocks[..unbroken].iter().filter_map(|block| block.marked(marks));
-    // The time and the number of rays from each block to the next.
-    let steps = marked.clone().zip(marked.skip(1)).map(|((from, start), (to, end))| {
-        ((end - start) as f64, (rays[to].number - rays[from].number) as f64)
-    });
-
-    let mut paces: Vec<f64> = steps.clone().map(|(time, count)| time / count).collect();
-    // A single step may be a pause.
-    let is_enough = paces.len() > usize::from(expected.is_some());
-    let Some(usual) = median(&mut paces).filter(|&usual| is_enough && USUAL_PACES.contains(&usual))
-    else {
-        return expected.unwrap_or(GUESSED_PACE);
-    };
-    let is_usual =
-        |&(time, count): &(f64, f64)| (time - count * usual).abs() <= 2.0 * TOLERANCE as f64;
-    let (time, count) =
-        steps.filter(is_usual).fold((0.0, 0.0), |sum, step| (sum.0 + step.0, sum.1 + step.1));
-    expected.filter(|pace| (time - count * pace).abs() <= TOLERANCE as f64).unwrap_or(time / count)
 }

@@ -4,11 +4,14 @@ use std::ops::Range;
 
 use super::clock;
 use super::increase::Increasing;
-use super::offset::{BLOCKS_AHEAD, Chosen, Nearby, SLOW_FLUSH};
+use super::offset::{Chosen, Nearby};
+use super::pacing::{self, Pacing, paced};
 use super::report::Report;
 use super::spacing::{self, Part, Step};
 use super::table::Table;
-use super::{Block, NEAREST_TIME_ZONE, Ray, SECOND, TOLERANCE, marks, mend, microseconds};
+use super::{
+    Block, NEAREST_TIME_ZONE, Ray, SECOND, SLOW_FLUSH, TOLERANCE, marks, mend, microseconds,
+};
 use crate::error::Result;
 use crate::format::choices::TimeMarks;
 use crate::format::header::DAY;
@@ -26,8 +29,8 @@ pub struct Timing {
     shift: i64,
     /// The time that the last ray was to have.
     last: Option<i64>,
-    /// From ray to ray, where the stamps are ignored.
-    pace: Option<f64>,
+    /// Used only where the stamps are ignored.
+    pacing: Pacing,
     increasing: Increasing,
 }
 
@@ -46,7 +49,7 @@ impl Timing {
                 marks::settle(blocks, |ray| stamps[ray], unit.is_date)
             }
             None => {
-                let pace = spacing::pace(blocks, rays, TimeMarks::LastRay, blocks[0].dwell);
+                let pace = pacing::first_pace(blocks, rays);
                 marks::settle(blocks, |ray| paced(rays[ray].number, pace), false)
             }
         };
@@ -54,7 +57,7 @@ impl Timing {
             report: Report::new(unit, marks.unless_forced(options.time_marks)),
             shift: microseconds(options.time_offset),
             last: None,
-            pace: None,
+            pacing: Pacing::default(),
             increasing: Increasing::default(),
         })
     }
@@ -67,7 +70,7 @@ impl Timing {
         own: Range<usize>,
         table: &mut Table,
     ) -> Result<()> {
-        let unit = self.report.unit.value;
+        let (unit, marks) = (self.report.unit.value, self.report.marks.value);
         let mended = match unit {
             Some(_) => mend::stamps(blocks, rays, unit)?,
             None => Vec::new(),
@@ -76,21 +79,21 @@ impl Timing {
         let usual_step = spacing::usual_step(stamps.as_deref().unwrap_or_default())?.unwrap_or(0.0);
         let parts = match &stamps {
             Some(stamps) => spacing::parts_by_stamps(blocks, stamps, usual_step as i64)?,
-            None => spacing::parts_by_count(blocks)?,
+            None => pacing::parts_by_count(blocks)?,
         };
 
         for (index, part) in parts.iter().enumerate().filter(|(_, part)| own.contains(&part.block))
         {
             let pace = match stamps {
                 Some(_) => usual_step,
-                None => self.pace_of(part, blocks, rays),
+                None => self.pacing.pace_of(part, blocks, rays, marks),
             };
             let stamp = |ray: usize| match &stamps {
                 Some(stamps) => stamps[ray],
                 None => paced(rays[ray].number, pace),
             };
 
-            let nearby = Nearby::of(&parts[index..], blocks, self.report.marks.value, stamp);
+            let nearby = Nearby::of(&parts[index..], blocks, marks, stamp);
             let block = &blocks[part.block];
             let (first, last) = (stamp(part.rays.start), stamp(part.rays.end - 1));
             let is_possible = |chosen: &Chosen| {
@@ -99,7 +102,14 @@ impl Timing {
             };
             let chosen = match unit {
                 Some(unit) if unit.is_date && unit.is_trusted => Some(Chosen::sure(0)),
-                _ => self.offset_of(part, block, &nearby, stamp).filter(is_possible),
+                Some(_) => self.offset_of(part, block, &nearby, stamp).filter(is_possible),
+                None => {
+                    let previous = self.offset_before(part, stamp);
+                    let of_burst = self.pacing.offset_of_burst(part, block, &nearby, previous);
+                    of_burst
+                        .map(Chosen::sure)
+                        .or_else(|| self.offset_of(part, block, &nearby, stamp))
+                }
             };
             let Chosen { offset, is_doubtful } = chosen.unwrap_or_else(|| Chosen {
                 offset: self.unanchored_start(part, blocks, pace) - first,
@@ -120,10 +130,10 @@ impl Timing {
         Ok(())
     }
 
-    fn pace_of(&mut self, part: &Part, blocks: &[Block], rays: &[Ray]) -> f64 {
-        let ahead = &blocks[part.block..blocks.len().min(part.block + BLOCKS_AHEAD)];
-        let expected = self.pace.filter(|_| part.step == Step::RunsOn).or(ahead[0].dwell);
-        *self.pace.insert(spacing::pace(ahead, rays, self.report.marks.value, expected))
+    /// The offset of the ray before `part`, unless the stamps restart between them.
+    fn offset_before(&self, part: &Part, stamp: impl Fn(usize) -> i64) -> Option<i64> {
+        let last = self.last.filter(|_| part.step != Step::Restart)?;
+        Some(last - stamp(part.rays.start - 1))
     }
 
     /// `None` if no `Time` anchors the rays of `part`.
@@ -144,7 +154,7 @@ impl Timing {
         let previous = match part.step {
             // Dates are believed until the blocks speak against them.
             Step::Restart => (is_date && !is_before_params(first)).then_some(0),
-            _ => self.last.map(|time| time - stamp(part.rays.start - 1)),
+            _ => self.offset_before(part, &stamp),
         };
 
         let mut chosen = nearby.choose(previous, part.step)?;
@@ -203,9 +213,4 @@ impl Timing {
 /// The `Time` of the parameters just before `part`.
 fn params_time_of(part: &Part, block: &Block) -> Option<i64> {
     block.params_time.filter(|_| part.rays.start == block.rays.start)
-}
-
-/// What stands in for the stamp of ray `number`.
-fn paced(number: u64, pace: f64) -> i64 {
-    (number as f64 * pace) as i64 & spacing::STAMP_MASK as i64
 }
