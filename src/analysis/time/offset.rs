@@ -91,6 +91,25 @@ impl Nearby {
     }
 
     /// The offset after `step`, where `previous` has held so far. `None` if nothing anchors it.
+    ///
+    /// An example, in seconds. `Time` is cut to a whole second, so a block whose last ray is stamped
+    /// 10.3 and whose `Time` is 1010 allows offsets from 999.7 to 1000.7.
+    ///
+    /// | Block | Stamp | `Time` | Allows           |                          |
+    /// |-------|-------|--------|------------------|--------------------------|
+    /// | A     | 10.3  | 1010   | 999.7 to 1000.7  |                          |
+    /// | B     | 20.6  | 1027   | 1006.4 to 1007.4 | The disk stalled for 7 s |
+    /// | C     | 30.9  | 1031   | 1000.1 to 1001.1 |                          |
+    /// | D     | 41.2  | 1041   | 999.8 to 1000.8  |                          |
+    ///
+    /// - At A there is no previous offset. The lowest upper bound is 1000.7, and A, C and D agree on
+    ///   1000.1 to 1000.7. The offset is the middle of that, 1000.4.
+    /// - B does not allow 1000.4. But C and D, the least late from there on, do. So B was written
+    ///   late, and the offset stays. C and D allow it themselves, and nothing more is asked.
+    /// - Had C and D been 7 s later too, three blocks would agree on a rise of over [`SLOW_FLUSH`].
+    ///   No backlog stays so steady, so a clock was set: the offset follows at B, and is doubtful.
+    /// - Had C and D been 7 s earlier, the offset would follow at C, as a writer is never early.
+    /// - Had the file ended with B, it would be a last buffer that waited, and would move nothing.
     pub fn choose(&self, previous: Option<i64>, step: Step) -> Option<Chosen> {
         let Some(own) = self.bounds.first() else { return previous.map(Chosen::sure) };
         if let Some(previous) = previous.filter(|&previous| own.allows(previous)) {
