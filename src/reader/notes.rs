@@ -97,8 +97,9 @@ impl Reader {
         let is_undated = self.block_count() > 0 && self.index().summary.first_date.is_none();
         if is_undated && self.options().time_offset == 0.0 {
             notes.push(Note::on_values(
-                "no block has a plausible date; the radar's clock may never have been set, \
-                 and the option time_offset corrects it",
+                "no block has a plausible date, so the radar's clock may never have been set; \
+                 find the true start in your log, and give the seconds to add as the option \
+                 time_offset",
             ));
         }
 
@@ -107,7 +108,9 @@ impl Reader {
         notes.extend(on_times.map(|(text, bears_on_values)| Note { text, bears_on_values }));
         if let count @ 1.. = timeline.table.steps_back() {
             notes.push(Note::on_values(format!(
-                "time goes back at {count} place(s); rays are kept in file order"
+                "time goes back at {count} place(s), as when the radar's clock is set back; the \
+                 rays stay in the order of the file, so sort or split them there if you need \
+                 times that increase"
             )));
         }
         Ok(notes)

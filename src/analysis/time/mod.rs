@@ -37,8 +37,8 @@ pub const SECOND: i64 = 1_000_000;
 const TOLERANCE: i64 = 3 * SECOND / 2;
 /// Any writer may take this long to write a block.
 const SLOW_FLUSH: i64 = 3 * SECOND;
-/// Dates further behind the blocks' times than this are in another time zone. Nearer ones may be
-/// right, and the writer late.
+/// Dates further from the blocks' times than this are in another time zone. Those that are behind
+/// by less may be right, and the writer late.
 const NEAREST_TIME_ZONE: i64 = 900 * SECOND;
 
 /// A readable ray.

@@ -2,8 +2,9 @@
 
 use super::clock::Unit;
 use super::spacing::{Part, Step};
-use super::{Block, NEAREST_TIME_ZONE, TOLERANCE, seconds};
+use super::{Block, NEAREST_TIME_ZONE, SECOND, TOLERANCE, seconds};
 use crate::format::choices::{Basis, Clock, Decided, TimeMarks};
+use crate::format::header::DAY;
 
 #[derive(Clone, Copy)]
 pub struct Report {
@@ -57,7 +58,10 @@ impl Report {
 
         match self.unit.value {
             Some(unit) if unit.is_date && offset == 0 => self.dated_rays += part.rays.len(),
-            Some(unit) if unit.is_date => self.dates_behind = Some(offset),
+            // Further off, they are wrong stamps, and no clock that the user could prefer.
+            Some(unit) if unit.is_date && offset.unsigned_abs() <= DAY * SECOND as u64 => {
+                self.dates_behind = Some(offset)
+            }
             _ => {}
         }
     }
@@ -69,87 +73,134 @@ impl Report {
         Decided::new(clock, self.unit.basis)
     }
 
-    /// Sentences on the times, each with whether it says that they may be wrong or only estimated.
+    /// What was found about the times and what to do, each with whether the times may be wrong or
+    /// only estimated. "Ray times" in `docs/format.md` has a row for each.
     pub fn notes(&self) -> Vec<(String, bool)> {
-        let mut notes = Vec::new();
-        let longest = seconds(self.longest_block);
-        let has_long_blocks = self.longest_block > TOLERANCE && self.dated_rays < self.rays;
+        let on_values = [
+            self.marks_assumed(),
+            self.undated_blocks(),
+            self.stamps_ignored(),
+            self.unit_assumed(),
+            self.mended_stamps(),
+            self.clocks_disagree(),
+        ];
+        let on_values = on_values.into_iter().flatten().map(|note| (note, true));
+        let restarts = self.restarts().map(|note| (note, false));
+        on_values.chain(self.dates_overruled()).chain(restarts).collect()
+    }
 
-        if self.marks.basis == Basis::Assumed && has_long_blocks {
-            let (assumed, other, error) = match self.marks.value {
-                TimeMarks::LastRay => ("last", "first", "early"),
-                TimeMarks::FirstRay => ("first", "last", "late"),
-            };
-            let note = format!(
-                "a block's Time is assumed to be that of its {assumed} ray; if it is that of the \
-                 {other}, times are up to {longest:.1} s {error}, and the option \
-                 time_marks={other}_ray corrects them"
-            );
-            notes.push((note, true));
-        }
+    /// Whether a wrong reading of the blocks would move rays by much.
+    fn has_long_blocks(&self) -> bool {
+        self.longest_block > TOLERANCE && self.dated_rays < self.rays
+    }
 
-        if self.undated_rays > 0 {
-            let note = format!(
-                "{} of {} rays are in blocks with an impossible date, such as 1970 before the \
-                 computer's clock was set",
-                self.undated_rays, self.rays
-            );
-            notes.push((note, true));
-        }
-
-        let Some(unit) = self.unit.value else {
-            let cause = match self.unit.basis {
-                Basis::Option => "",
-                _ => ", which does not seem to count seconds",
-            };
-            let note = "ray times are estimated from the blocks' times and the dwell time, and not \
-                        taken from ITime";
-            notes.push((format!("{note}{cause}"), true));
-            return notes;
+    fn marks_assumed(&self) -> Option<String> {
+        let (assumed, other, error) = match self.marks.value {
+            TimeMarks::LastRay => ("last", "first", "early"),
+            TimeMarks::FirstRay => ("first", "last", "late"),
         };
+        (self.marks.basis == Basis::Assumed && self.has_long_blocks()).then(|| {
+            format!(
+                "the file does not show whether a block's Time is that of its first ray or its \
+                 last, and the {assumed} was assumed; if that is wrong, times are up to {:.1} s \
+                 {error}, so compare the start with your log, and give the option \
+                 time_marks={other}_ray if they are",
+                seconds(self.longest_block)
+            )
+        })
+    }
 
+    fn undated_blocks(&self) -> Option<String> {
+        (self.undated_rays > 0).then(|| {
+            format!(
+                "{} of {} rays are in blocks with an impossible date, such as 1970 before the \
+                 computer's clock was set; they were timed from the rays next to them, which can \
+                 hide a pause, so check them against your log",
+                self.undated_rays, self.rays
+            )
+        })
+    }
+
+    fn stamps_ignored(&self) -> Option<String> {
+        let (cause, remedy) = match self.unit.basis {
+            Basis::Option => ("clock=block_time ignores the rays' time stamps (ITime)", ""),
+            _ => (
+                "the rays' time stamps (ITime) do not seem to count seconds",
+                ", or name the stamps' unit with the option clock if you know it",
+            ),
+        };
+        self.unit.value.is_none().then(|| {
+            format!(
+                "{cause}, so ray times are estimated from when each block was written and from the \
+                 dwell time; allow for larger errors next to a pause or lost rays{remedy}"
+            )
+        })
+    }
+
+    fn unit_assumed(&self) -> Option<String> {
+        let unit = self.unit.value?;
         // Rays that begin on time under a unit confirm it.
         let is_confirmed = self.unit.is_settled() || self.marks.basis == Basis::Detected;
-        if !is_confirmed && has_long_blocks {
-            let note = format!(
-                "ITime is assumed to count {} a second, which too few blocks confirm; the option \
-                 clock says what it counts",
+        (!is_confirmed && self.has_long_blocks()).then(|| {
+            format!(
+                "the rays' time stamps (ITime) are assumed to count {} a second, which too few \
+                 blocks confirm; if the recording's length looks wrong, name their unit with the \
+                 option clock, or ignore them with clock=block_time",
                 unit.ticks_per_second
-            );
-            notes.push((note, true));
-        }
-        if self.mended_rays > 0 {
-            let note = format!(
-                "the time stamps (ITime) of {} of {} rays do not fit those around them, so their \
-                 times are estimated from their neighbours; leave those rays out if you need exact \
-                 times",
+            )
+        })
+    }
+
+    fn mended_stamps(&self) -> Option<String> {
+        (self.mended_rays > 0).then(|| {
+            format!(
+                "the time stamps (ITime) of {} of {} rays do not fit those around them, so those \
+                 rays were timed from their neighbours; that needs no action, unless such a ray is \
+                 next to a pause, where it may be on the wrong side",
                 self.mended_rays, self.rays
-            );
-            notes.push((note, true));
-        }
-        if self.doubtful_rays > 0 {
-            let note = format!(
-                "the times of {} of {} rays, and of those near them, are estimates: their blocks' \
-                 Time disagrees with ITime, as when a clock is set or a writer stays late, or too few \
-                 blocks anchor them",
+            )
+        })
+    }
+
+    fn clocks_disagree(&self) -> Option<String> {
+        (self.doubtful_rays > 0 && self.unit.value.is_some()).then(|| {
+            format!(
+                "the times of {} of {} rays, and of those near them, are estimates: the time at \
+                 which their blocks were written disagrees with ITime, the rays' own stamp, as when \
+                 a clock is set or the recording program stays late, or too few blocks date them; \
+                 look for a step in time, and check it against your log",
                 self.doubtful_rays, self.rays
-            );
-            notes.push((note, true));
-        }
-        if let Some(offset) = self.dates_behind {
-            let note = format!(
-                "ITime is a date, but {:+.0} s from the blocks' times, which rule; the option clock \
-                 makes ITime rule",
-                -seconds(offset)
-            );
-            // Dates that are ahead cannot be right, and a time zone is no lateness.
-            notes.push((note, (0..NEAREST_TIME_ZONE).contains(&offset)));
-        }
-        if self.restarts > 0 {
-            let count = self.restarts;
-            let note = format!("ITime restarts {count} time(s), and is anchored anew each time");
-            notes.push((note, false));
-        }
-        notes
+            )
+        })
+    }
+
+    fn dates_overruled(&self) -> Option<(String, bool)> {
+        let (offset, unit) = self.dates_behind.zip(self.unit.value)?;
+        let ahead = -seconds(offset);
+        let remedy = match unit.clock(true) {
+            Clock::Fitted => {
+                format!("time_offset={ahead:.0}, as clock has no value for their unit")
+            }
+            clock => format!("clock={}", clock.name()),
+        };
+        let note = format!(
+            "the rays' time stamps (ITime) are dates, but {ahead:+.0} s from the times at which \
+             their blocks were written, as when one clock keeps local time or is set wrongly; ray \
+             times follow the blocks, so if the stamps are the true UTC, give the option {remedy}"
+        );
+        // A ray is not written before it is recorded, so stamps that are a little ahead are wrong.
+        // Those that are behind may show a late writer, and either clock may be in a time zone.
+        let is_a_little_ahead = (-NEAREST_TIME_ZONE..0).contains(&offset);
+        Some((note, !is_a_little_ahead))
+    }
+
+    fn restarts(&self) -> Option<String> {
+        (self.restarts > 0 && self.unit.value.is_some()).then(|| {
+            format!(
+                "the clock that stamps the rays (ITime) restarts {} time(s); the rays after each \
+                 restart are dated by their blocks, so this needs no action",
+                self.restarts
+            )
+        })
     }
 }
