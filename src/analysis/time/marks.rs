@@ -14,7 +14,7 @@ const NEAR_THE_START: i64 = 20 * SECOND;
 /// Rays that begin this soon after the parameters' `Time` leave no room for another reading.
 pub const PROMPT_START: i64 = 5 * SECOND;
 /// A buffer that is carried over is seldom within this share of being full.
-const NEARLY_FULL: f64 = 1.0 / 30.0;
+const NEARLY_FULL: f64 = 1.0 / 60.0;
 
 /// `stamp` gives the microseconds of a ray, which count from 1970 if they `are_dates`.
 pub fn settle(
@@ -72,10 +72,12 @@ pub fn settle(
 
 /// Whether the `Time` of `block` follows `params_time` by little more than one ray takes.
 fn is_dated_with(params_time: i64, block: &Block, stamp: impl Fn(usize) -> i64) -> bool {
-    let length = stamp(block.rays.end - 1) - stamp(block.rays.start);
-    let one_ray = length / (block.rays.len() as i64 - 1).max(1);
-    let longest_wait = one_ray + TOLERANCE.max((NEARLY_FULL * length as f64) as i64);
-    block.time.is_some_and(|time| time - params_time <= longest_wait)
+    // One step, as the block's whole length may include a pause.
+    let middle = block.rays.start + block.rays.len() / 2;
+    let one_ray = stamp(middle) - stamp(middle.saturating_sub(1));
+    let rays_to_wait = 1.0 + NEARLY_FULL * block.rays.len() as f64;
+    let longest_wait = rays_to_wait * one_ray as f64 + TOLERANCE as f64;
+    block.time.is_some_and(|time| (time - params_time) as f64 <= longest_wait)
 }
 
 /// Whether blocks of unequal length are dated as far apart as their last rays, and not their first.

@@ -87,16 +87,23 @@ pub fn parts_by_count(blocks: &[Block]) -> Result<Vec<Part>> {
     }))
 }
 
+/// The time and the number of rays from each of `blocks` to the next, up to the next break.
+fn steps(
+    blocks: &[Block],
+    rays: &[Ray],
+    marks: TimeMarks,
+) -> impl Iterator<Item = (f64, f64)> + Clone {
+    let unbroken = 1 + blocks[1..].iter().take_while(|block| !block.follows_break).count();
+    let marked = blocks[..unbroken].iter().filter_map(move |block| block.marked(marks));
+    marked.clone().zip(marked.skip(1)).map(|((from, start), (to, end))| {
+        ((end - start) as f64, (rays[to].number - rays[from].number) as f64)
+    })
+}
+
 /// The microseconds from ray to ray in the first of `blocks`: `expected`, unless the blocks up to
 /// the next break show another pace. The dwell time holds only in free run, and may be unset.
 fn pace(blocks: &[Block], rays: &[Ray], marks: TimeMarks, expected: Option<f64>) -> f64 {
-    let unbroken = 1 + blocks[1..].iter().take_while(|block| !block.follows_break).count();
-    let marked = blocks[..unbroken].iter().filter_map(|block| block.marked(marks));
-    // The time and the number of rays from each block to the next.
-    let steps = marked.clone().zip(marked.skip(1)).map(|((from, start), (to, end))| {
-        ((end - start) as f64, (rays[to].number - rays[from].number) as f64)
-    });
-
+    let steps = steps(blocks, rays, marks);
     let mut paces: Vec<f64> = steps.clone().map(|(time, count)| time / count).collect();
     // A single step may be a pause.
     let is_enough = paces.len() > usize::from(expected.is_some());
@@ -120,13 +127,15 @@ pub fn first_pace(blocks: &[Block], rays: &[Ray]) -> f64 {
 /// The dwell time, if the rays from the first of `blocks` on come in bursts at that pace.
 ///
 /// The blocks' times alone cannot tell bursts from slow rays. But the first block shows bursts if it
-/// filled since its parameters as the dwell time allows, and much sooner than slow rays would.
+/// filled since its parameters as the dwell time allows, and much sooner than many later ones.
 fn pace_in_bursts(blocks: &[Block], rays: &[Ray]) -> Option<f64> {
     let first = &blocks[0];
     let dwell = first.dwell?;
     let filling = first.time? - first.params_time?;
     let lasts = |pace: f64| (first.rays.len() as f64 * pace) as i64;
-    let slow_pace = pace(blocks, rays, TimeMarks::LastRay, Some(dwell));
-    (lasts(dwell) <= filling + TOLERANCE && filling + SLOW_FLUSH < lasts(slow_pace))
-        .then_some(dwell)
+    let steps = steps(blocks, rays, TimeMarks::LastRay);
+    let is_pause = |&(time, count): &(f64, f64)| lasts(time / count) > filling + SLOW_FLUSH;
+    // Fewer pauses do not mislead the median in `pace`.
+    let has_many_pauses = 3 * steps.clone().filter(is_pause).count() > steps.count();
+    (lasts(dwell) <= filling + TOLERANCE && has_many_pauses).then_some(dwell)
 }
