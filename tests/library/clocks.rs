@@ -1,4 +1,4 @@
-//! Whatever the stamps count, and whichever ray `Time` marks, the blocks' times rule.
+//! Times are right whatever the stamps count, and whichever ray `Time` marks.
 
 use gamicscan::{Basis, Reader};
 use testkit::writer::START;
@@ -98,7 +98,9 @@ fn a_clock_that_fits_spaces_the_rays_evenly_for_five_hours() {
             times.windows(2).all(|pair| ((pair[1] - pair[0]) * 6.0 - 1.0).abs() < 0.02),
             "{name}"
         );
-        assert_eq!(open(&writer.data, "").value_notes().unwrap(), [""; 0], "{name}");
+        // Nothing shows which of two clocks in different time zones is UTC.
+        let notes = open(&writer.data, "").value_notes().unwrap();
+        assert_eq!(notes.len(), usize::from(name.starts_with("local")), "{name}: {notes:?}");
     }
 }
 
@@ -112,8 +114,7 @@ fn the_dialect_and_the_notes_say_how_the_rays_were_timed() {
     ] {
         let reader = open(&begin(stamps).pattern_rays(600, 12).data, "");
         assert_eq!(reading(&reader, "clock"), (clock, basis));
-        assert!(reader.notes().unwrap().concat().contains(note));
-        assert_eq!(reader.value_notes().unwrap().is_empty(), clock != "block_time");
+        assert!(reader.value_notes().unwrap().concat().contains(note));
     }
 }
 
@@ -138,10 +139,13 @@ fn gaps_stay_gaps_whether_the_clock_runs_on_or_stands() {
 }
 
 #[test]
-fn repeated_stamps_move_no_other_ray() {
-    let wrong: [Stamps; 2] = [
+fn repeated_and_wrong_stamps_move_no_other_ray() {
+    let wrong: [Stamps; 5] = [
         |us| if us / 100_000 == 100 { 9_833_333 } else { us },
         |us| if (100..106).contains(&(us / 100_000)) { 9_833_333 } else { us },
+        |us| if us / 100_000 == 110 { us + 5_000_000 } else { us },
+        |us| if us / 100_000 == 118 { u64::MAX } else { us },
+        |us| if us / 100_000 == 110 { us - 200_000 } else { us },
     ];
     for (case, stamps) in wrong.into_iter().enumerate() {
         let mut writer = begin(stamps);
@@ -152,22 +156,6 @@ fn repeated_stamps_move_no_other_ray() {
                 "case {case}, ray {ray}"
             );
         }
-    }
-}
-
-#[test]
-fn a_wrong_stamp_moves_no_other_ray_and_gets_a_value_note() {
-    let wrong: [Stamps; 2] = [
-        |us| if us / 100_000 == 110 { us + 5_000_000 } else { us },
-        |us| if us / 100_000 == 110 { u64::MAX } else { us },
-    ];
-    for stamps in wrong {
-        let mut writer = begin(stamps);
-        let reader = open(&writer.pattern_rays(600, 12).data, "");
-        let times = field(&reader, "time");
-        let is_wrong = |&ray: &usize| (times[ray] - writer.rays[ray].time).abs() > 1.5;
-        assert!((0..600).filter(is_wrong).all(|ray| ray == 66));
-        assert!(!is_wrong(&66) || !reader.value_notes().unwrap().is_empty());
     }
 }
 

@@ -3,7 +3,9 @@
 mod acquisition;
 mod api;
 mod blocks;
+mod bursts;
 mod cache;
+mod carried_rays;
 mod clocks;
 mod corpus;
 mod damage;
@@ -31,3 +33,4 @@ mod tables;
 mod times;
 mod unfolding;
 mod velocity;
+mod wrong_clocks;

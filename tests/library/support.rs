@@ -94,3 +94,15 @@ pub fn assert_whole(reader: &Reader, writer: &Writer, context: &str) {
     );
     assert_eq!(reader.verify().unwrap().warning, None, "{context}");
 }
+
+/// Checks that every ray is within `tolerance` of its true time and later than the one before.
+#[track_caller]
+pub fn assert_true_times(reader: &Reader, writer: &Writer, tolerance: f64, context: &str) {
+    let times = field(reader, "time");
+    assert_eq!(times.len(), writer.rays.len(), "{context}");
+    for (number, (time, ray)) in times.iter().zip(&writer.rays).enumerate() {
+        let error = time - ray.time;
+        assert!(error.abs() <= tolerance, "{context}: ray {number} is {error} s off");
+    }
+    assert!(times.is_sorted_by(|before, after| before < after), "{context}");
+}
