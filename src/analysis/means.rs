@@ -3,6 +3,7 @@
 //! Rays are summed one after another, so a mean does not depend on how they are handed in.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use crate::error::Result;
 use crate::format::moment::{Moment, Scale};
@@ -56,35 +57,42 @@ struct Sum {
     rays_with_data: u64,
 }
 
-/// The running sums of one moment.
-pub struct Sums {
-    moment: &'static Moment,
-    /// What each count adds as a power, or as a cosine and a sine: too slow to work out per gate.
-    terms: Vec<[f32; 2]>,
-    gates: Vec<Sum>,
-    rays: u64,
-}
-
 /// The value of a moment's lowest count, and of its highest.
 fn span(moment: &Moment, scale: Scale) -> [f64; 2] {
     let counts = moment.sample.counts();
     [*counts.start(), *counts.end()].map(|count| f64::from(count) * scale.gain + scale.offset)
 }
 
-impl Sums {
-    /// `scale` is that of any segment to come: they differ only by their Nyquist velocity.
-    pub fn new(moment: &'static Moment, scale: Scale, gates: usize) -> Result<Self> {
+/// What each count adds as a power, or as a cosine and a sine: too slow to work out per gate.
+pub struct Terms(Vec<[f32; 2]>);
+
+impl Terms {
+    /// `scale` is that of any segment: they differ only by their Nyquist velocity.
+    pub fn new(moment: &Moment, scale: Scale) -> Result<Self> {
         let values =
             moment.sample.counts().map(|count| f64::from(count) * scale.gain + scale.offset);
         let nyquist = span(moment, scale)[1].abs();
-        let terms = match Rule::of(moment, false) {
+        Ok(Self(match Rule::of(moment, false) {
             Rule::Power => collect(values.map(|db| [10_f64.powf(db / 10.0) as f32, 0.0]))?,
             Rule::Angle => {
                 let angles = values.map(|velocity| (PI * velocity / nyquist).sin_cos());
                 collect(angles.map(|(sine, cosine)| [cosine as f32, sine as f32]))?
             }
             Rule::Plain => Vec::new(),
-        };
+        }))
+    }
+}
+
+/// The running sums of one moment.
+pub struct Sums {
+    moment: &'static Moment,
+    terms: Arc<Terms>,
+    gates: Vec<Sum>,
+    rays: u64,
+}
+
+impl Sums {
+    pub fn new(moment: &'static Moment, terms: Arc<Terms>, gates: usize) -> Result<Self> {
         Ok(Self { moment, terms, gates: filled(Sum::default(), gates)?, rays: 0 })
     }
 
@@ -92,6 +100,7 @@ impl Sums {
     pub fn add(&mut self, rule: Rule, scale: Scale, values: &[f32], echo: &[f32]) {
         let lowest = span(self.moment, scale)[0] as f32;
         let per_value = scale.gain.recip() as f32;
+        let terms = &self.terms.0[..];
         self.rays += 1;
         for ((sum, &value), &echo) in self.gates.iter_mut().zip(values).zip(echo) {
             if value.is_nan() || echo.is_nan() {
@@ -101,7 +110,7 @@ impl Sums {
             if rule == Rule::Plain {
                 sum.total += f64::from(value);
             } else {
-                let [term, sine] = self.terms[((value - lowest) * per_value + 0.5) as u16 as usize];
+                let [term, sine] = terms[((value - lowest) * per_value + 0.5) as u16 as usize];
                 sum.total += f64::from(term);
                 sum.sines += f64::from(sine);
             }

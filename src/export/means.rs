@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::groups::{Grouping, segments_join};
+use super::groups::{Grouping, segment_groups};
 use crate::analysis::intervals::{Interval, Ray, Run, Sorter};
 use crate::analysis::means::{Rule, Sums, needs_echo};
 use crate::error::{Result, error};
@@ -116,14 +116,14 @@ impl<'a> Means<'a> {
                 scan_type.name()
             ));
         }
+        // Even where no segment has rays, bounds that are no times are refused.
+        segment.rays_between(times.start, times.end)?;
 
+        let reader = segment.reader;
+        let volumes = reader.volumes(|| segment_groups(reader, Grouping::Volume, None))?;
         let mut warning = None;
-        for other in segment.reader.segments() {
-            if other.index() == segment.index()
-                || segments_join(segment, &other, Grouping::Volume, None)?
-            {
-                warning = warning.or(sort_rays(other, &times, &mut sorter)?);
-            }
+        for &member in volumes.members(segment.index()) {
+            warning = warning.or(sort_rays(reader.segment(member)?, &times, &mut sorter)?);
         }
         let (intervals, runs) = sorter.finish(scan_type == ScanType::Fixed)?;
         Ok(Self { segment: *segment, intervals, runs, warning })
@@ -165,8 +165,8 @@ impl<'a> Means<'a> {
         let mut averaged = Vec::new();
         for (&moment, out) in moments.iter().zip(values.chunks_exact_mut(plane_size.max(1))) {
             let first = reader.segment(self.intervals[intervals.start].segment)?;
-            let sums = Sums::new(moment, first.scale(moment.name())?, gates)?;
-            averaged.push(Averaged { moment, sums, out });
+            let terms = reader.terms(moment, first.scale(moment.name())?)?;
+            averaged.push(Averaged { moment, sums: Sums::new(moment, terms, gates)?, out });
         }
 
         let mut needed: Vec<_> = moments.iter().map(|moment| moment.name()).collect();

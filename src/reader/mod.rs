@@ -1,5 +1,6 @@
 //! The safe API: segments, keys, windows of moments and ray times.
 
+mod averaging;
 pub mod blocks;
 mod damage;
 pub mod keys;
@@ -19,6 +20,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
+use self::averaging::Averaging;
 use self::segment::Segment;
 use crate::analysis::sweeps::Pointing;
 use crate::analysis::velocity::Findings;
@@ -52,6 +54,7 @@ pub struct Reader {
     /// One per segment.
     pointing: Vec<OnceLock<Checked<Pointing>>>,
     velocity: OnceLock<Findings>,
+    averaging: Averaging,
 }
 
 impl fmt::Debug for Reader {
@@ -105,6 +108,7 @@ impl Reader {
             timeline: Mutex::default(),
             pointing: Vec::new(),
             velocity: OnceLock::new(),
+            averaging: Averaging::default(),
         };
         let index = &reader.intake.archive.index;
         prepare_for(index, Progress::default(), &mut reader.pointing, &reader.damage)?;
@@ -178,6 +182,7 @@ impl Reader {
     fn keep_only(&mut self, kept_blocks: usize) {
         self.intake.keep_only(kept_blocks);
         self.velocity.take();
+        self.averaging = Averaging::default();
         lock(&self.timeline).keep_only(kept_blocks);
 
         // The last segment of those blocks can still gain rays.

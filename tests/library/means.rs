@@ -289,3 +289,50 @@ fn what_cannot_be_averaged_is_refused() {
     let reader = open(&ppi.data, "");
     assert_fails(Means::new(&reader.segment(0).unwrap(), 60.0, ALWAYS), ErrorKind::Argument, "ppi");
 }
+
+#[test]
+fn each_of_many_volumes_gets_its_own_rays_whichever_is_asked_first() {
+    const VOLUMES: usize = 7;
+    let mut writer = writer(&Settings::new(6, 100));
+    for index in 0..5 * VOLUMES {
+        let volume = index % VOLUMES;
+        let format = [1, 6, 7][volume % 3];
+        let prf = 1000 + 100 * volume as u64;
+        writer.params(&Settings { prf, ..Settings::new(format, 1 + volume as u64) });
+        add_rays(&mut writer, 4, [10.0 + volume as f64, -(volume as f64)]);
+    }
+
+    let means_in = |reader: &Reader, segment: usize| {
+        let segment = reader.segment(segment).unwrap();
+        let means = Means::new(&segment, 3600.0, ALWAYS).unwrap();
+        assert_eq!(ray_counts(&means), [20]);
+        let mut values = vec![0.0; 2 * segment.gate_count().unwrap()];
+        let _ = means.read(&["Z", "V"], 0..1, &mut values).unwrap();
+        values
+    };
+    let reader = open(&writer.data, "");
+    assert_eq!(ray_counts(&means_of(&reader, 3600.0)), [0; 0], "segment 0 has no rays");
+    for segment in (1..=5 * VOLUMES).rev() {
+        let volume = ((segment - 1) % VOLUMES) as f32;
+        let values = means_in(&reader, segment);
+        let (z, v) = (values[0], values[values.len() - 1]);
+        assert!((z - 10.0 - volume).abs() < 0.01 && (v + volume).abs() < 0.06, "{z}, {v}");
+        assert_eq!(bits(&values), bits(&means_in(&open(&writer.data, ""), segment)));
+    }
+}
+
+#[test]
+fn a_refresh_brings_new_segments_into_the_means() {
+    let usual = Settings::new(6, 1);
+    let mut writer = writer(&usual);
+    add_rays(&mut writer, 8, [20.0, -3.0]);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, &writer.data).unwrap();
+    let mut reader = Reader::open(&file).unwrap();
+    assert_eq!(ray_counts(&means_of(&reader, 60.0)), [8]);
+
+    add_rays(writer.params(&Settings { pulse_index: 2, ..usual }), 12, [20.0, -3.0]);
+    std::fs::write(&file, &writer.data).unwrap();
+    let _ = reader.refresh().unwrap();
+    assert_eq!(ray_counts(&means_of(&reader, 60.0)), [20]);
+}
