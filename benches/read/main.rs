@@ -14,6 +14,7 @@ mod ours;
 mod patterns;
 mod peer;
 mod profiles;
+mod segments;
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -100,12 +101,13 @@ enum Part {
     Alone(fn(&Path)),
 }
 
-const PARTS: [(&str, Part); 7] = [
+const PARTS: [(&str, Part); 8] = [
     ("peers", Part::OfEachFile(compare)),
     ("patterns", Part::OfEachFile(patterns::measure)),
     ("calls", Part::OfEachFile(calls::measure)),
     ("profiles", Part::OfEachFile(profiles::measure)),
     ("convert", Part::OfEachFile(convert::measure)),
+    ("segments", Part::Alone(segments::measure)),
     ("following", Part::Alone(following::measure)),
     ("dealias", Part::Alone(dealias::measure)),
 ];

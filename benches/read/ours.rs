@@ -4,7 +4,7 @@ use std::ffi::{CStr, CString};
 use std::ops::Range;
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::ptr::null_mut;
+use std::ptr::{null, null_mut};
 
 use gamicscan::ffi::*;
 
@@ -99,6 +99,33 @@ impl Handle {
         // SAFETY: the reader is open, and both outputs are writable.
         check(unsafe { gscan_find_rays(self.0, 0, start, end, &mut first, &mut count) });
         first as usize..(first + count) as usize
+    }
+
+    /// Z and V of every volume over intervals of `seconds`. Returns the number of intervals.
+    pub fn read_all_means(&self, seconds: f64, values: &mut [f32]) -> i64 {
+        // SAFETY: the reader is open.
+        let count = unsafe { gscan_segment_count(self.0) };
+        let mut volumes = vec![0; count as usize];
+        // SAFETY: the reader is open, the names may be NULL, and `volumes` has `count` elements.
+        check(unsafe {
+            gscan_segment_groups(self.0, GSCAN_GROUP_VOLUME, null(), volumes.as_mut_ptr(), count)
+        });
+
+        let (start, end) = (f64::NEG_INFINITY, f64::INFINITY);
+        let (mut next_volume, mut intervals) = (0, 0);
+        for (segment, volume) in (0..).zip(volumes) {
+            if volume != next_volume {
+                continue;
+            }
+            next_volume += 1;
+            let (names, out, room) = (c"Z,V".as_ptr(), values.as_mut_ptr(), values.len() as i64);
+            // SAFETY: the reader is open, `names` ends in a NUL, and `out` has `room` elements.
+            unsafe {
+                intervals += gscan_interval_count(self.0, segment, seconds, start, end);
+                check(gscan_read_means(self.0, segment, names, seconds, start, end, out, room));
+            }
+        }
+        intervals
     }
 
     pub fn next_block(&mut self) -> Option<gscan_block> {
