@@ -1,5 +1,6 @@
 //! The options string.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
@@ -64,6 +65,8 @@ pub struct Options {
     pub(crate) threads: usize,
     pub(crate) cache_bytes: u64,
     pub(crate) portable: bool,
+    /// The last value given for each option, as it was written.
+    given: BTreeMap<&'static str, String>,
 }
 
 #[derive(Clone, Debug)]
@@ -328,7 +331,13 @@ impl Options {
         (option.set)(self, value).map_err(|expected| {
             error!(Option, "the option {key} is given {value:?}; write {key}=VALUE with {expected}")
         })?;
+        self.given.insert(option.name, value.into());
         Ok(self)
+    }
+
+    /// The options that were given, with their values, in the order of [`OPTIONS`].
+    pub(crate) fn given(&self) -> impl Iterator<Item = (&'static OptionInfo, &str)> {
+        OPTIONS.iter().filter_map(|option| Some((option, self.given.get(option.name)?.as_str())))
     }
 
     /// Whether damage is a failure.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::error::Result;
-use crate::{Reader, Segment};
+use crate::{OptionInfo, Options, Reader, Segment};
 
 /// The rules that exported data says it follows. The numbers are those of the C ABI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,7 +122,23 @@ pub fn global_attributes(convention: Convention) -> impl Iterator<Item = &'stati
     GLOBAL.iter().filter(move |attribute| attribute.belongs_in(convention))
 }
 
-/// The `history` attribute: how the file was read, its notes and its damage, one a line.
+/// The options given, as they could be given again, unless there are none.
+///
+/// Those that change nothing are left out, so that equal data has an equal history. The bindings
+/// add some themselves: `fill=nan`, which is the default, and whatever `cache_bytes` is free.
+fn options_given(options: &Options) -> Option<String> {
+    let changes_nothing = |option: &OptionInfo| {
+        option.group == "Speed and memory" || (option.name == "fill" && options.fill().is_nan())
+    };
+    let pairs: Vec<String> = (options.given())
+        .filter(|(option, _)| !changes_nothing(option))
+        .map(|(option, value)| format!("{}={value}", option.name))
+        .collect();
+    (!pairs.is_empty()).then(|| format!("Options given: {}", pairs.join(",")))
+}
+
+/// The `history` attribute: how the file was read, the options given, its notes and its damage,
+/// one a line.
 pub fn history(reader: &Reader) -> Result<String> {
     let readings: Vec<String> = reader
         .readings()?
@@ -132,6 +148,7 @@ pub fn history(reader: &Reader) -> Result<String> {
     let version = env!("CARGO_PKG_VERSION");
 
     let mut lines = vec![format!("Read by gamicscan {version} as {}", readings.join(", "))];
+    lines.extend(options_given(reader.options()));
     lines.extend(reader.options().unfold.then(|| UNFOLDED.into()));
     lines.extend(reader.notes()?);
     lines.extend(reader.damage_summary().map(|summary| format!("The input is damaged: {summary}")));

@@ -1,7 +1,7 @@
-//! Which segments and sweeps are exported together.
+//! Which segments and sweeps are exported together, and what an export says of itself.
 
 use gamicscan::Reader;
-use gamicscan::export::{Grouping, Variable, segment_groups, segments_join, sweeps_join};
+use gamicscan::export::{Grouping, Variable, history, segment_groups, segments_join, sweeps_join};
 use testkit::{Dialect, Settings, Writer};
 
 /// A file with one segment of a few rays for each of `all`.
@@ -70,4 +70,16 @@ fn zero_is_a_coordinate_unless_the_position_is_unset() {
     assert_eq!(site([51.5, 0.0, 0.0], ""), [Some(51.5), Some(0.0), Some(0.0)]);
     assert_eq!(site([0.0; 3], ""), [None; 3]);
     assert_eq!(site([0.0, 0.0, 80.0], "latitude=35"), [Some(35.0), None, Some(80.0)]);
+}
+
+#[test]
+fn the_history_has_the_last_value_of_each_option_that_could_change_the_data() {
+    let history_under = |options| history(&file_of(&[usual()], options)).unwrap();
+    let given = history_under("Gate_Spacing=30, time_offset=1,nyquist=12,time_offset=3600,fill=0");
+    let line = "Options given: fill=0,nyquist=12,time_offset=3600,gate_spacing=30";
+    assert!(given.lines().any(|each| each == line), "{given}");
+
+    assert!(!history_under("").contains("Options"));
+    let idle = "threads=1,cache_bytes=1e6,portable=1,fill=0,fill=nan";
+    assert_eq!(history_under(idle), history_under(""));
 }
