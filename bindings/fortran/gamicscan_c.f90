@@ -55,6 +55,8 @@ module gamicscan_c
     integer(c_int32_t), parameter :: GSCAN_GROUP_ARRAY = 1
     integer(c_int32_t), parameter :: GSCAN_GROUP_VOLUME = 2
     integer(c_int32_t), parameter :: GSCAN_GROUP_FILE = 3
+    integer(c_int32_t), parameter :: GSCAN_CONTENTS_RAYS = 1
+    integer(c_int32_t), parameter :: GSCAN_CONTENTS_MEANS = 2
 
     type, bind(C) :: gscan_block
         integer(c_int64_t) :: index, type, offset, length, time, last_params, last_block
@@ -470,6 +472,20 @@ module gamicscan_c
             integer(c_int64_t), intent(inout), optional :: needed
             integer(c_int32_t), intent(inout), optional :: value_type
             integer(c_int32_t) :: gscan_attribute_at
+        end function
+
+        function gscan_export_attribute_at(reader, segments, segment_count, contents, convention, variable, &
+                                           index, text, capacity, needed, value_type) bind(C)
+            import
+            type(c_ptr), value :: reader
+            integer(c_int64_t), intent(in) :: segments(*)
+            integer(c_int64_t), value :: segment_count, index, capacity
+            integer(c_int32_t), value :: contents, convention
+            character(kind=c_char), intent(in) :: variable(*)
+            character(kind=c_char), intent(inout) :: text(*)
+            integer(c_int64_t), intent(inout), optional :: needed
+            integer(c_int32_t), intent(inout), optional :: value_type
+            integer(c_int32_t) :: gscan_export_attribute_at
         end function
 
         function gscan_read_variable(reader, variable, first_segment, segment_count, values, capacity) bind(C)

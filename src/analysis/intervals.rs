@@ -17,8 +17,14 @@ const SAME_AIM: f64 = 1.0;
 pub struct Interval {
     /// Its middle, in UTC seconds since 1970.
     pub time: f64,
+    /// Its start, which is a multiple of its length, whenever its first ray came.
+    pub start_time: f64,
+    /// Its end, which is the first time that is not in it.
+    pub end_time: f64,
     /// The number of rays that count; never 0.
     pub ray_count: u64,
+    /// The pulses of all those rays, unless the file does not give them or they are too many.
+    pub n_samples: Option<i32>,
     /// The segment with most of those rays, whose settings describe the interval.
     pub segment: usize,
     /// The mean of the rays, in degrees from 0 up to 360.
@@ -34,6 +40,7 @@ pub struct Ray {
     pub time: f64,
     pub azimuth: f64,
     pub elevation: f64,
+    pub pulses: Option<u64>,
 }
 
 /// Consecutive rays of one segment that fall in one interval.
@@ -45,6 +52,7 @@ pub struct Run {
     pub interval: usize,
     pub segment: usize,
     pub rays: Range<u64>,
+    pulses_per_ray: Option<u64>,
     first_azimuth: f64,
     /// The sums of the rays' turns from that azimuth, and of their elevations.
     turns: f64,
@@ -113,6 +121,7 @@ impl Sorter {
             interval: 0,
             segment: ray.segment,
             rays: ray.index..ray.index + 1,
+            pulses_per_ray: ray.pulses,
             first_azimuth: ray.azimuth,
             turns: 0.0,
             elevations: ray.elevation,
@@ -150,9 +159,16 @@ fn interval_of(runs: &[Run], main: &Run, length: i64) -> Interval {
     let turns = runs.iter().map(|run| {
         run.turns + run.ray_count() as f64 * turn(main.first_azimuth, run.first_azimuth)
     });
+    let pulses = runs.iter().try_fold(0_u64, |sum, run| {
+        sum.checked_add(run.pulses_per_ray?.checked_mul(run.ray_count())?)
+    });
+    let time_at = |share: f64| (main.number as f64 + share) * length as f64 / SECOND as f64;
     Interval {
-        time: (main.number as f64 + 0.5) * length as f64 / SECOND as f64,
+        time: time_at(0.5),
+        start_time: time_at(0.0),
+        end_time: time_at(1.0),
         ray_count,
+        n_samples: pulses.and_then(|pulses| pulses.try_into().ok()),
         segment: main.segment,
         azimuth: (main.first_azimuth + turns.sum::<f64>() / ray_count as f64 + 360.0) % 360.0,
         elevation: runs.iter().map(|run| run.elevations).sum::<f64>() / ray_count as f64,

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::contents::Condition;
 use crate::error::Result;
 use crate::{OptionInfo, Options, Reader, Segment};
 
@@ -33,7 +34,7 @@ impl fmt::Display for AttributeValue {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 enum Source {
     Text(&'static str),
     NumericKey(&'static str),
@@ -41,22 +42,27 @@ enum Source {
     NameKey(&'static str),
     /// Whether V is as stored.
     Unfolding,
+    /// The Nyquist velocity times this sign.
+    FoldLimit(f64),
+    /// How the moment of this name is averaged.
+    CellMethods(&'static str),
     History,
 }
 
 /// An attribute of a variable, or of the whole file.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Attribute {
     /// Such as `units`.
     pub name: &'static str,
     source: Source,
     only_in: Option<Convention>,
+    pub(super) condition: Condition,
 }
 
 impl Attribute {
     const fn new(name: &'static str, source: Source) -> Self {
-        Self { name, source, only_in: None }
+        Self { name, source, only_in: None, condition: Condition::Always }
     }
 
     pub(super) const fn text(name: &'static str, text: &'static str) -> Self {
@@ -71,6 +77,24 @@ impl Attribute {
         Self::new("comment", Source::Unfolding)
     }
 
+    /// CfRadial 1.4, section 4.10. Without them, LROSE averages +3.9 and -3.9 m/s to 0.
+    pub(super) fn on_folding() -> [Self; 3] {
+        [
+            Self::text("field_folds", "true"),
+            Self::new("fold_limit_lower", Source::FoldLimit(-1.0)),
+            Self::new("fold_limit_upper", Source::FoldLimit(1.0)),
+        ]
+        .map(|attribute| attribute.only_if(Condition::OneFold))
+    }
+
+    pub(super) const fn cell_methods(moment: &'static str) -> Self {
+        Self::new("cell_methods", Source::CellMethods(moment)).only_if(Condition::OfMeans)
+    }
+
+    pub(super) const fn only_if(self, condition: Condition) -> Self {
+        Self { condition, ..self }
+    }
+
     pub(super) const fn only_in(self, convention: Convention) -> Self {
         Self { only_in: Some(convention), ..self }
     }
@@ -83,7 +107,11 @@ impl Attribute {
     pub fn value(&self, reader: &Reader, segment: &Segment) -> Result<AttributeValue> {
         let text = match self.source {
             Source::NumericKey(key) => return segment.number(key, 0).map(AttributeValue::Number),
+            Source::FoldLimit(sign) => {
+                return Ok(AttributeValue::Number(sign * segment.number("nyquist", 0)?));
+            }
             Source::Text(text) => text.into(),
+            Source::CellMethods(moment) => segment.cell_methods(moment)?.into(),
             Source::NameKey(key) => segment.text(key).unwrap_or_default(),
             Source::Unfolding if reader.options().unfold => UNFOLDED.into(),
             Source::Unfolding => AS_STORED.into(),

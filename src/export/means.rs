@@ -1,9 +1,11 @@
 //! Means over time of a segment and all that join it.
 
+use std::fmt;
 use std::ops::Range;
 use std::sync::Mutex;
 
 use super::groups::{Grouping, segment_groups};
+use super::instrument::n_samples;
 use crate::analysis::intervals::{Interval, Ray, Run, Sorter};
 use crate::analysis::means::{Rule, Sums, needs_echo};
 use crate::error::{Result, error};
@@ -40,6 +42,16 @@ pub struct Means<'a> {
     runs: Vec<Run>,
     /// On the first damage among the rays within the bounds.
     pub(crate) warning: Option<String>,
+}
+
+impl fmt::Debug for Means<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter
+            .debug_struct("Means")
+            .field("segment", &self.segment.index())
+            .field("interval_count", &self.intervals.len())
+            .finish_non_exhaustive()
+    }
 }
 
 /// One moment on its way from windows of rays to the caller's means.
@@ -79,6 +91,7 @@ fn sort_rays(segment: Segment, times: &Range<f64>, sorter: &mut Sorter) -> Resul
         rays if rays.is_empty() => rays,
         rays => rays.start.saturating_sub(1)..segment.ray_count().min(rays.end + 1),
     };
+    let pulses = n_samples(&segment).map(|pulses| pulses as u64);
     let mut warning = None;
     for first in rays.clone().step_by(HEADER_WINDOW as usize) {
         let window = first..rays.end.min(first + HEADER_WINDOW);
@@ -96,6 +109,7 @@ fn sort_rays(segment: Segment, times: &Range<f64>, sorter: &mut Sorter) -> Resul
                 time: time[at],
                 azimuth: azimuth[at],
                 elevation: elevation[at],
+                pulses,
             })?;
         }
     }

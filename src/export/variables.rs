@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::attributes::{Attribute, Convention};
+use super::contents::{Condition, Contents};
 use super::instrument::{self, beam_width, coordinate, known};
 use crate::error::{Result, error};
 use crate::format::choices::choices;
@@ -26,6 +27,8 @@ choices! {
         Instrument = "instrument",
         /// What it measured: [`Segment::read_moments`].
         Moment = "moment",
+        /// What a mean covers: its [`Interval`](crate::Interval). Only in [`variables_of_means`].
+        Interval = "interval",
     }
 
     /// The type that CfRadial gives a variable's values; for a moment, once they are unpacked.
@@ -47,7 +50,7 @@ choices! {
 type PerSegment = fn(&Segment) -> Option<f64>;
 
 /// A variable of exported data.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Variable {
     /// Its name in CfRadial and xarray.
@@ -56,7 +59,7 @@ pub struct Variable {
     pub pyart_name: &'static str,
     /// What it describes.
     pub role: Role,
-    /// Some of `time`, `range`, `sweep` and `frequency`.
+    /// Some of `time`, `range`, `sweep`, `frequency` and `nv`, the two ends of an interval.
     pub dimensions: &'static [&'static str],
     /// The type of its values.
     pub value_type: ValueType,
@@ -69,6 +72,7 @@ pub struct Variable {
 const SCALAR: &[&str] = &[];
 const PER_RAY: &[&str] = &["time"];
 const PER_SWEEP: &[&str] = &["sweep"];
+const TIME_BOUNDS: &str = "time_bounds";
 
 impl Variable {
     fn new(
@@ -115,14 +119,35 @@ impl Variable {
     /// The variable called `name` in any letter case. A moment also answers to its short name.
     pub fn named(name: &str) -> Result<&'static Self> {
         let short_names = variables().iter().filter_map(|each| Some((each.quantity?.name, each)));
-        let names = variables().iter().map(|each| (each.name, each));
+        let names = variables().iter().chain(variables_of_means()).map(|each| (each.name, each));
         find_named("variable", name, names.chain(short_names))
     }
 
-    /// Its attributes. Those that depend on how a writer stores it are the writer's to add:
-    /// `_FillValue`, `scale_factor`, `add_offset`, and the `units` of `time`.
-    pub fn attributes(&self, convention: Convention) -> impl Iterator<Item = &Attribute> {
+    fn attributes_in(&self, convention: Convention) -> impl Iterator<Item = &Attribute> {
         self.attributes.iter().filter(move |attribute| attribute.belongs_in(convention))
+    }
+
+    /// The attributes that it has in every export. Those that depend on how a writer stores it are
+    /// the writer's to add: `_FillValue`, `scale_factor`, `add_offset`, and the `units` of `time`.
+    pub fn attributes(&self, convention: Convention) -> impl Iterator<Item = &Attribute> {
+        self.attributes_in(convention).filter(|attribute| attribute.condition == Condition::Always)
+    }
+
+    /// [`Self::attributes`], with those that are true of an export of just these `segments`: where
+    /// V folds, and for means the `bounds` of `time` and each moment's `cell_methods`.
+    pub fn attributes_for(
+        &self,
+        convention: Convention,
+        contents: Contents,
+        segments: &[Segment],
+    ) -> Result<Vec<&Attribute>> {
+        let mut attributes = Vec::new();
+        for attribute in self.attributes_in(convention) {
+            if attribute.condition.holds(contents, segments)? {
+                attributes.push(attribute);
+            }
+        }
+        Ok(attributes)
     }
 
     /// Its value throughout `segment`, or `None` where the file does not give it.
@@ -147,7 +172,8 @@ fn coordinates() -> [Variable; 5] {
         per_ray("time", ValueType::Float64)
             .text("standard_name", "time")
             .cfradial("long_name", "time_in_seconds_since_volume_start")
-            .cfradial("calendar", "gregorian"),
+            .cfradial("calendar", "gregorian")
+            .with(Attribute::text("bounds", TIME_BOUNDS).only_if(Condition::OfMeans)),
         Variable::new("range", Role::Range, &["range"], ValueType::Float32)
             .described("range_to_measurement_volume", "meters")
             .cfradial("standard_name", "projection_range_coordinate")
@@ -245,13 +271,17 @@ fn moment(quantity: &'static Quantity) -> Variable {
             .described(quantity.long_name, units)
             .text("standard_name", quantity.standard_name)
             .text("proposed_standard_name", quantity.proposed_standard_name)
-            .cfradial("coordinates", "elevation azimuth range");
-    variable.attributes.extend((quantity.name == "V").then(Attribute::on_unfolding));
+            .cfradial("coordinates", "elevation azimuth range")
+            .with(Attribute::cell_methods(quantity.name));
+    if quantity.name == "V" {
+        variable.attributes.push(Attribute::on_unfolding());
+        variable.attributes.extend(Attribute::on_folding());
+    }
     let pyart_name = quantity.pyart_name.unwrap_or(quantity.export_name);
     Variable { pyart_name, quantity: Some(quantity), ..variable }
 }
 
-/// Every exported variable: coordinates, site, sweeps, instrument parameters, then moments.
+/// The variables of every export: coordinates, site, sweeps, instrument parameters, then moments.
 pub fn variables() -> &'static [Variable] {
     static ALL: LazyLock<Vec<Variable>> = LazyLock::new(|| {
         let mut all = [&coordinates()[..], &site(), &sweeps(), &instrument_parameters()].concat();
@@ -263,4 +293,18 @@ pub fn variables() -> &'static [Variable] {
         all
     });
     &ALL
+}
+
+/// The variables that means have besides [`variables`].
+pub fn variables_of_means() -> &'static [Variable] {
+    static ALL: LazyLock<[Variable; 2]> = LazyLock::new(|| {
+        [
+            // CF, section 7.1: it takes its units and all else from `time`.
+            Variable::new(TIME_BOUNDS, Role::Interval, &["time", "nv"], ValueType::Float64),
+            Variable::new("ray_count", Role::Interval, PER_RAY, ValueType::Int32)
+                .described("number of rays averaged", "1")
+                .text("comment", "Each time is the middle of the interval in time_bounds."),
+        ]
+    });
+    &*ALL
 }

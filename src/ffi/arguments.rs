@@ -52,6 +52,20 @@ pub fn rays_from(first_ray: i64, ray_count: i64) -> Result<Range<u64>> {
     Ok(first..first + index_from(ray_count, "ray_count")? as u64)
 }
 
+/// An array that the caller has filled.
+pub unsafe fn input_from<'a, T>(items: *const T, count: usize, name: &str) -> Result<&'a [T]> {
+    match count {
+        0 => Ok(&[]),
+        _ if items.is_null() => Err(is_null(name)),
+        _ if !items.is_aligned() => Err(error!(Argument, "`{name}` is not aligned for its type")),
+        _ if count > isize::MAX as usize / size_of::<T>() => {
+            Err(error!(Argument, "`{name}` cannot have {count} elements"))
+        }
+        // SAFETY: aligned and not NULL, and by the contract it holds `count` elements.
+        _ => Ok(unsafe { std::slice::from_raw_parts(items, count) }),
+    }
+}
+
 pub unsafe fn buffer_from<'a, T>(
     buffer: *mut T,
     capacity: i64,

@@ -2,13 +2,17 @@
 
 use libc::c_char;
 
-use super::arguments::{Names, buffer_from, index_from, output, set_optional, text_from, text_out};
+use super::arguments::{
+    Names, buffer_from, index_from, input_from, output, set_optional, text_from, text_out,
+};
 use super::guard::guard;
 use super::handle::{decodable_from, gscan_reader, reader_from, segment_from};
 use super::keys::{GSCAN_TYPE_DOUBLE, GSCAN_TYPE_TEXT};
 use super::status::{GSCAN_END, GSCAN_OK};
+use crate::Segment;
 use crate::error::{Result, error};
-use crate::export::{self, AttributeValue, Convention, Grouping, Variable};
+use crate::export::{self, Attribute, AttributeValue, Contents, Convention, Grouping, Variable};
+use crate::memory::with_capacity;
 use crate::names::find_named;
 use crate::reader::segment::room_for;
 
@@ -24,6 +28,19 @@ pub const GSCAN_GROUP_VOLUME: i32 = 2;
 /// Those that also have the same scales, frequency, beam widths and pulsing mode, which make one
 /// CfRadial or UF file.
 pub const GSCAN_GROUP_FILE: i32 = 3;
+
+/// An export of rays as they were recorded.
+pub const GSCAN_CONTENTS_RAYS: i32 = 1;
+/// An export of means over time.
+pub const GSCAN_CONTENTS_MEANS: i32 = 2;
+
+fn contents_from(code: i32) -> Result<Contents> {
+    match code {
+        GSCAN_CONTENTS_RAYS => Ok(Contents::Rays),
+        GSCAN_CONTENTS_MEANS => Ok(Contents::Means),
+        _ => Err(error!(Argument, "`contents` is {code}, and no GSCAN_CONTENTS_ constant")),
+    }
+}
 
 fn convention_from(code: i32) -> Result<Convention> {
     match code {
@@ -53,6 +70,7 @@ unsafe fn names_from<'a>(moments: *const c_char) -> Result<Option<Vec<&'a str>>>
 
 /// The name of the exported variable at `index`, or NULL after the last. These are CfRadial's names,
 /// such as "azimuth", "nyquist_velocity" and "DBZH", and are the same for every file.
+/// Means also have "time_bounds" and "ray_count", which are not listed here.
 #[unsafe(no_mangle)]
 pub extern "C" fn gscan_variable_name(index: i64) -> *const c_char {
     static NAMES: Names = Names::new();
@@ -73,7 +91,8 @@ fn property_of(variable: &Variable, property: &str) -> Result<String> {
 /// Copies one `property` of an exported variable. A moment may also be named as in "Z".
 ///
 /// "role" says where its values are: ray (the ray field of that name), range, site or instrument
-/// (gscan_read_variable()), sweep (gscan_sweep_at() and gscan_sweep_text()), or moment.
+/// (gscan_read_variable()), sweep (gscan_sweep_at() and gscan_sweep_text()), moment, or, for the two
+/// that only means have, interval (gscan_read_interval_field()).
 /// "dimensions" is such as "time,range", and empty for a scalar. "type" is float64, float32, int32,
 /// int8 or text. "moment" is a moment's short name, and otherwise empty. "pyart_name" is its name in
 /// Py-ART's own vocabulary.
@@ -92,6 +111,32 @@ pub unsafe extern "C" fn gscan_variable_text(
             Ok((property_of(variable, text_from(property, "property")?)?, GSCAN_OK))
         })
     })
+}
+
+/// Copies out the attribute that `find` gives, with its value for the segment that it gives.
+unsafe fn attribute_out<'a>(
+    text: *mut c_char,
+    capacity: i64,
+    needed: *mut i64,
+    value_type: *mut i32,
+    find: impl FnOnce() -> Result<(Option<&'static Attribute>, Segment<'a>)>,
+) -> Result<i32> {
+    let mut found_type = GSCAN_TYPE_TEXT;
+    let produce = || {
+        let (Some(attribute), segment) = find()? else { return Ok((String::new(), GSCAN_END)) };
+        let value = attribute.value(segment.reader, &segment)?;
+        if matches!(value, AttributeValue::Number(_)) {
+            found_type = GSCAN_TYPE_DOUBLE;
+        }
+        Ok((format!("{}={value}", attribute.name), GSCAN_OK))
+    };
+    // SAFETY: the contract is passed on.
+    let status = unsafe { text_out(text, capacity, needed, produce) }?;
+    if status == GSCAN_OK {
+        // SAFETY: the contract is passed on.
+        unsafe { set_optional(value_type, found_type) };
+    }
+    Ok(status)
 }
 
 /// Copies a variable's attribute at `index` as "name=value", for data that begins in `segment`.
@@ -114,28 +159,61 @@ pub unsafe extern "C" fn gscan_attribute_at(
 ) -> i32 {
     // SAFETY: the module's contract covers all five pointers.
     guard(|| unsafe {
-        let mut found_type = GSCAN_TYPE_TEXT;
-        let status = text_out(text, capacity, needed, || {
-            let reader = reader_from(reader)?;
-            let segment = reader.segment(index_from(segment, "segment")?)?;
+        attribute_out(text, capacity, needed, value_type, || {
+            let segment = segment_from(reader, segment)?;
             let convention = convention_from(convention)?;
             let index = index_from(index, "index")?;
-
             let attribute = match text_from(variable, "variable")? {
                 "" => export::global_attributes(convention).nth(index),
                 name => Variable::named(name)?.attributes(convention).nth(index),
             };
-            let Some(attribute) = attribute else { return Ok((String::new(), GSCAN_END)) };
-            let value = attribute.value(reader, &segment)?;
-            if matches!(value, AttributeValue::Number(_)) {
-                found_type = GSCAN_TYPE_DOUBLE;
+            Ok((attribute, segment))
+        })
+    })
+}
+
+/// Like gscan_attribute_at(), with the further attributes that are true of one export. That holds
+/// `contents`, a GSCAN_CONTENTS_ constant, of the `segment_count` segments listed in `segments`.
+///
+/// V has field_folds and its limits if it is folded at one Nyquist velocity in all of them. For
+/// means, list the intervals' segments: time then has bounds, and each moment its cell_methods.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_export_attribute_at(
+    reader: *const gscan_reader,
+    segments: *const i64,
+    segment_count: i64,
+    contents: i32,
+    convention: i32,
+    variable: *const c_char,
+    index: i64,
+    text: *mut c_char,
+    capacity: i64,
+    needed: *mut i64,
+    value_type: *mut i32,
+) -> i32 {
+    // SAFETY: the module's contract covers all six pointers.
+    guard(|| unsafe {
+        attribute_out(text, capacity, needed, value_type, || {
+            let reader = reader_from(reader)?;
+            let indices =
+                input_from(segments, index_from(segment_count, "segment_count")?, "segments")?;
+            let mut segments = with_capacity(indices.len())?;
+            for &index in indices {
+                segments.push(reader.segment(index_from(index, "segments")?)?);
             }
-            Ok((format!("{}={value}", attribute.name), GSCAN_OK))
-        })?;
-        if status == GSCAN_OK {
-            set_optional(value_type, found_type);
-        }
-        Ok(status)
+            let no_segment =
+                || error!(Argument, "`segment_count` is 0, and an export needs a segment");
+            let first = *segments.first().ok_or_else(no_segment)?;
+
+            let contents = contents_from(contents)?;
+            let convention = convention_from(convention)?;
+            let index = index_from(index, "index")?;
+            let attributes = match text_from(variable, "variable")? {
+                "" => export::global_attributes(convention).collect(),
+                name => Variable::named(name)?.attributes_for(convention, contents, &segments)?,
+            };
+            Ok((attributes.get(index).copied(), first))
+        })
     })
 }
 

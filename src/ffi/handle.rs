@@ -4,7 +4,7 @@ use std::path::Path;
 
 use libc::c_char;
 
-use super::arguments::{bytes_from, index_from, is_null, output, text_from};
+use super::arguments::{bytes_from, index_from, input_from, is_null, output, text_from};
 use super::guard::{guard, status_of};
 use super::status::GSCAN_OK;
 use crate::error::Result;
@@ -103,12 +103,8 @@ pub unsafe extern "C" fn gscan_open_memory(
     reader: *mut *mut gscan_reader,
 ) -> i32 {
     let open = |options: &Options| {
-        let bytes = match index_from(size, "size")? {
-            0 => &[],
-            _ if bytes.is_null() => return Err(is_null("bytes")),
-            // SAFETY: `bytes` is not NULL, and by the module's contract it holds `size` bytes.
-            size => unsafe { std::slice::from_raw_parts(bytes, size) },
-        };
+        // SAFETY: the module's contract covers `bytes`.
+        let bytes = unsafe { input_from(bytes, index_from(size, "size")?, "bytes") }?;
         let mut copy = with_capacity(bytes.len())?;
         copy.extend_from_slice(bytes);
         Reader::from_bytes(copy, options)

@@ -33,17 +33,21 @@ pub unsafe extern "C" fn gscan_interval_count(
 
 type IntervalField = fn(&Interval) -> f64;
 
-const INTERVAL_FIELDS: [(&str, IntervalField); 5] = [
+const INTERVAL_FIELDS: [(&str, IntervalField); 8] = [
     ("time", |interval| interval.time),
+    ("start_time", |interval| interval.start_time),
+    ("end_time", |interval| interval.end_time),
     ("ray_count", |interval| interval.ray_count as f64),
+    ("n_samples", |interval| interval.n_samples.map_or(f64::NAN, f64::from)),
     ("azimuth", |interval| interval.azimuth),
     ("elevation", |interval| interval.elevation),
     ("segment", |interval| interval.segment as f64),
 ];
 
 /// Reads one value for each interval that gscan_interval_count() counts. `name` is "time" (its
-/// middle), "ray_count", "azimuth" or "elevation" (the means of its rays), or "segment": the one
-/// with most of its rays, whose settings, such as the Nyquist velocity, describe it.
+/// middle), "start_time", "end_time", "ray_count", "n_samples" (the pulses of all its rays, or NaN),
+/// "azimuth" or "elevation" (the means of its rays), or "segment": the one with most of its rays,
+/// whose settings, such as the Nyquist velocity, describe it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_read_interval_field(
     reader: *const gscan_reader,

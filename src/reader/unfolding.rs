@@ -111,6 +111,23 @@ impl<'a> Segment<'a> {
         })
     }
 
+    /// Whether V of any ray is unfolded, as it is even where a scan only passes the zenith.
+    pub(crate) fn has_unfolded_rays(&self) -> Result<bool> {
+        let reader = self.reader;
+        let mut any = false;
+        if reader.options().unfold {
+            reader.intake.visit_headers(
+                self.file_rays(),
+                Detail::StampAndAngles,
+                |_, header| {
+                    any |= header.is_some_and(|header| reader.tilt_of(header).is_some());
+                    Ok(())
+                },
+            )?;
+        }
+        Ok(any)
+    }
+
     /// Whether the option `unfold` is on and the antenna points up, so that V is unfolded.
     pub fn is_unfolded(&self) -> Result<bool> {
         Ok(self.reader.options().unfold && self.scan_type()? == ScanType::Vertical)

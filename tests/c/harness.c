@@ -218,7 +218,8 @@ static void means(const gscan_reader *reader) {
     CHECK(gscan_interval_count(reader, 0, 3600, 0, 1) == 0);
     CHECK(interval_field(reader, "time") == START_TIME + 300 && interval_field(reader, "Ray_Count") == RAYS);
     CHECK(interval_field(reader, "azimuth") == 0 && interval_field(reader, "elevation") == 90);
-    CHECK(interval_field(reader, "segment") == 0);
+    CHECK(interval_field(reader, "segment") == 0 && interval_field(reader, "n_samples") == 208 * RAYS);
+    CHECK(interval_field(reader, "start_time") == START_TIME - 1500 && interval_field(reader, "end_time") == START_TIME + 2100);
     OK(gscan_read_means(reader, 0, "SQI,Z", 3600, -INFINITY, INFINITY, values[0], 2 * GATES));
     for (int ray = 0; ray < RAYS; ray++) power += pow(10, pattern_z(ray, 3) / 10);
     NEAR(values[1][3], 10 * log10(power / RAYS), 1e-5);
@@ -279,6 +280,18 @@ static int32_t attribute_type(const gscan_reader *reader, int32_t convention, co
     }
 }
 
+/* Whether `variable` has the attribute `pair` in an export of segment 0. */
+static int export_has(const gscan_reader *reader, int32_t contents, const char *variable, const char *pair) {
+    const int64_t segment = 0;
+    char line[2000];
+    for (int64_t index = 0;; index++) {
+        int32_t status = gscan_export_attribute_at(reader, &segment, 1, contents, GSCAN_CONVENTION_CF, variable, index, line,
+                                                   sizeof line, NULL, NULL);
+        CHECK(status == (line[0] ? GSCAN_OK : GSCAN_END));
+        if (status == GSCAN_END || !strcmp(line, pair)) return status == GSCAN_OK;
+    }
+}
+
 static void exported_variables(const gscan_reader *reader) {
     const int32_t cf = GSCAN_CONVENTION_CF, cfradial = GSCAN_CONVENTION_CFRADIAL;
     int64_t moments = 0;
@@ -300,6 +313,16 @@ static void exported_variables(const gscan_reader *reader) {
     FAILS(gscan_attribute_at(reader, 0, 0, "", 0, text, sizeof text, NULL, NULL), GSCAN_E_ARGUMENT, "convention");
     FAILS(gscan_attribute_at(reader, 2, cf, "", 0, text, sizeof text, NULL, NULL), GSCAN_E_RANGE, "segment 2");
     FAILS(gscan_attribute_at(reader, 0, cf, "", 0, NULL, 0, &needed, NULL), GSCAN_E_CAPACITY, "19");
+
+    const int64_t segments[] = {0, 2};
+    const int32_t rays = GSCAN_CONTENTS_RAYS, means = GSCAN_CONTENTS_MEANS;
+    CHECK(export_has(reader, rays, "V", "fold_limit_lower=-10") && !attribute_type(reader, cf, "V", "fold_limit"));
+    CHECK(export_has(reader, means, "time", "bounds=time_bounds") && !export_has(reader, rays, "time", "bounds=time_bounds"));
+    CHECK(export_has(reader, means, "", "Conventions=CF-1.8") && has_property("time_bounds", "role", "interval"));
+    FAILS(gscan_export_attribute_at(reader, segments, 2, rays, cf, "V", 0, text, sizeof text, NULL, NULL), GSCAN_E_RANGE, "segment 2");
+    FAILS(gscan_export_attribute_at(reader, segments, 0, rays, cf, "V", 0, text, sizeof text, NULL, NULL), GSCAN_E_ARGUMENT, "segment_count");
+    FAILS(gscan_export_attribute_at(reader, NULL, 1, rays, cf, "V", 0, text, sizeof text, NULL, NULL), GSCAN_E_ARGUMENT, "segments");
+    FAILS(gscan_export_attribute_at(reader, segments, 1, 0, cf, "V", 0, text, sizeof text, NULL, NULL), GSCAN_E_ARGUMENT, "contents");
 }
 
 static int has_groups(const gscan_reader *reader, int32_t grouping, const char *moments, const int64_t expected[6]) {

@@ -1,7 +1,10 @@
 //! Which segments and sweeps are exported together, and what an export says of itself.
 
 use gamicscan::Reader;
-use gamicscan::export::{Grouping, Variable, history, segment_groups, segments_join, sweeps_join};
+use gamicscan::export::{
+    Contents, Convention, Grouping, Variable, history, segment_groups, segments_join, sweeps_join,
+    variables, variables_of_means,
+};
 use testkit::{Dialect, Settings, Writer};
 
 /// A file with one segment of a few rays for each of `all`.
@@ -82,4 +85,56 @@ fn the_history_has_the_last_value_of_each_option_that_could_change_the_data() {
     assert!(!history_under("").contains("Options"));
     let idle = "threads=1,cache_bytes=1e6,portable=1,fill=0,fill=nan";
     assert_eq!(history_under(idle), history_under(""));
+}
+
+/// The attributes of V on its folding, in an export of the whole file.
+fn folding(reader: &Reader, contents: Contents) -> Vec<String> {
+    let segments: Vec<_> = reader.segments().collect();
+    let velocity = Variable::named("V").unwrap();
+    let attributes = velocity.attributes_for(Convention::CfRadial, contents, &segments).unwrap();
+    (attributes.iter())
+        .filter(|attribute| attribute.name.contains("fold"))
+        .map(|each| format!("{}={}", each.name, each.value(reader, &segments[0]).unwrap()))
+        .collect()
+}
+
+#[test]
+fn v_says_where_it_folds_only_if_that_is_true_of_all_of_it() {
+    let slanted = Settings { elevation: 45.0, ..usual() };
+    let cases = [
+        (vec![usual(), Settings { pulse_index: 2, ..usual() }], "", Some(10)),
+        (vec![usual()], "flip_velocity=1", Some(10)),
+        (vec![Settings { unfold: 2, ..usual() }], "", Some(30)),
+        (vec![usual(), Settings { prf: 2000, ..usual() }], "", None),
+        (vec![usual(), Settings { prf: 2000, ..usual() }], "nyquist=12", Some(12)),
+        (vec![Settings { prf: 0, ..usual() }], "", None),
+        (vec![usual()], "unfold=1", None),
+        (vec![slanted.clone()], "unfold=1", Some(10)),
+        (vec![slanted, usual()], "unfold=1", None),
+    ];
+    for (number, (settings, options, limit)) in cases.into_iter().enumerate() {
+        let expected = limit.map_or(Vec::new(), |limit| {
+            let limits =
+                [format!("fold_limit_lower=-{limit}"), format!("fold_limit_upper={limit}")];
+            [&["field_folds=true".to_owned()][..], &limits].concat()
+        });
+        for contents in [Contents::Rays, Contents::Means] {
+            assert_eq!(folding(&file_of(&settings, options), contents), expected, "case {number}");
+        }
+    }
+
+    // Each vertical ray is unfolded, but means only of a segment that counts as vertical.
+    let reader = file_of(&[usual()], "unfold=1,scan_type=fixed");
+    assert_eq!(folding(&reader, Contents::Rays).len(), 0);
+    assert_eq!(folding(&reader, Contents::Means).len(), 3);
+}
+
+#[test]
+fn a_program_that_exports_rays_meets_nothing_that_only_some_exports_have() {
+    for of_means in variables_of_means() {
+        assert!(variables().iter().all(|variable| variable.name != of_means.name));
+    }
+    for attribute in variables().iter().flat_map(|each| each.attributes(Convention::CfRadial)) {
+        assert!(!["bounds", "cell_methods", "field_folds"].contains(&attribute.name));
+    }
 }

@@ -336,3 +336,17 @@ fn a_refresh_brings_new_segments_into_the_means() {
     let _ = reader.refresh().unwrap();
     assert_eq!(ray_counts(&means_of(&reader, 60.0)), [20]);
 }
+
+#[test]
+fn an_interval_has_its_bounds_and_the_pulses_of_all_its_rays() {
+    let usual = Settings::new(6, 1);
+    let mut writer = writer(&usual);
+    writer.now += 50.0;
+    add_rays(&mut writer, 8, [20.0, -3.0]);
+    add_rays(writer.params(&Settings { prf: 2000, ..usual }), 42, [20.0, -3.0]);
+    let reader = open(&writer.data, "");
+    let found: Vec<_> = (means_of(&reader, 60.0).intervals().iter())
+        .map(|each| (each.start_time - START, each.end_time - START, each.n_samples))
+        .collect();
+    assert_eq!(found, [(0.0, 60.0, Some(40 * 208)), (60.0, 120.0, Some(10 * 208))]);
+}

@@ -25,6 +25,8 @@ CONVENTION_CF = 1
 CONVENTION_CFRADIAL = 2
 GROUP_ARRAY = 1
 GROUP_VOLUME = 2
+CONTENTS_RAYS = 1
+CONTENTS_MEANS = 2
 BASES = {1: "detected", 2: "assumed", 3: "option", 4: "unused"}
 
 
@@ -96,6 +98,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gscan_variable_name": (_TEXT, _I64),
     "gscan_variable_text": (_I32, _TEXT, _TEXT, _PTR, _I64, _PTR),
     "gscan_attribute_at": (_I32, _PTR, _I64, _I32, _TEXT, _I64, _PTR, _I64, _PTR, _PTR),
+    "gscan_export_attribute_at": (_I32, _PTR, _PTR, _I64, _I32, _I32, _TEXT, _I64, _PTR, _I64, _PTR, _PTR),
     "gscan_read_variable": (_I32, _PTR, _TEXT, _I64, _I64, _PTR, _I64),
     "gscan_segment_groups": (_I32, _PTR, _I32, _TEXT, _PTR, _I64),
     "gscan_segments_join": (_I32, _PTR, _I64, _I64, _I32, _TEXT, _PTR),
