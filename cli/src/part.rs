@@ -143,6 +143,11 @@ impl<'a> Part<'a> {
         Ok(self.segment.is_unfolded()?)
     }
 
+    /// The interval whose mean `ray` is, if this part holds means.
+    pub fn interval_of(&self, ray: &Ray) -> Option<&Interval> {
+        self.means.as_ref()?.intervals().get(ray.index as usize)
+    }
+
     pub fn middle_ray(&self) -> &Ray {
         &self.rays[self.rays.len() / 2]
     }

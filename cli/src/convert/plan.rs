@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use anyhow::Result;
 use gamicscan::export::{Grouping, segment_groups, sweeps_join};
-use gamicscan::{Moment, Reader, Scale, ScanType, Segment, memory};
+use gamicscan::{Interval, Moment, Reader, Scale, ScanType, Segment, memory};
 
 use crate::args::{Convert, Format};
 use crate::part::{Part, Ray, unfolds};
@@ -95,6 +95,27 @@ impl<'a> Volume<'a> {
     /// The segment of the first ray.
     pub fn segment(&self) -> Segment<'a> {
         self.sweeps[0].first_part().segment
+    }
+
+    /// The segments of all its rays, each once.
+    pub fn segments(&self) -> Result<Vec<Segment<'a>>> {
+        let mut segments = memory::collect(self.pieces().map(|(part, _)| part.segment))?;
+        segments.sort_unstable_by_key(Segment::index);
+        segments.dedup_by_key(|segment| segment.index());
+        Ok(segments)
+    }
+
+    /// Those of its means, in order of time; none if it holds rays.
+    pub fn intervals(&self) -> impl DoubleEndedIterator<Item = &'a Interval> {
+        self.pieces().flat_map(|&(part, rays)| rays.iter().filter_map(|ray| part.interval_of(ray)))
+    }
+
+    /// Its start and end in whole seconds. Means cover the whole of their intervals.
+    pub fn coverage(&self) -> [f64; 2] {
+        match (self.intervals().next(), self.intervals().next_back()) {
+            (Some(first), Some(last)) => [first.start_time.floor(), last.end_time.ceil()],
+            _ => self.times().map(f64::floor),
+        }
     }
 
     /// The times of the first and last ray.

@@ -1,23 +1,24 @@
 //! Everything before the first ray: the library's description, declared in netCDF.
 
 use anyhow::{Result, bail};
-use gamicscan::Reader;
-use gamicscan::export::{self, AttributeValue, Convention, Role, ValueType, Variable};
+use gamicscan::export::{self, AttributeValue, Contents, Convention, Role, ValueType, Variable};
+use gamicscan::{Reader, Segment};
 use netcdf3::DataType;
 use netcdf3::DataVector::{F32, F64, I32};
 
 use super::netcdf::{Attribute, Layout, RECORD_DIMENSION};
 use super::packing::Packing;
-use crate::convert::plan::{Sweep, Volume};
+use crate::convert::plan::{Shape, Sweep, Volume};
 use crate::when;
 
 /// The fill value of what is not stored as counts.
 pub const UNKNOWN: f64 = -9999.0;
 
-/// The variables that open each record, in its order. The moments follow them, in a file of
-/// means after `ray_count`.
-pub fn per_ray_variables() -> impl Iterator<Item = &'static Variable> {
-    export::variables().iter().filter(|variable| variable.dimensions == [RECORD_DIMENSION])
+/// The variables that open each record, in its order. The moments follow them.
+pub fn per_ray_variables(shape: &Shape) -> impl Iterator<Item = &'static Variable> {
+    let of_means = if shape.average.is_some() { export::variables_of_means() } else { &[] };
+    let of_all = export::variables().iter().filter(|each| each.dimensions == [RECORD_DIMENSION]);
+    of_all.chain(of_means)
 }
 
 /// CF allows such a variable no fill value, so it holds NaN where it is unknown.
@@ -28,13 +29,15 @@ fn is_coordinate(variable: &Variable) -> bool {
 struct Front<'a> {
     reader: &'a Reader,
     volume: &'a Volume<'a>,
+    segments: Vec<Segment<'a>>,
     layout: Layout,
 }
 
 impl Front<'_> {
     fn attributes(&self, variable: &Variable) -> Result<Vec<(&'static str, Attribute)>> {
+        let contents = self.volume.shape.average.map_or(Contents::Rays, |_| Contents::Means);
         let mut attributes = Vec::new();
-        for attribute in variable.attributes(Convention::CfRadial) {
+        for attribute in variable.attributes_for(Convention::CfRadial, contents, &self.segments)? {
             let value = match attribute.value(self.reader, &self.volume.segment())? {
                 AttributeValue::Text(text) => Attribute::Text(text),
                 AttributeValue::Number(number) => Attribute::Float(number as f32),
@@ -56,7 +59,7 @@ impl Front<'_> {
 
     fn add_volume_variables(&mut self, start: &str) -> Result<()> {
         let called = |long_name: &str| [("long_name", Attribute::Text(long_name.into()))];
-        let end = when::iso(self.volume.times()[1].floor());
+        let end = when::iso(self.volume.coverage()[1]);
         let texts = [
             ("time_coverage_start", "data_volume_start_time_utc", start),
             ("time_coverage_end", "data_volume_end_time_utc", &end),
@@ -120,33 +123,20 @@ impl Front<'_> {
     }
 
     fn add_records(&mut self, start: &str) -> Result<()> {
-        for variable in per_ray_variables() {
+        let shape = &self.volume.shape;
+        for variable in per_ray_variables(shape) {
             let mut attributes = self.attributes(variable)?;
             if variable.name == "time" {
                 attributes.push(("units", Attribute::Text(format!("seconds since {start}"))));
             }
-            self.layout.per_record(variable.name, &[], data_type(variable), &attributes)?;
-        }
-
-        let shape = &self.volume.shape;
-        if let Some(seconds) = shape.average {
-            let attributes = [
-                ("long_name", "number of rays averaged".into()),
-                ("units", "1".into()),
-                ("comment", format!("Each time is the middle of an interval of {seconds} s.")),
-            ];
-            let attributes = attributes.map(|(name, text)| (name, Attribute::Text(text)));
-            self.layout.per_record("ray_count", &[], DataType::I32, &attributes)?;
+            let dimensions = &variable.dimensions[1..];
+            self.layout.per_record(variable.name, dimensions, data_type(variable), &attributes)?;
         }
 
         for &(moment, scale) in &shape.moments {
             let variable = Variable::named(moment.name())?;
             let packing = Packing::of(moment, scale, shape);
             let mut attributes = self.attributes(variable)?;
-            if shape.average.is_some() {
-                let methods = self.volume.segment().cell_methods(moment.name())?;
-                attributes.push(("cell_methods", Attribute::Text(methods.into())));
-            }
             attributes.extend(packing.attributes());
             self.layout.per_record(variable.name, &["range"], packing.data_type(), &attributes)?;
         }
@@ -196,12 +186,13 @@ fn global_attributes(
 pub fn layout(reader: &Reader, volume: &Volume, history: &str, origin: f64) -> Result<Layout> {
     when::utc(origin)?;
     let start = when::iso(origin);
-    let dimensions =
-        [("range", volume.shape.gates), ("sweep", volume.sweeps.len()), ("frequency", 1)];
+    let mut dimensions =
+        vec![("range", volume.shape.gates), ("sweep", volume.sweeps.len()), ("frequency", 1)];
+    dimensions.extend(volume.shape.average.map(|_| ("nv", 2)));
     let globals = global_attributes(reader, volume, history)?;
     let layout = Layout::new(volume.ray_count, &dimensions, &globals)?;
 
-    let mut front = Front { reader, volume, layout };
+    let mut front = Front { reader, volume, segments: volume.segments()?, layout };
     front.add_volume_variables(&start)?;
     for variable in export::variables() {
         if !variable.dimensions.contains(&RECORD_DIMENSION) {

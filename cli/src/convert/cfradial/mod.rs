@@ -10,14 +10,14 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use gamicscan::export::{self, Role, Variable};
-use gamicscan::{Reader, Segment};
+use gamicscan::{Interval, Reader};
 use indicatif::ProgressBar;
 use netcdf3::DataType;
 
 use self::front::{UNKNOWN, data_type, per_ray_variables};
 use self::packing::Packing;
-use super::plan::{Volume, WRITE_BUFFER};
-use crate::part::Ray;
+use super::plan::{Shape, Volume, WRITE_BUFFER};
+use crate::part::{Part, Ray};
 
 /// The `history` attribute: the input, and the library's account of it.
 pub fn history(reader: &Reader, input: &Path, average: Option<f64>) -> Result<String> {
@@ -27,31 +27,44 @@ pub fn history(reader: &Reader, input: &Path, average: Option<f64>) -> Result<St
     Ok(format!("Converted from {name} by gscan {version}{means}\n{}", export::history(reader)?))
 }
 
-/// Where the values of a variable that is stored with each ray come from.
+/// Where one value of each record comes from.
 #[derive(Clone, Copy)]
 enum Column {
     SecondsSince(f64),
+    StartSince(f64),
+    EndSince(f64),
     OfRay(fn(&Ray) -> f64),
     OfSegment(f64),
+    /// The pulses of all the rays of a mean.
+    Pulses,
 }
 
 impl Column {
-    fn of(variable: &Variable, segment: &Segment, origin: f64) -> Result<Self> {
+    /// One for each value that `variable` has in a record.
+    fn of(variable: &Variable, part: &Part, shape: &Shape, origin: f64) -> Result<Vec<Self>> {
         Ok(match (variable.role, variable.name) {
-            (Role::Instrument, _) => Self::OfSegment(variable.value(segment)?.unwrap_or(UNKNOWN)),
-            (_, "time") => Self::SecondsSince(origin),
-            (_, "azimuth") => Self::OfRay(|ray| ray.azimuth),
-            (_, "elevation") => Self::OfRay(|ray| ray.elevation),
-            (_, "antenna_transition") => Self::OfRay(|ray| ray.in_transition.into()),
+            (_, "n_samples") if shape.average.is_some() => vec![Self::Pulses],
+            (Role::Instrument, _) => {
+                vec![Self::OfSegment(variable.value(&part.segment)?.unwrap_or(UNKNOWN))]
+            }
+            (_, "time") => vec![Self::SecondsSince(origin)],
+            (_, "time_bounds") => vec![Self::StartSince(origin), Self::EndSince(origin)],
+            (_, "azimuth") => vec![Self::OfRay(|ray| ray.azimuth)],
+            (_, "elevation") => vec![Self::OfRay(|ray| ray.elevation)],
+            (_, "antenna_transition") => vec![Self::OfRay(|ray| ray.in_transition.into())],
+            (_, "ray_count") => vec![Self::OfRay(|ray| ray.ray_count as f64)],
             (_, name) => bail!("a bug in gscan: it has no values for {name}"),
         })
     }
 
-    fn value(self, ray: &Ray) -> f64 {
+    fn value(self, ray: &Ray, interval: Option<&Interval>) -> f64 {
         match self {
             Self::SecondsSince(origin) => ray.time - origin,
+            Self::StartSince(origin) => interval.map_or(ray.time, |it| it.start_time) - origin,
+            Self::EndSince(origin) => interval.map_or(ray.time, |it| it.end_time) - origin,
             Self::OfRay(value_of) => value_of(ray),
             Self::OfSegment(value) => value,
+            Self::Pulses => interval.and_then(|it| it.n_samples).map_or(UNKNOWN, f64::from),
         }
     }
 }
@@ -72,7 +85,7 @@ pub fn write(
     file: &File,
     bar: &ProgressBar,
 ) -> Result<()> {
-    let origin = volume.times()[0].floor();
+    let origin = volume.coverage()[0];
     front::layout(reader, volume, history, origin)?.write_front(file)?;
 
     let packings: Vec<Packing> = volume
@@ -86,16 +99,16 @@ pub fn write(
     let mut record = Vec::new();
 
     for &(part, rays) in volume.pieces() {
-        let column =
-            |variable| Ok((Column::of(variable, &part.segment, origin)?, data_type(variable)));
-        let mut columns: Vec<_> = per_ray_variables().map(column).collect::<Result<_>>()?;
-        if volume.shape.average.is_some() {
-            columns.push((Column::OfRay(|ray| ray.ray_count as f64), DataType::I32));
+        let mut columns = Vec::new();
+        for variable in per_ray_variables(&volume.shape) {
+            let of_variable = Column::of(variable, part, &volume.shape, origin)?;
+            columns.extend(of_variable.into_iter().map(|column| (column, data_type(variable))));
         }
         part.for_each_ray(rays, &mut buffer, |ray, rows| {
+            let interval = part.interval_of(ray);
             record.clear();
             for (column, data_type) in &columns {
-                append(column.value(ray), data_type, &mut record);
+                append(column.value(ray, interval), data_type, &mut record);
             }
             for (packing, values) in packings.iter().zip(rows) {
                 packing.append(values, &mut record);
