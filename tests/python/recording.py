@@ -27,7 +27,7 @@ def nyquist(prf):
     return WAVELENGTH * prf / 4
 
 
-def _params(gates, prf, pulse_width, position):
+def _params(gates, prf, pulse_width, position, pulses):
     fields = {
         "ucEdition": (0, "B", 1),
         "ucSDP": (8, "B", 0x0A),
@@ -36,6 +36,8 @@ def _params(gates, prf, pulse_width, position):
         "u64RangeBins": (848, "Q", gates),
         "ucDF": (864, "B", 6),
         "u64RangeSample": (888, "Q", 1),
+        "u64Mode": (872, "Q", 1 if pulses else 0),
+        "u64TimeSample": (880, "Q", pulses),
         "u64HighPrf": (1152, "Q", prf),
         "dRadLocHeight": (1720, "d", position[2]),
         "dRadarWaveLength": (1864, "d", WAVELENGTH),
@@ -82,10 +84,12 @@ class Recording:
         pulse_width=0.5,
         position=POSITION,
         per_block=6,
+        pulses=0,
     ):
         """Parameters, then a ray for each row of `z`. V is folded, UZ is Z + 1, and W is 1 m/s."""
         rays, gates = z.shape
-        self._block(_COMPRESSED_PARAMS, _params(gates, prf, pulse_width, position), self.now)
+        params = _params(gates, prf, pulse_width, position, pulses)
+        self._block(_COMPRESSED_PARAMS, params, self.now)
 
         top = nyquist(prf)
         folded = (v + top) % (2 * top) - top

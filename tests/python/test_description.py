@@ -5,7 +5,9 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from recording import Recording, ramp
+import xradar
+from pyart.io import read_cfradial
+from recording import START, Recording, ramp
 from support import assert_near, gscan, pyart_seconds, scan, seconds
 
 pytestmark = pytest.mark.filterwarnings("ignore::gamicscan.NoteWarning")
@@ -137,3 +139,93 @@ def test_dual_prf_is_described():
     dataset = xr.open_dataset(scan("ppi"))
     assert (dataset.prt_mode, dataset.prt_ratio[0], dataset.prt[0]) == ("dual", 0.75, 1 / 1250)
     assert dataset.frequency == pytest.approx(299_792_458 / 0.032)
+
+
+def all_three(path, options, folder):
+    """The variables as convert, read_pyart and xarray give them."""
+    return [
+        from_convert(path, options, folder),
+        from_pyart(gamicscan.read_pyart(path, options)),
+        from_xarray(xr.open_dataset(path, options=options)),
+    ]
+
+
+def folding(attributes):
+    return [attributes.get(key) for key in ("field_folds", "fold_limit_lower", "fold_limit_upper")]
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "limit"),
+    [
+        ("zenith", "", 10),
+        ("zenith", "nyquist=12.5,flip_velocity=1", 12.5),
+        ("zenith", "unfold=1", None),
+        ("ppi", "unfold=1", 30),
+    ],
+)
+def test_folded_v_says_where_it_folds(name, options, limit, tmp_path):
+    for found in all_three(scan(name), options, tmp_path):
+        assert folding(found["VRADH"][1]) == (["true", -limit, limit] if limit else [None] * 3)
+        assert folding(found["WRADH"][1]) == [None] * 3
+
+
+def test_v_of_two_nyquist_velocities_names_neither(tmp_path):
+    recording = Recording(rate=1).add(ramp(60, 5), prf=500).add(ramp(60, 5), prf=1000)
+    path = recording.save(tmp_path / "a.scan")
+    apart = [Recording(START + prf).add(ramp(6, 5), prf=prf).data for prf in (500, 1000)]
+    gscan("convert", path, "-o", tmp_path / "means.nc", "--average", "60")
+    for attributes in [
+        xr.open_dataset(path).VRADH.attrs,
+        gamicscan.read_pyart(path).fields["VRADH"],
+        gamicscan.read_means(path, 60).VRADH.attrs,
+        gamicscan.open_mfdataset(apart).VRADH.attrs,
+        xr.load_dataset(tmp_path / "means.nc").VRADH.attrs,
+    ]:
+        assert folding(attributes) == [None] * 3 and attributes["units"] == "m/s"
+
+    later = {"start": START + 70}
+    parts = gscan("convert", path, "-o", tmp_path / "rays.nc").stdout.split()
+    for attributes in [
+        gamicscan.read_pyart(path, **later).fields["VRADH"],
+        gamicscan.read_means(path, 60, **later).VRADH.attrs,
+        gamicscan.open_mfdataset(apart[1:]).VRADH.attrs,
+        xr.load_dataset(parts[1]).VRADH.attrs,
+    ]:
+        assert folding(attributes) == ["true", -8, 8]
+
+
+def test_every_history_has_the_options_and_none_that_python_adds(tmp_path):
+    path, options = scan("zenith"), "nyquist=12,time_offset=3600,gate_spacing=30"
+    gscan("convert", path, "-o", tmp_path / "a.nc", "-O", options)
+    for history in [
+        xr.load_dataset(tmp_path / "a.nc").history,
+        xr.open_dataset(path, gate_spacing=30, time_offset=3600, nyquist=12).history,
+        gamicscan.open_mfdataset(path, options=options, threads=1).history,
+        gamicscan.read_means(path, 60, options).history,
+        gamicscan.read_pyart(path, options).metadata["history"],
+    ]:
+        assert f"Options given: {options}" in history.splitlines()
+    xr.testing.assert_identical(xr.open_dataset(path), xr.open_dataset(path, cache_bytes=0))
+
+
+def test_means_say_alike_what_they_cover(tmp_path):
+    recording = Recording(START + 10.5, rate=1).add(ramp(30, 5), pulses=100)
+    recording.add(ramp(50, 5), pulses=200).now += 60
+    path = recording.add(ramp(20, 5)).save(tmp_path / "a.scan")
+    gscan("convert", path, "-o", tmp_path / "a.nc", "--average", "60")
+    converted, read = xr.load_dataset(tmp_path / "a.nc"), gamicscan.read_means(path, 60)
+
+    for means in converted, read:
+        bounds = means[means.time.attrs["bounds"]]
+        assert_near(seconds(bounds) - START, [[0, 60], [60, 120], [120, 180]], 0)
+        assert list(means.ray_count) == [50, 30, 20]
+        assert_near(means.n_samples, [30 * 100 + 20 * 200, 30 * 200, np.nan], 0)
+    for name in "ray_count", "time_bounds", "n_samples", "VRADH":
+        assert converted[name].dims == read[name].dims
+        assert converted[name].attrs == read[name].attrs
+    coverage = converted.time_coverage_start.item(), converted.time_coverage_end.item()
+    assert coverage == (b"2018-04-03T21:25:00Z", b"2018-04-03T21:28:00Z")
+
+    assert_near(pyart_seconds(read_cfradial(tmp_path / "a.nc")) - START, [30, 90, 150], 0)
+    sweep = xradar.io.open_cfradial1_datatree(tmp_path / "a.nc")["sweep_0"]
+    assert_near(seconds(sweep.time) - START, [30, 90, 150], 0)

@@ -3,12 +3,15 @@
 from datetime import timedelta
 
 import gamicscan
+import matplotlib
+import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
 from recording import START, Recording, rain_under_snow, ramp
 from support import assert_near, minute_means, seconds
 
+matplotlib.use("Agg")
 pytestmark = pytest.mark.filterwarnings("ignore::gamicscan.NoteWarning")
 
 Z, TRUE_V = rain_under_snow(180)
@@ -62,7 +65,8 @@ def test_means_have_the_usual_names_and_survive_netcdf(path, tmp_path):
     assert_near([means.elevation, means.nyquist_velocity], [[90], [4]])
 
     rays = xr.open_dataset(path, unfold=1)
-    assert set(means.variables) ^ set(rays.variables) == {"ray_count", "antenna_transition"}
+    in_one_only = {"ray_count", "time_bounds", "antenna_transition"}
+    assert set(means.variables) ^ set(rays.variables) == in_one_only
     for name in "DBZH", "VRADH", "DBTH", "WRADH":
         assert means[name].cell_methods.startswith("time: mean")
         assert means[name].attrs.items() > rays[name].attrs.items()
@@ -101,3 +105,30 @@ def test_what_cannot_be_averaged_is_refused(path):
         gamicscan.read_means(path, 60, end="2000-01-01")
     with pytest.raises(gamicscan.ScanError, match=r"rain\.scan"):
         gamicscan.read_means(path, 0)
+
+
+@pytest.mark.parametrize("engine", ["netcdf4", "scipy"])
+def test_the_bounds_are_saved_as_cf_asks(engine, path, tmp_path):
+    gamicscan.read_means(path, 60).to_netcdf(tmp_path / "a.nc", engine=engine)
+    with netCDF4.Dataset(tmp_path / "a.nc") as file:
+        assert file["time"].bounds == "time_bounds" and not file["time_bounds"].ncattrs()
+    edges = START + np.array([[0, 60], [60, 120], [120, 180]])
+    assert_near(seconds(xr.load_dataset(tmp_path / "a.nc").time_bounds), edges, 0)
+
+
+def test_the_bounds_hinder_nothing_that_is_done_with_means(path, tmp_path):
+    means = gamicscan.read_means(path, 60, unfold=1)
+    assert_near((2 * means).where(means.DBZH > -99).VRADH, 2 * minute_means(TRUE_V), 0.002)
+    assert means.VRADH.plot(x="time").get_array().size == 3 * 120
+    matplotlib.pyplot.close("all")
+
+    hourly = means.resample(time="1h").mean()
+    assert_near(hourly.VRADH[0], TRUE_V.mean(axis=0), 0.001)
+    hourly.to_netcdf(tmp_path / "hourly.nc")
+
+    middle = "2018-04-03T21:26"
+    halves = [gamicscan.read_means(path, 60, unfold=1, **{end: middle}) for end in ("end", "start")]
+    xr.testing.assert_identical(xr.concat(halves, "time"), means)
+    means.to_zarr(tmp_path / "a.zarr", consolidated=False)
+    saved = xr.open_zarr(tmp_path / "a.zarr", consolidated=False)
+    np.testing.assert_array_equal(saved.time_bounds, means.time_bounds)

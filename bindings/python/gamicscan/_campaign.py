@@ -23,6 +23,7 @@ _LARGEST_OVERLAP = np.timedelta64(3, "s")
 _STEP = np.timedelta64(1, "us")
 _TIME_KEYWORDS = "decode_cf", "decode_times", "use_cftime"
 _PACKING = "scale_factor", "add_offset", "_FillValue"
+_FOLDING = "field_folds", "fold_limit_lower", "fold_limit_upper"
 
 
 def _sources(paths: Source | Iterable[Source]) -> list[Source]:
@@ -78,6 +79,14 @@ def _check_scales(parts: list["xarray.Dataset"]) -> None:
                     f"{_name(first)} and {_name(part)} store {name} on different scales, "
                     "so it cannot be joined with mask_and_scale=False"
                 )
+
+
+def _drop_false_folding(joined: "xarray.Dataset", parts: list["xarray.Dataset"]) -> None:
+    """Joined V gets the first file's limits, though another's Nyquist velocity may differ."""
+    for name, array in joined.data_vars.items():
+        said = {tuple(map(part[name].attrs.get, _FOLDING)) for part in parts if name in part}
+        if len(said) > 1:
+            array.attrs = {key: value for key, value in array.attrs.items() if key not in _FOLDING}
 
 
 def _attributes(parts: list["xarray.Dataset"]) -> dict[str, str]:
@@ -154,6 +163,7 @@ def open_mfdataset(
         time = joined["time"].variable
         joined = joined.assign_coords(time=time.copy(data=_increasing(time.values)))
         joined = joined.assign_coords(_texts_along_time(joined))
+        _drop_false_folding(joined, parts)
         joined.attrs = _attributes(parts)
         joined.encoding.pop("label", None)
         # Unlike the stack's own close, this can be pickled with the dataset.

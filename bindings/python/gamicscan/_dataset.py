@@ -22,8 +22,8 @@ from ._times import to_datetimes
 _MOST_VALUES_PER_CHUNK = 2 << 20
 # xarray warns of chunks that are no multiple of the preferred one, so that is a round number.
 _RAYS_PER_CHUNK = 10_000, 5_000, 2_500, 1_000, 500, 100, 10
-# CF allows no _FillValue on a coordinate that CfRadial makes a dimension.
-_NEVER_MISSING = {"time", "range", "frequency"}
+# CF allows no _FillValue on a coordinate that CfRadial makes a dimension, or on its bounds.
+_NEVER_MISSING = {"time", "time_bounds", "range", "frequency"}
 
 
 @dataclass(frozen=True)
@@ -81,16 +81,24 @@ def _moments(
     return found
 
 
-def _encode_times(times: NDArray[np.datetime64]) -> tuple[NDArray[np.float64], dict[str, str]]:
-    """Times as CF stores them, with their attributes.
+def _time_coordinates(group: Group) -> dict[str, xr.Variable]:
+    """The times as CF stores them, with their bounds if they have any.
 
     Doubles fit every netCDF format, and whole microseconds in them are exact. Left to itself,
     xarray picks integers of a unit that suits only the rays at hand.
     """
-    midnight = times[0].astype("datetime64[D]")
-    microseconds = (times - midnight) // np.timedelta64(1, "us")
-    attributes = {"units": f"microseconds since {midnight}", "calendar": "standard"}
-    return microseconds.astype(np.float64), attributes
+    midnight = to_datetimes(group.times[:1])[0].astype("datetime64[D]")
+    encoding = {"units": f"microseconds since {midnight}", "calendar": "standard"}
+
+    def encoded(name: str, dimensions: Any, seconds: NDArray[np.float64]) -> xr.Variable:
+        microseconds = (to_datetimes(seconds) - midnight) // np.timedelta64(1, "us")
+        return variable_of(group, name, dimensions, microseconds.astype(np.float64), **encoding)
+
+    coordinates = {"time": encoded("time", "time", group.times)}
+    # As data, the bounds would fail all arithmetic on the whole dataset.
+    if (bounds := group.time_bounds()) is not None:
+        coordinates["time_bounds"] = encoded("time_bounds", ("time", "nv"), bounds)
+    return coordinates
 
 
 def _per_ray(group: Group, variable: Variable) -> NDArray[Any]:
@@ -117,11 +125,8 @@ def _described(group: Group, variable: Variable) -> xr.Variable:
 def _stored(group: Group, moments: dict[str, xr.Variable], dropped: Collection[str]) -> xr.Dataset:
     """The dataset as a CF file would hold it."""
     data = dict(moments)
-    times, time_attributes = _encode_times(to_datetimes(group.times))
-    coordinates = {
-        "time": variable_of(group, "time", "time", times, **time_attributes),
-        "range": variable_of(group, "range", "range", group.segments[0].ranges),
-    }
+    coordinates = _time_coordinates(group)
+    coordinates["range"] = variable_of(group, "range", "range", group.segments[0].ranges)
     for each in *with_role("ray", "site", "instrument"), variables()["sweep_mode"]:
         is_setting_of_each_ray = each.role == "instrument" and each.dimensions == "time"
         home = data if is_setting_of_each_ray else coordinates

@@ -38,6 +38,8 @@ class JoinedSweep:
 class Group:
     """Rays of one format, gates and site."""
 
+    contents = _ffi.CONTENTS_RAYS
+
     def __init__(self, reader: Reader, rays: Rays) -> None:
         self.reader = reader
         self.rays = rays
@@ -45,8 +47,12 @@ class Group:
         self._segment_of_ray, self._number_of_ray = rays.locate()
 
     @cached_property
+    def _segment_indices(self) -> NDArray[np.int64]:
+        return np.unique(self._segment_of_ray)
+
+    @cached_property
     def segments(self) -> list[Segment]:
-        return [self.reader.segment(index) for index in np.unique(self._segment_of_ray).tolist()]
+        return [self.reader.segment(index) for index in self._segment_indices.tolist()]
 
     def where(self, keep: NDArray[np.bool_]) -> "Group":
         if keep.all():
@@ -63,6 +69,10 @@ class Group:
     def times(self) -> NDArray[np.float64]:
         """UTC seconds since 1970. A ray lost to damage has none, and so no place in an export."""
         return self.ray_field("time")
+
+    def time_bounds(self) -> NDArray[np.float64] | None:
+        """The start and end of each time, if it stands for an interval."""
+        return None
 
     def readable(self) -> "Group":
         """The rays that have a time. The others are warned of."""
@@ -86,10 +96,11 @@ class Group:
     def attributes(self, convention: int, variable: str = "") -> dict[str, str | float]:
         """Those of a variable, or of the whole."""
         attributes: dict[str, str | float] = {}
-        kind = c_int32()
+        kind, indices = c_int32(), self._segment_indices
+        export = indices.ctypes.data, indices.size, self.contents, convention
         for index in count():
-            where = self.segments[0].index, convention, c_text(variable), index
-            pair = self._handle.text_of(lib.gscan_attribute_at, *where, after=(byref(kind),))
+            where = *export, c_text(variable), index
+            pair = self._handle.text_of(lib.gscan_export_attribute_at, *where, after=(byref(kind),))
             if not pair:
                 break
             name, value = pair.split("=", 1)

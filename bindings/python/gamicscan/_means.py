@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _ffi
+from ._description import Variable
 from ._errors import naming
 from ._ffi import lib
 from ._groups import Group, JoinedSweep, choose_group, find_groups, name_groups, warn_of_notes
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 class _Intervals(Group):
     """A volume's intervals, each standing for a ray of the segment whose settings describe it."""
+
+    contents = _ffi.CONTENTS_MEANS
 
     def __init__(self, volume: Group, seconds: float, bounds: tuple[float, float]) -> None:
         self._handle = volume.reader._handle
@@ -43,6 +46,14 @@ class _Intervals(Group):
         self._handle.count(lib.gscan_read_interval_field, *where, values.ctypes.data, values.size)
         return values
 
+    def time_bounds(self) -> NDArray[np.float64]:
+        return np.stack([self.ray_field("start_time"), self.ray_field("end_time")], axis=1)
+
+    def per_ray(self, variable: Variable) -> NDArray[np.float64]:
+        # The pulses add up over an interval's rays, while the other settings are its segment's.
+        is_sum = variable.name == "n_samples"
+        return self.ray_field(variable.name) if is_sum else super().per_ray(variable)
+
     @cached_property
     def sweeps(self) -> list[JoinedSweep]:
         runs = groupby(self._segment_of_ray.tolist())
@@ -53,10 +64,6 @@ class _Intervals(Group):
         where = self._first.index, c_text(",".join(names)), *self._window
         self._handle.call(lib.gscan_read_means, *where, values.ctypes.data, values.size)
         return values
-
-    def moment_text(self, moment: str, name: str) -> str:
-        where = self._first.index, c_text(moment), c_text(name)
-        return self._handle.text_of(lib.gscan_moment_text, *where)
 
 
 def read_means(
@@ -88,16 +95,11 @@ def read_means(
 
         means = {}
         for moment, values in zip(names, intervals.read(names), strict=True):
-            name = intervals.moment_text(moment, "export_name")
-            methods = intervals.moment_text(moment, "cell_methods")
-            means[name] = variable_of(volume, name, ("time", "range"), values, cell_methods=methods)
+            name = volume.segments[0].describe(moment)["export_name"]
+            means[name] = variable_of(intervals, name, ("time", "range"), values)
         dataset = make_dataset(intervals, means, {"antenna_transition"}, Decoding())
         counts = intervals.ray_field("ray_count").astype(np.int32)
-        dataset["ray_count"] = (
-            "time",
-            counts,
-            {"long_name": "number of rays averaged", "units": "1"},
-        )
+        dataset["ray_count"] = variable_of(intervals, "ray_count", "time", counts)
         dataset.attrs["history"] += f"\nAveraged over intervals of {seconds:g} s"
         warn_of_notes(reader)
     return dataset
