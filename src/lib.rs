@@ -40,6 +40,7 @@ pub mod memory;
 mod names;
 mod options;
 mod reader;
+mod spare;
 mod sync;
 
 pub use analysis::intervals::Interval;

@@ -118,6 +118,11 @@ module gamicscan_c
             integer(c_int32_t) :: gscan_refresh
         end function
 
+        function gscan_free_caches() bind(C)
+            import
+            integer(c_int64_t) :: gscan_free_caches
+        end function
+
         function gscan_next_block(reader, block) bind(C)
             import
             type(c_ptr), value :: reader

@@ -141,3 +141,13 @@ pub unsafe extern "C" fn gscan_refresh(reader: *mut gscan_reader) -> i32 {
         Ok(status_of(handle.reader.checked((), refreshed.warning)?.warning))
     })
 }
+
+/// Frees the caches of all readers that have the option cache_bytes, and returns how many bytes they
+/// held. Each then reads as if it lacked that option, until it is refreshed.
+///
+/// The library does this itself when it runs out of memory. Call it when your own allocation fails.
+/// Other threads may be reading meanwhile.
+#[unsafe(no_mangle)]
+pub extern "C" fn gscan_free_caches() -> i64 {
+    guard(|| Ok(crate::spare::free_all() as i64))
+}

@@ -1,10 +1,16 @@
 //! Inflated blocks that are kept for later reads.
+//!
+//! The cache that the option `cache_bytes` asks for is optional, and gives way in two ways. It is
+//! not begun where memory is short, and it is given up when an allocation fails.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+use crate::archive::Archive;
 use crate::archive::batch::Batch;
+use crate::memory::can_grow_by;
+use crate::spare::{Spare, lock_soon};
 
 /// Reads up to this size are kept unasked, so that reading a window moment by moment inflates
 /// each block once.
@@ -13,20 +19,23 @@ const LARGEST_KEPT_UNASKED: u64 = 8 << 20;
 const SLACK: u64 = 1 << 20;
 /// What a batch costs besides its bytes.
 const OVERHEAD: u64 = 256;
+/// The caller's own allocations cannot make the cache give way. So it must leave room for all its
+/// rays as floats, which take up to four times their bytes.
+const ROOM_PER_CACHED_BYTE: u64 = 1 + size_of::<f32>() as u64;
 
-/// The rays of one read, and how many bytes the cache may hold for it.
+/// The rays of one read, and how many bytes the cache may hold for it unasked.
 pub struct Claim {
     rays: Range<u64>,
-    pub budget: u64,
+    unasked: u64,
 }
 
 impl Claim {
     /// `bytes` is the inflated size of the blocks that hold `rays`. A lone block is kept whatever
     /// its size, or every window in it would inflate it again.
-    pub fn new(rays: Range<u64>, bytes: u64, blocks: usize, cache_bytes: u64) -> Self {
+    pub fn new(rays: Range<u64>, bytes: u64, blocks: usize) -> Self {
         let is_small = bytes <= LARGEST_KEPT_UNASKED || blocks == 1;
         let unasked = if is_small { bytes + bytes / 4 + SLACK } else { 0 };
-        Self { rays, budget: unasked.max(cache_bytes) }
+        Self { rays, unasked }
     }
 }
 
@@ -35,13 +44,46 @@ pub struct Cache {
     /// By their first ray.
     batches: BTreeMap<u64, Arc<Batch>>,
     held: u64,
+    /// The option `cache_bytes`, or 0 if memory is short.
+    allowed: u64,
 }
 
 fn cost(batch: &Batch) -> u64 {
     batch.buffer.capacity() as u64 + OVERHEAD
 }
 
+/// The size of all the rays of `archive` once they are inflated.
+fn inflated_bytes(archive: &Archive) -> u64 {
+    let index = &archive.index;
+    let of_segments = index.segments.iter().enumerate().map(|(number, segment)| {
+        let rays = index.segment_rays(number);
+        let ray_size = segment.layout.as_ref().map_or(0, |layout| layout.ray_size() as u64);
+        (rays.end - rays.start).saturating_mul(ray_size)
+    });
+    of_segments.fold(0, u64::saturating_add)
+}
+
+impl Spare for Mutex<Cache> {
+    fn give_up(&self) -> u64 {
+        lock_soon(self).map_or(0, |mut cache| std::mem::take(&mut *cache).held)
+    }
+}
+
 impl Cache {
+    pub fn new(archive: &Archive) -> Self {
+        let asked = archive.options.cache_bytes;
+        let has_room = || {
+            let room = asked.min(inflated_bytes(archive)) * ROOM_PER_CACHED_BYTE;
+            usize::try_from(room).is_ok_and(can_grow_by)
+        };
+        Self { allowed: if asked > 0 && has_room() { asked } else { 0 }, ..Self::default() }
+    }
+
+    /// How many bytes it may hold during the read that `claim` is for.
+    pub fn budget(&self, claim: &Claim) -> u64 {
+        claim.unasked.max(self.allowed)
+    }
+
     pub fn holding(&self, ray: u64) -> Option<&Arc<Batch>> {
         let (_, batch) = self.batches.range(..=ray).next_back()?;
         batch.span.rays.contains(&ray).then_some(batch)
@@ -58,13 +100,14 @@ impl Cache {
     /// over a file that is too large finds its beginning here. If the oldest gave way, it would
     /// find nothing.
     pub fn make_room(&mut self, bytes: u64, claim: &Claim) -> bool {
-        while self.held + bytes > claim.budget {
+        let budget = self.budget(claim);
+        while self.held + bytes > budget {
             let later = self.batches.range(claim.rays.end..).next_back();
             let mut earlier = self.batches.range(..claim.rays.start).rev();
             let unneeded = later
                 .or_else(|| earlier.find(|(_, batch)| batch.span.rays.end <= claim.rays.start));
             match unneeded {
-                Some((&first, _)) if bytes <= claim.budget => self.remove(first),
+                Some((&first, _)) if bytes <= budget => self.remove(first),
                 _ => return false,
             }
         }

@@ -133,8 +133,8 @@ impl Intake {
             load.bytes += (pieces * piece).min(block.ray_count.into()) * ray_size;
             load.largest_block = load.largest_block.max(piece * ray_size);
         }
-        let claim = Claim::new(rays, load.bytes, load.blocks, self.archive.options.cache_bytes);
-        load.kept = load.bytes.min(claim.budget);
+        let claim = Claim::new(rays, load.bytes, load.blocks);
+        load.kept = load.bytes.min(lock(&self.cache).budget(&claim));
         Ok((load, claim))
     }
 

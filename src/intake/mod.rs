@@ -10,18 +10,19 @@ pub mod ray_log;
 pub mod timeline;
 pub mod workers;
 
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use self::cache::Cache;
 use self::probe::Probe;
 use self::ray_log::RayLog;
 use crate::archive::Archive;
 use crate::format::evidence::{RayOrderEvidence, SampleOrderEvidence};
+use crate::spare;
 use crate::sync::lock;
 
 pub struct Intake {
     pub archive: Archive,
-    cache: Mutex<Cache>,
+    cache: Arc<Mutex<Cache>>,
     ray_log: Mutex<RayLog>,
     ray_order: Mutex<Probe<RayOrderEvidence>>,
     sample_order: Mutex<Probe<SampleOrderEvidence>>,
@@ -29,9 +30,13 @@ pub struct Intake {
 
 impl Intake {
     pub fn new(archive: Archive) -> Self {
+        let cache = Arc::new(Mutex::new(Cache::new(&archive)));
+        if archive.options.cache_bytes > 0 {
+            spare::list(Arc::<Mutex<Cache>>::downgrade(&cache));
+        }
         Self {
             archive,
-            cache: Mutex::default(),
+            cache,
             ray_log: Mutex::default(),
             ray_order: Mutex::default(),
             sample_order: Mutex::default(),
@@ -44,7 +49,9 @@ impl Intake {
 
     /// Forgets all that rests on more than the first `kept_blocks` blocks.
     pub fn keep_only(&mut self, kept_blocks: usize) {
-        self.cache = Mutex::default();
+        // Emptied first, so that its own memory counts as free.
+        *lock(&self.cache) = Cache::default();
+        *lock(&self.cache) = Cache::new(&self.archive);
         self.log().forget_from(self.archive.index.rays_before(kept_blocks));
         lock(&self.ray_order).keep_only(kept_blocks);
         lock(&self.sample_order).keep_only(kept_blocks);

@@ -3,6 +3,7 @@
 import gc
 import pickle
 import re
+import sys
 import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +14,7 @@ import pytest
 import xarray as xr
 from gamicscan import _cache, _lazy, _shared
 from recording import Recording, ramp
-from support import Truth, assert_near, scan
+from support import Truth, assert_near, run, scan
 
 # More than the library keeps unasked.
 RAYS, GATES = 6000, 200
@@ -138,3 +139,48 @@ def test_a_moment_that_cannot_be_read_fails_no_other():
         assert_near(dataset[name], Truth("no_nyquist").exported[name])
     with pytest.raises(gamicscan.ScanError, match="nyquist"):
         dataset.VRADH.load()
+
+
+# The long file takes 98 MB when inflated, and one moment of it 48 MB.
+CAPPED = """
+import resource, gamicscan, numpy, xarray
+
+def leave(megabytes):
+    with open("/proc/self/statm") as file:
+        used = int(file.read().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (used + megabytes * 1_000_000, resource.RLIM_INFINITY))
+
+def open_long():
+    return xarray.open_dataset("long.scan", threads=1)
+
+def check(z):
+    assert abs(z.min() - 20) < 0.01 and abs(z.max() - 20) < 0.01
+
+xarray.open_dataset("short.scan").load().close()
+"""
+
+
+@pytest.fixture(scope="module")
+def long_and_short(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("capped")
+    Recording().add(np.full((30_000, 400), 20.0), per_block=60).save(folder / "long.scan")
+    Recording().add(np.full((6, 400), 20.0)).save(folder / "short.scan")
+    return folder
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs /proc, and a cap that is enforced")
+@pytest.mark.parametrize(
+    "steps",
+    [
+        "leave(40); check(open_long().DBZH[:, 20].values)",
+        "leave(130); dataset = open_long(); check(numpy.full(100_000_000, 20, 'i1'))",
+        "dataset = open_long(); leave(20); check(dataset.DBZH.values)",
+        "dataset = open_long(); leave(20); check(gamicscan.open('long.scan').segment(0).read('Z'))",
+        # The library copies these bytes, which is what meets the cap.
+        "dataset = open_long(); content = open('short.scan', 'rb').read() + bytes(50_000_000); "
+        "leave(20); assert gamicscan.open(content).segment(0).ray_count == 6",
+    ],
+    ids=["opening", "the user's array", "a moment", "another reader's moment", "the library"],
+)
+def test_the_cache_gives_way_under_a_memory_cap(steps, long_and_short):
+    run(sys.executable, "-c", CAPPED + steps, cwd=long_and_short)

@@ -15,6 +15,7 @@ from ._errors import naming
 from ._ffi import lib
 from ._groups import Group, JoinedSweep, choose_group, find_groups, name_groups, warn_of_notes
 from ._handle import c_text
+from ._memory import insisting
 from ._rays import Rays
 from ._reader import Option, Options, Reader, spell_options
 from ._source import Source
@@ -60,7 +61,8 @@ class _Intervals(Group):
         return [JoinedSweep((segment, 0), np.nan, len(list(run))) for segment, run in runs]
 
     def read(self, names: Sequence[str]) -> NDArray[np.float32]:
-        values = np.empty((len(names), self._count, self._first.gate_count), np.float32)
+        shape = len(names), self._count, self._first.gate_count
+        values = insisting(lambda: np.empty(shape, np.float32))
         where = self._first.index, c_text(",".join(names)), *self._window
         self._handle.call(lib.gscan_read_means, *where, values.ctypes.data, values.size)
         return values

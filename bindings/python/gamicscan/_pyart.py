@@ -12,6 +12,7 @@ from . import _ffi
 from ._description import Variable, variables, with_role
 from ._errors import naming
 from ._groups import Group, choose_group, find_groups, name_groups, warn_of_notes
+from ._memory import insisting
 from ._reader import Option, Options, Reader, spell_options
 from ._source import Source
 from ._times import Time, to_bounds, to_datetimes
@@ -32,7 +33,7 @@ def _moment_names(moments: str | Sequence[str]) -> list[str]:
 
 def _read_moments(group: Group, moments: Sequence[str]) -> NDArray[np.float32]:
     shape = len(moments), len(group.rays), group.segments[0].gate_count
-    values = np.empty(shape, np.float32)
+    values = insisting(lambda: np.empty(shape, np.float32))
     for window in group.rays.windows() if moments else ():
         segment = group.reader.segment(window.segment)
         if len(window.rays) == len(group.rays):

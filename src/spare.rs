@@ -1,0 +1,40 @@
+//! Memory that its owners can do without, and give up when an allocation fails.
+//!
+//! The list is the process's, because one reader's cache can be what another reader lacks.
+
+use std::sync::{Mutex, MutexGuard, Weak};
+use std::thread;
+
+/// How often a lock is tried. Its holders keep it for microseconds.
+const LOCK_ATTEMPTS: usize = 1000;
+
+pub trait Spare: Send + Sync {
+    /// Frees all it can, and returns how many bytes that was.
+    fn give_up(&self) -> u64;
+}
+
+static SPARES: Mutex<Vec<Weak<dyn Spare>>> = Mutex::new(Vec::new());
+
+/// Locks `mutex` unless it stays locked, as one does for good if it was held during a `fork`.
+pub fn lock_soon<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
+    (0..LOCK_ATTEMPTS).find_map(|_| mutex.try_lock().inspect_err(|_| thread::yield_now()).ok())
+}
+
+/// Lists `spare` for as long as it lives.
+pub fn list(spare: Weak<dyn Spare>) {
+    if let Some(mut spares) = lock_soon(&SPARES) {
+        spares.retain(|each| each.strong_count() > 0);
+        spares.push(spare);
+    }
+}
+
+/// Frees all that is listed, and returns how many bytes that was.
+pub fn free_all() -> u64 {
+    let Some(spares) = lock_soon(&SPARES) else { return 0 };
+    spares.iter().filter_map(Weak::upgrade).map(|spare| spare.give_up()).sum()
+}
+
+/// Calls `allocate`, and if that fails, once more after freeing what can be spared.
+pub fn insisting<E>(mut allocate: impl FnMut() -> Result<(), E>) -> Result<(), E> {
+    allocate().or_else(|failure| if free_all() > 0 { allocate() } else { Err(failure) })
+}
