@@ -118,6 +118,13 @@ module gamicscan_c
             integer(c_int32_t) :: gscan_refresh
         end function
 
+        function gscan_ray_digest(reader, ray_count) bind(C)
+            import
+            type(c_ptr), value :: reader
+            integer(c_int64_t), value :: ray_count
+            integer(c_int64_t) :: gscan_ray_digest
+        end function
+
         function gscan_free_caches() bind(C)
             import
             integer(c_int64_t) :: gscan_free_caches

@@ -142,6 +142,21 @@ pub unsafe extern "C" fn gscan_refresh(reader: *mut gscan_reader) -> i32 {
     })
 }
 
+/// A number below 2^53 that stands for the first `ray_count` rays of the file, counted through all
+/// segments, or a negative status: GSCAN_E_RANGE if it has fewer. It reads nothing.
+///
+/// It stays the same while the file grows, and changes if any of those rays gains or loses its place.
+/// So a program that opens a file again, with the same build of the library, can tell whether the
+/// indices that it has kept still hold.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn gscan_ray_digest(reader: *const gscan_reader, ray_count: i64) -> i64 {
+    guard(|| {
+        // SAFETY: the module's contract covers `reader`.
+        let reader = unsafe { reader_from(reader) }?;
+        Ok(reader.ray_digest(index_from(ray_count, "ray_count")? as u64)? as i64)
+    })
+}
+
 /// Frees the caches of all readers that have the option cache_bytes, and returns how many bytes they
 /// held. Each then reads as if it lacked that option, until it is refreshed.
 ///

@@ -3,6 +3,7 @@
 mod averaging;
 pub mod blocks;
 mod damage;
+mod digest;
 pub mod keys;
 pub mod moments;
 mod notes;

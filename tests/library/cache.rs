@@ -1,11 +1,14 @@
 //! The option `cache_bytes`. A block that is spoiled on disk after a first read still reads well
-//! only if it was kept, which shows what the cache holds without a clock.
+//! only if it was kept, which shows what the cache holds without a clock. Also what a
+//! binding asks in order to size a cache, and to know a file that it opens again.
 
 use std::fs;
 use std::ops::Range;
 
-use gamicscan::Reader;
-use testkit::{Dialect, Settings, Writer};
+use gamicscan::{ErrorKind, Reader};
+use testkit::{Dialect, Settings, Wrapper, Writer};
+
+use crate::support::{assert_fails, open};
 
 const RAYS: u64 = 6000;
 const PER_BLOCK: u64 = 100;
@@ -61,4 +64,33 @@ fn a_pass_over_a_larger_file_leaves_its_beginning_for_the_next() {
 fn a_full_cache_still_takes_the_window_that_is_being_read() {
     let kept = kept_blocks(&room_for(20), &[0..RAYS, 4000..5000]);
     assert_eq!(kept, Vec::from_iter((0..10).chain(40..50)));
+}
+
+#[test]
+fn the_key_ray_bytes_counts_the_header_and_the_padding() {
+    for (format, gates, expected) in [(6, 10, 136), (7, 3, 100), (0, 10, 56), (99, 10, 0)] {
+        let settings = Settings::new(format, gates);
+        let reader = open(&Writer::new(Dialect::default()).params(&settings).data, "");
+        assert_eq!(reader.segment(0).unwrap().integer("ray_bytes", 0).unwrap(), expected);
+    }
+}
+
+#[test]
+fn the_digest_of_some_rays_outlasts_growth_and_no_change_among_them() {
+    let file = |prf, per_block| {
+        let settings = Settings { prf, ..Settings::new(6, 4) };
+        Writer::simple(Dialect::wrapped(Wrapper::None), &settings, 40, per_block).data
+    };
+    let content = file(1250, 8);
+    let whole = open(&content, "");
+    for size in (content.len() - 2000..content.len()).step_by(37) {
+        let young = open(&content[..size], "");
+        let rays = young.segment(0).unwrap().ray_count();
+        assert_eq!(young.ray_digest(rays).unwrap(), whole.ray_digest(rays).unwrap(), "{size}");
+    }
+
+    for other in [file(2000, 8), file(1250, 10)] {
+        assert_ne!(open(&other, "").ray_digest(40).unwrap(), whole.ray_digest(40).unwrap());
+    }
+    assert_fails(whole.ray_digest(41), ErrorKind::Range, "40 rays");
 }

@@ -179,3 +179,37 @@ def test_saved_coordinates_have_no_fill_value(entry, tmp_path):
     with netCDF4.Dataset(tmp_path / "a.nc") as file:
         for name in "time", "range", "frequency":
             assert "_FillValue" not in file[name].ncattrs()
+
+
+def with_a_header_spoiled(content, number):
+    """The rays of that block lose their place, and every later ray gets a lower number."""
+    block = gamicscan.open(content).blocks[number]
+    end = block.offset + 40 + block.length
+    return content[: block.offset] + b"\xff" * (end - block.offset) + content[end:]
+
+
+@pytest.mark.filterwarnings("ignore::gamicscan.DamageWarning")
+@pytest.mark.parametrize("number", [1, 37, 97, 98, 99])
+@pytest.mark.parametrize("order", [1, -1], ids=["mended", "spoiled"])
+def test_a_copy_whose_rays_have_other_numbers_is_refused(number, order, tmp_path):
+    good = bytes(Recording().add(ramp(600, 5)).data)
+    first, second = [with_a_header_spoiled(good, number), good][::order]
+    (tmp_path / "a.scan").write_bytes(first)
+    dataset = xr.open_dataset(tmp_path / "a.scan")
+    dataset.close()
+    (tmp_path / "a.scan").write_bytes(second)
+    with pytest.raises(gamicscan.FileError, match="no longer the file"):
+        dataset.DBZH.load()
+
+
+@pytest.mark.filterwarnings("ignore::gamicscan.DamageWarning")
+@pytest.mark.parametrize("missing_bytes", [0, 30, 3000])
+def test_a_file_that_has_only_grown_is_opened_again(missing_bytes, tmp_path):
+    z = ramp(600, 50)
+    recording = Recording().add(z, per_block=300)
+    (tmp_path / "a.scan").write_bytes(recording.data[: len(recording.data) - missing_bytes])
+    dataset = xr.open_dataset(tmp_path / "a.scan")
+    dataset.close()
+    recording.add(ramp(6, 7)).save(tmp_path / "a.scan")
+    assert dataset.sizes["time"] >= 300
+    assert_near(dataset.DBZH, z[: dataset.sizes["time"]], 0.002)

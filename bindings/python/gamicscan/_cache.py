@@ -13,8 +13,6 @@ from ._reader import Reader
 _limit = 1 << 30
 _shares: dict[object, int] = {}
 
-_RAY_HEADER_BYTES = 56
-_MOST_BYTES_PER_VALUE = 2
 # The library also counts its bookkeeping, and buffers that are not quite full.
 _SLACK = 1.1
 _WORTH_TRIMMING = 32 << 20
@@ -29,11 +27,7 @@ def set_cache_limit(size: float) -> None:
 
 
 def _most_cached(reader: Reader) -> int:
-    total = 0
-    for segment in reader.segments:
-        if moments := segment.params["moments"]:
-            values = segment.gate_count * len(moments.split(","))
-            total += segment.ray_count * (_RAY_HEADER_BYTES + values * _MOST_BYTES_PER_VALUE)
+    total = sum(each.ray_count * int(each.params["ray_bytes"]) for each in reader.segments)
     return round(total * _SLACK)
 
 

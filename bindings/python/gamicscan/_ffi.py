@@ -58,6 +58,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gscan_open_memory": (_I32, _PTR, _I64, _TEXT, _PTR),
     "gscan_close": (None, _PTR),
     "gscan_refresh": (_I32, _PTR),
+    "gscan_ray_digest": (_I64, _PTR, _I64),
     "gscan_free_caches": (_I64,),
     "gscan_next_block": (_I32, _PTR, _PTR),
     "gscan_rewind": (_I32, _PTR),

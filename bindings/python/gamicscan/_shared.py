@@ -11,13 +11,12 @@ from xarray.backends import CachingFileManager
 
 from ._cache import open_with_share
 from ._errors import FileError
-from ._ffi import E_CHANGED
+from ._ffi import E_CHANGED, lib
 from ._reader import Reader
 from ._source import Source, label_of, path_or_bytes
 
 # Process numbers repeat between machines, and this number does not change in a fork.
 _INTERPRETER = uuid.uuid4().int
-_LANDMARK_COUNT = 16
 
 
 def _this_process() -> tuple[int, int]:
@@ -61,10 +60,21 @@ class Origin:
         return open_with_share(lambda size: reader(f"{self.options},cache_bytes={size}"))
 
 
-def _landmarks(reader: Reader, block_count: int) -> list[tuple[int, ...]]:
-    """Some headers among the first blocks, short of the last, which may still have been growing."""
-    blocks = reader.blocks[: block_count - 1 : max(1, block_count // _LANDMARK_COUNT)]
-    return [(block.offset, block.length, block.time, len(block.rays)) for block in blocks]
+@dataclass(frozen=True)
+class Numbering:
+    """Which rays a file had. A dataset knows its rays only by their numbers."""
+
+    ray_count: int
+    digest: int
+
+    @classmethod
+    def of(cls, reader: Reader) -> "Numbering":
+        ray_count = sum(segment.ray_count for segment in reader.segments)
+        return cls(ray_count, reader._handle.count(lib.gscan_ray_digest, ray_count))
+
+    def holds_in(self, reader: Reader) -> bool:
+        # A file with fewer rays gives a negative status, which is no digest.
+        return reader._handle.raw(lib.gscan_ray_digest, self.ray_count) == self.digest
 
 
 class _Hold:
@@ -85,10 +95,9 @@ class _Hold:
 class SharedFile:
     """The file of one dataset. It pickles small, unless the file is in memory."""
 
-    def __init__(self, origin: Origin, reader: Reader) -> None:
+    def __init__(self, origin: Origin, reader: Reader, numbering: Numbering) -> None:
         self._origin = origin
-        self._block_count = len(reader.blocks)
-        self._landmarks = _landmarks(reader, self._block_count)
+        self._numbering = numbering
         # A manager that was given no mode passes a placeholder for it once it has been pickled.
         self._manager = CachingFileManager(_Hold, mode="r")
         self._manager.acquire().reader = reader
@@ -101,7 +110,7 @@ class SharedFile:
 
     def _reopen(self) -> Reader:
         reader = self._origin.open()
-        if _landmarks(reader, self._block_count) != self._landmarks:
+        if not self._numbering.holds_in(reader):
             reader.close()
             raise FileError(f"{reader.label} is no longer the file that was opened", E_CHANGED)
         return reader

@@ -13,7 +13,7 @@ from ._dataset import Decoding, lazy_dataset
 from ._errors import naming
 from ._groups import Group, choose_group, find_groups, group_name, name_groups, warn_of_notes
 from ._reader import Options, begins_a_scan, spell_options
-from ._shared import Origin, SharedFile
+from ._shared import Numbering, Origin, SharedFile
 from ._source import Source, is_stream, path_or_bytes
 
 Names = str | Iterable[str] | None
@@ -52,10 +52,11 @@ def _open(
     reader = origin.open()
 
     def dataset(chosen: Group) -> xr.Dataset:
-        return lazy_dataset(SharedFile(origin, reader), chosen, dropped, decoding)
+        return lazy_dataset(SharedFile(origin, reader, numbering), chosen, dropped, decoding)
 
     with ExitStack() as on_failure, naming(reader.label):
         on_failure.callback(reader.close)
+        numbering = Numbering.of(reader)
         groups = name_groups([each.readable() for each in find_groups(reader)])
         warn_of_notes(reader)
         if as_tree and not group_name(group):
