@@ -2,6 +2,7 @@
 
 import re
 
+import gamicscan
 import netCDF4
 import numpy as np
 import pyart
@@ -132,3 +133,52 @@ def test_each_shape_gets_its_own_file_of_means_and_scans_are_left_out(tmp_path):
 def test_means_are_refused_with_the_cause(name, flags, code, words, tmp_path):
     done = gscan("convert", scan(name), "-o", tmp_path / "a.nc", "--average", *flags, expect=code)
     assert words in done.stderr and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("change", "extension", "flags", "named"),
+    [
+        ({"prf": 2000}, "nc", [], "VRADH and WRADH"),
+        ({"prf": 2000}, "nc", ["-O", "unfold=1"], "WRADH"),
+        ({"prf": 2000}, "nc", ["--moments", "Z", "--rays-per-file", "60"], None),
+        ({"prf": 2000}, "nc", ["--average", "5", "--rays-per-file", "1"], None),
+        ({"prf": 2000}, "uf", [], None),
+        ({"pulse_width": 1.0}, "nc", ["--rays-per-file", "60"], None),
+    ],
+)
+def test_parts_that_ncrcat_would_spoil_get_a_warning(change, extension, flags, named, tmp_path):
+    recording = Recording().add(ramp(60, 5)).add(ramp(60, 5), **change)
+    done = convert(recording, tmp_path, extension, *flags)
+    assert len(done.stdout.split()) > 1
+    warned = re.findall(r"pack (.*) on different scales.*ncrcat.*ncpdq -U", done.stderr)
+    assert warned == ([named] if named else [])
+
+
+def test_so_do_the_outputs_of_two_inputs(tmp_path):
+    for prf in 1000, 2000:
+        Recording(START + prf).add(ramp(6, 5), prf=prf).save(tmp_path / f"{prf}.scan")
+    assert "ncrcat" in gscan("convert", "1000.scan", "2000.scan", "-o", "out", cwd=tmp_path).stderr
+
+
+@pytest.mark.parametrize("extension", NAMES)
+def test_inputs_that_share_an_interval_get_a_warning_whose_advice_works(extension, tmp_path):
+    def said(*inputs):
+        flags = "--average", "60", "--format", extension, "--force", "-o", "out/"
+        return gscan("convert", *inputs, *flags, cwd=tmp_path).stderr
+
+    # The first has no ray in its second minute, which is all that the third has. Its own two
+    # outputs share its last minute, and so does the second file.
+    first = Recording(START + 10.5, rate=1).add(ramp(40, 5))
+    first.now += 80
+    first.add(ramp(10, 7)).add(ramp(10, 5)).save(tmp_path / "a.scan")
+    second = Recording(first.now, rate=1).add(ramp(60, 5))
+    second.save(tmp_path / "b.scan")
+    Recording(START + 70.5, rate=1).add(ramp(40, 5)).save(tmp_path / "c.scan")
+
+    assert "interval" not in said("a.scan", "c.scan")
+    warning = said("b.scan", "c.scan", "a.scan")
+    assert re.search(r"[ab]\.scan and [ab]\.scan both .* from 2018-04-03T21:27:00Z", warning)
+
+    (tmp_path / "both.scan").write_bytes(first.data + second.data)
+    assert "interval" not in said("both.scan")
+    assert list(gamicscan.read_means(tmp_path / "both.scan", 60, group=0).ray_count) == [40, 40, 30]

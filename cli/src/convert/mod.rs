@@ -1,6 +1,7 @@
 //! `gscan convert`: names the outputs and has them written.
 
 mod cfradial;
+mod joining;
 mod names;
 mod plan;
 mod rounding;
@@ -35,10 +36,11 @@ struct Converter<'a> {
     written: HashSet<PathBuf>,
     /// The names that those files were numbered from.
     outputs: HashSet<PathBuf>,
+    held: joining::Outputs<'a>,
 }
 
-impl Converter<'_> {
-    fn convert(&mut self, reader: &Reader, input: &Path, output: &Path) -> Result<Outcome> {
+impl<'a> Converter<'a> {
+    fn convert(&mut self, reader: &Reader, input: &'a Path, output: &Path) -> Result<Outcome> {
         let selection = Selection::new(reader, &self.args.filter, &[])?;
         let parts = match self.args.average {
             Some(seconds) => selection.means(seconds)?,
@@ -73,6 +75,7 @@ impl Converter<'_> {
             })?;
             self.outputs.insert(output.into());
             self.written.insert(path.clone());
+            self.held.add(volume, input, self.format)?;
             bar.suspend(|| console::data(&path.to_string_lossy()))?;
         }
         Ok(selection.outcome)
@@ -96,13 +99,19 @@ pub fn run(args: &Convert, options: &Options) -> Result<Outcome> {
     if to_folder {
         std::fs::create_dir_all(output).context("cannot create the folder")?;
     }
-    let mut converter =
-        Converter { args, format, written: HashSet::new(), outputs: HashSet::new() };
+    let mut converter = Converter {
+        args,
+        format,
+        written: HashSet::new(),
+        outputs: HashSet::new(),
+        held: Default::default(),
+    };
     let outcome = worst(args.files.iter().map(|input| {
         let output =
             if to_folder { output.join(output_name(input, format)) } else { output.clone() };
         with_reader(input, options, |reader| converter.convert(reader, input, &output))
     }));
     names::warn_of_leftovers(&converter.outputs, &converter.written);
+    converter.held.warn();
     Ok(outcome)
 }

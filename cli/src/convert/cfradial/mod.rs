@@ -15,7 +15,7 @@ use indicatif::ProgressBar;
 use netcdf3::DataType;
 
 use self::front::{UNKNOWN, data_type, per_ray_variables};
-use self::packing::Packing;
+pub use self::packing::Packing;
 use super::plan::{Shape, Volume, WRITE_BUFFER};
 use crate::part::{Part, Ray};
 

@@ -12,7 +12,7 @@ use crate::convert::rounding::nearest;
 const HALF_OF_16_BITS: f64 = 32_768.0;
 
 /// A stored integer times `gain`, plus `offset`, is the value. CfRadial asks for floats.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Steps {
     gain: f32,
     offset: f32,
@@ -32,7 +32,7 @@ impl Steps {
 }
 
 /// Unsigned types are avoided, because LROSE ignores them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Packing {
     Short(Steps),
     /// All 65536 counts are values, which leaves a short no room for a fill value.
