@@ -2,6 +2,16 @@
 //!
 //! Rust assumes the default one: no traps, rounding to nearest, and no flushing to zero. A thread
 //! started meanwhile inherits it on Unix, and begins with it on Windows.
+//!
+//! This goes beyond what Rust guarantees. To the language, it is undefined behaviour for any Rust
+//! code to run under another environment, and a little does: a call's entry before the reset, and
+//! its return after the restoring. Nor does the compiler promise to keep arithmetic between the
+//! two, since `black_box` is only a hint. We rely on that entry and return doing no arithmetic.
+//!
+//! What shows that it works is `floats` in `tests/c/host.c`. With traps on, another rounding and
+//! tiny numbers flushed to zero, it reads moments, times, means and notes on several threads, and
+//! requires the same bits as usual and an unchanged environment. That holds for the compiler and
+//! the processor that ran it, so run it again when either is new.
 
 use std::hint::black_box;
 
