@@ -376,6 +376,21 @@ static void what_belongs_together(void) {
     gscan_close(reader);
 }
 
+static void digest_and_caches(const gscan_reader *uncached) {
+    gscan_reader *reader = open_fixture("pattern.scan", "cache_bytes=1000000");
+    int64_t digest = gscan_ray_digest(reader, RAYS);
+    CHECK(digest >= 0 && digest < (int64_t)1 << 53 && digest == gscan_ray_digest(uncached, RAYS));
+    FAILS(gscan_ray_digest(reader, 1000), GSCAN_E_RANGE, "not 1000");
+    FAILS(gscan_ray_digest(NULL, 0), GSCAN_E_ARGUMENT, "NULL");
+
+    float z[GATES];
+    OK(gscan_verify(reader));
+    CHECK(gscan_free_caches() >= RAYS * GATES * 14 && gscan_free_caches() == 0);
+    OK(gscan_read_moments(reader, 0, "Z", 5, 1, z, GATES));
+    NEAR(z[3], pattern_z(5, 3), 1e-4);
+    gscan_close(reader);
+}
+
 static void tickets(void) {
     int64_t first = gscan_ticket_issue();
     CHECK(first > 0 && gscan_ticket_is_valid(first) && !gscan_ticket_is_valid(0));
@@ -471,6 +486,7 @@ int main(int argc, char **argv) {
     dialect();
     exported_variables(reader);
     what_belongs_together();
+    digest_and_caches(reader);
     tickets();
     segments_that_cannot_be_read();
     damage(reader);
