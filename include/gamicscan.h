@@ -276,6 +276,16 @@
 #define GSCAN_GROUP_FILE 3
 
 /**
+ * An export of rays as they were recorded.
+ */
+#define GSCAN_CONTENTS_RAYS 1
+
+/**
+ * An export of means over time.
+ */
+#define GSCAN_CONTENTS_MEANS 2
+
+/**
  * An open file. Made by gscan_open() or gscan_open_memory(), and freed by gscan_close().
  */
 typedef struct gscan_reader gscan_reader;
@@ -373,6 +383,10 @@ typedef struct gscan_damage {
 extern "C" {
 #endif // __cplusplus
 
+/* ============================================================================================== */
+/*                                      Versions and errors                                       */
+/* ============================================================================================== */
+
 /**
  * The library's version, such as "1.0.0".
  */
@@ -393,6 +407,10 @@ const char *gscan_status_text(int32_t status);
  * It stays until the next such status in this thread: a call that succeeds does not clear it.
  */
 const char *gscan_last_error(void);
+
+/* ============================================================================================== */
+/*                             Opening, following and closing a file                              */
+/* ============================================================================================== */
 
 /**
  * Opens a .scan or .scan.gz file and indexes its blocks.
@@ -425,6 +443,30 @@ void gscan_close(struct gscan_reader *reader);
  * does. GSCAN_DAMAGED means new damage, or a last block that is still half written.
  */
 int32_t gscan_refresh(struct gscan_reader *reader);
+
+/**
+ * A number below 2^53 that stands for the first `ray_count` rays of the file, counted through all
+ * segments, or a negative status: GSCAN_E_RANGE if it has fewer. It reads nothing.
+ *
+ * It stays the same while the file grows, and changes if any of those rays gains or loses its place.
+ * So a program that opens a file again, with the same build of the library, can tell whether the
+ * indices that it has kept still hold.
+ */
+int64_t gscan_ray_digest(const struct gscan_reader *reader,
+                         int64_t ray_count);
+
+/**
+ * Frees the caches of all readers that have the option cache_bytes, and returns how many bytes they
+ * held. Each then reads as if it lacked that option, until it is refreshed.
+ *
+ * The library does this itself when it runs out of memory. Call it when your own allocation fails.
+ * Other threads may be reading meanwhile.
+ */
+int64_t gscan_free_caches(void);
+
+/* ============================================================================================== */
+/*                                             Blocks                                             */
+/* ============================================================================================== */
 
 /**
  * Describes the next block and returns GSCAN_OK, or returns GSCAN_END after the last.
@@ -466,6 +508,10 @@ int32_t gscan_block_bytes(const struct gscan_reader *reader,
                           uint8_t *bytes,
                           int64_t capacity,
                           int64_t *needed);
+
+/* ============================================================================================== */
+/*                                 Segments and their parameters                                  */
+/* ============================================================================================== */
 
 /**
  * The number of segments, or a negative status. A segment may have no rays.
@@ -536,6 +582,10 @@ int32_t gscan_params_bytes(const struct gscan_reader *reader,
                            int64_t capacity,
                            int64_t *needed);
 
+/* ============================================================================================== */
+/*                                       Moments and ranges                                       */
+/* ============================================================================================== */
+
 /**
  * Decodes moments for a window of rays, as `values[moment][ray][gate]`; Fortran and MATLAB see
  * (gate, ray, moment). `capacity` must be at least moments * ray_count * gate_count.
@@ -600,6 +650,10 @@ int32_t gscan_read_ranges(const struct gscan_reader *reader,
                           int64_t segment,
                           double *ranges,
                           int64_t capacity);
+
+/* ============================================================================================== */
+/*                                    Times, angles and sweeps                                    */
+/* ============================================================================================== */
 
 /**
  * Reads one value for each ray of a window. `capacity` must be at least ray_count.
@@ -680,6 +734,10 @@ int32_t gscan_sweep_at(const struct gscan_reader *reader,
                        int64_t *ray_count,
                        double *fixed_angle);
 
+/* ============================================================================================== */
+/*                                        Means over time                                         */
+/* ============================================================================================== */
+
 /**
  * The number of intervals for gscan_read_means(), or a negative status.
  *
@@ -697,8 +755,9 @@ int64_t gscan_interval_count(const struct gscan_reader *reader,
 
 /**
  * Reads one value for each interval that gscan_interval_count() counts. `name` is "time" (its
- * middle), "ray_count", "azimuth" or "elevation" (the means of its rays), or "segment": the one
- * with most of its rays, whose settings, such as the Nyquist velocity, describe it.
+ * middle), "start_time", "end_time", "ray_count", "n_samples" (the pulses of all its rays, or NaN),
+ * "azimuth" or "elevation" (the means of its rays), or "segment": the one with most of its rays,
+ * whose settings, such as the Nyquist velocity, describe it.
  */
 int32_t gscan_read_interval_field(const struct gscan_reader *reader,
                                   int64_t segment,
@@ -727,6 +786,10 @@ int32_t gscan_read_means(const struct gscan_reader *reader,
                          double end_time,
                          float *values,
                          int64_t capacity);
+
+/* ============================================================================================== */
+/*                                  What was assumed, and notes                                   */
+/* ============================================================================================== */
 
 /**
  * The name of the part of the dialect at `index`, such as "sample_order", or NULL after the last.
@@ -764,6 +827,10 @@ int32_t gscan_get_value_notes(const struct gscan_reader *reader,
                               int64_t capacity,
                               int64_t *needed);
 
+/* ============================================================================================== */
+/*                                             Damage                                             */
+/* ============================================================================================== */
+
 /**
  * Reads and checks every block, which completes the damage list.
  * Returns GSCAN_OK only if the whole file is intact and all its rays can be decoded.
@@ -797,9 +864,14 @@ int32_t gscan_damage_text(const struct gscan_reader *reader,
  */
 const char *gscan_damage_kind_name(int64_t kind);
 
+/* ============================================================================================== */
+/*                                The description of exported data                                */
+/* ============================================================================================== */
+
 /**
  * The name of the exported variable at `index`, or NULL after the last. These are CfRadial's names,
  * such as "azimuth", "nyquist_velocity" and "DBZH", and are the same for every file.
+ * Means also have "time_bounds" and "ray_count", which are not listed here.
  */
 const char *gscan_variable_name(int64_t index);
 
@@ -807,7 +879,8 @@ const char *gscan_variable_name(int64_t index);
  * Copies one `property` of an exported variable. A moment may also be named as in "Z".
  *
  * "role" says where its values are: ray (the ray field of that name), range, site or instrument
- * (gscan_read_variable()), sweep (gscan_sweep_at() and gscan_sweep_text()), or moment.
+ * (gscan_read_variable()), sweep (gscan_sweep_at() and gscan_sweep_text()), moment, or, for the two
+ * that only means have, interval (gscan_read_interval_field()).
  * "dimensions" is such as "time,range", and empty for a scalar. "type" is float64, float32, int32,
  * int8 or text. "moment" is a moment's short name, and otherwise empty. "pyart_name" is its name in
  * Py-ART's own vocabulary.
@@ -835,6 +908,25 @@ int32_t gscan_attribute_at(const struct gscan_reader *reader,
                            int64_t capacity,
                            int64_t *needed,
                            int32_t *value_type);
+
+/**
+ * Like gscan_attribute_at(), with the further attributes that are true of one export. That holds
+ * `contents`, a GSCAN_CONTENTS_ constant, of the `segment_count` segments listed in `segments`.
+ *
+ * V has field_folds and its limits if it is folded at one Nyquist velocity in all of them. For
+ * means, list the intervals' segments: time then has bounds, and each moment its cell_methods.
+ */
+int32_t gscan_export_attribute_at(const struct gscan_reader *reader,
+                                  const int64_t *segments,
+                                  int64_t segment_count,
+                                  int32_t contents,
+                                  int32_t convention,
+                                  const char *variable,
+                                  int64_t index,
+                                  char *text,
+                                  int64_t capacity,
+                                  int64_t *needed,
+                                  int32_t *value_type);
 
 /**
  * Reads a numeric variable of the role site or instrument: one value for each of `segment_count`
@@ -893,6 +985,10 @@ int32_t gscan_sweeps_join(const struct gscan_reader *reader,
                           int64_t later_segment,
                           int64_t later_sweep,
                           int32_t *joined);
+
+/* ============================================================================================== */
+/*                                     Tickets, for bindings                                      */
+/* ============================================================================================== */
 
 /**
  * A positive number that is never issued again, and is valid until it is redeemed.
