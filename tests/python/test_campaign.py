@@ -27,14 +27,14 @@ def test_the_documented_call_gives_one_increasing_axis(tmp_path, monkeypatch):
     starts = 0.1 + np.arange(4) * 62 / 6
     z = consecutive_files(tmp_path / "samples", starts, 62)
     alone = [xr.open_dataset(path).time.values for path in sorted(tmp_path.glob("*/*"))[::-1]]
-    assert (np.diff(np.concatenate(alone)) <= np.timedelta64(0)).any()
+    assert (np.diff(np.concatenate(alone)) <= np.timedelta64(0, "s")).any()
 
     monkeypatch.chdir(tmp_path)
     (code,) = [each for each in code_blocks("python.md", "python") if "open_mfdataset" in each]
     names = {}
     exec(code, names)
     with names["campaign"] as campaign:
-        assert (np.diff(campaign.time) > np.timedelta64(0)).all()
+        assert (np.diff(campaign.time) > np.timedelta64(0, "s")).all()
         assert_near(seconds(campaign.time), START + 0.1 + np.arange(len(z)) / 6, 1)
         assert np.mean(campaign.time.values == np.concatenate(alone)) > 0.9
         assert campaign.DBZH.chunks and campaign.latitude.ndim == 0
