@@ -1,4 +1,4 @@
-"""Prints Z of a file's first ray with ctypes alone: bare_ctypes.py LIBRARY FILE"""
+"""Prints Z of only the first ray of segment 0, with ctypes alone: bare_ctypes.py LIBRARY FILE"""
 
 import ctypes as c
 import sys

@@ -131,3 +131,14 @@ def rain_under_snow(rays):
     z = 15 + 20 * melted + rng.normal(0, 3, v.shape)
     is_echo = heights < 5500
     return np.where(is_echo, z, np.nan), np.where(is_echo, v, np.nan)
+
+
+def three_settings():
+    """Two minutes each, from 21:25, 21:28 and 21:31: Z of 20, 25 and 30 dBZ at one ray a second.
+
+    The second has another PRF, and the third 80 gates instead of 40.
+    """
+    recording = Recording(START + 0.5, rate=1)
+    for dbz, gates, prf in (20.0, 40, 1250), (25.0, 40, 2000), (30.0, 80, 1250):
+        recording.add(np.full((120, gates), dbz), -3.0, prf=prf).now += 60
+    return recording

@@ -1,14 +1,14 @@
 """Reads GAMIC Enigma III .scan radar files.
 
 >>> with gamicscan.open("storm.scan") as scan:
-...     dbz = scan.segments[0].read("Z")
+...     dbz = [segment.read("Z") for segment in scan.segments if segment.ray_count]
 """
 
 from ._cache import set_cache_limit
 from ._campaign import open_mfdataset
 from ._errors import DamageWarning, FileError, NoteWarning, ScanError, UnknownName
 from ._ffi import lib as _lib
-from ._means import read_means
+from ._means import read_all_means, read_means
 from ._params import Params
 from ._pyart import read_pyart
 from ._reader import Block, Damage, Reader, Reading, open
@@ -34,6 +34,7 @@ __all__ = [
     "UnknownName",
     "open",
     "open_mfdataset",
+    "read_all_means",
     "read_means",
     "read_pyart",
     "set_cache_limit",

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._choice import span_of
 from ._source import Source, label_of
 
 if TYPE_CHECKING:
@@ -57,10 +58,16 @@ def _check_alone(dataset: "xarray.Dataset") -> None:
         raise ValueError(f"time goes back within {_name(dataset)}; open that file by itself")
 
 
+def _gates(dataset: "xarray.Dataset") -> str:
+    ranges = dataset["range"].values
+    gates = f"{len(ranges)} gates at {ranges[0]:g} to {ranges[-1]:g} m"
+    return f"{_name(dataset)}: {gates}, {span_of(dataset['time'].values)}"
+
+
 def _check_neighbours(earlier: "xarray.Dataset", later: "xarray.Dataset") -> None:
     both = f"{_name(earlier)} and {_name(later)}"
     if not np.array_equal(earlier["range"], later["range"]):
-        raise ValueError(f"{both} have different gates")
+        raise ValueError(f"{both} have different gates:\n  {_gates(earlier)}\n  {_gates(later)}")
     before, after = earlier["time"].values, later["time"].values
     overlap = before[-1] - after[0]
     if overlap > _LARGEST_OVERLAP or after[0] == before[0]:
@@ -129,7 +136,8 @@ def open_mfdataset(
 
     Each file's times are fitted by themselves, so a file can seem to begin just before the last
     one ended, which xarray.open_mfdataset refuses. Here those few rays are moved to just after it.
-    `keywords` are those of xarray.open_dataset, such as `options` and `drop_variables`.
+    `keywords` are those of xarray.open_dataset, such as `options` and `drop_variables`. `group`
+    chooses the same one in every file.
     """
     import xarray
 

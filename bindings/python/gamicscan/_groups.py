@@ -1,9 +1,11 @@
 """Segments joined into one array of rays, for xarray and Py-ART."""
 
+from collections.abc import Callable
 from ctypes import byref, c_int32
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,11 +20,15 @@ from ._reader import Reader
 from ._segment import Segment
 
 # Of segments or groups, in a message.
-_MOST_LISTED = 12
+MOST_LISTED = 12
+
+_Item = TypeVar("_Item")
 
 
-def _shortened(items: list[str]) -> list[str]:
-    return items if len(items) <= _MOST_LISTED else [*items[: _MOST_LISTED - 2], "...", items[-1]]
+def shortened(items: list[_Item], text_of: Callable[[_Item], str]) -> list[str]:
+    if len(items) <= MOST_LISTED:
+        return [*map(text_of, items)]
+    return [*map(text_of, items[: MOST_LISTED - 2]), "...", text_of(items[-1])]
 
 
 @dataclass
@@ -59,11 +65,19 @@ class Group:
             return self
         return Group(self.reader, Rays(self._segment_of_ray[keep], self._number_of_ray[keep]))
 
-    def ray_field(self, name: str) -> NDArray[np.float64]:
+    def ray_field(self, name: str, quietly: bool = False) -> NDArray[np.float64]:
+        """One value for each ray. Damage among them is warned of, unless `quietly`."""
+        call = self._handle.count if quietly else self._handle.call
         values = np.empty(len(self.rays))
         for window in self.rays.windows():
-            values[window.rows] = self.reader.segment(window.segment).ray_field(name, window.rays)
+            where = window.segment, c_text(name), window.rays.start, len(window.rays)
+            rows = values[window.rows]
+            call(lib.gscan_read_ray_field, *where, rows.ctypes.data, rows.size)
         return values
+
+    def has_rays_between(self, since: float, until: float) -> bool:
+        """Whether any of its segments has."""
+        return any(segment.rays_between(since, until) for segment in self.segments)
 
     @cached_property
     def times(self) -> NDArray[np.float64]:
@@ -142,7 +156,7 @@ class Group:
 
     def __str__(self) -> str:
         first = self.segments[0]
-        indices = _shortened([str(segment.index) for segment in self.segments])
+        indices = shortened(self._segment_indices.tolist(), str)
         gates = f"{first.gate_count} gates of {first.params['gate_spacing']} m"
         kinds = f"{','.join(first.moments)}, {self.scan_types}"
         return f"segments [{', '.join(indices)}], {len(self.rays)} rays of {gates}, {kinds}"
@@ -177,32 +191,6 @@ def find_groups(reader: Reader, grouping: int = _ffi.GROUP_ARRAY) -> list[Group]
         why = str(left_out).removeprefix(f"{reader.label}: ")
         warn(reader.label, f"a segment is left out: {why}")
     return [Group(reader, _whole_segments(each)) for each in members.values()]
-
-
-def name_groups(groups: list[Group]) -> dict[str, Group]:
-    """Those that have rays, by name; never none."""
-    filled = [group for group in groups if len(group.rays)]
-    if not filled:
-        raise ValueError("the file holds no readable rays")
-    return {f"group_{number}": group for number, group in enumerate(filled)}
-
-
-def group_name(group: int | str | None) -> str:
-    """The name that the argument `group` stands for; empty for the root."""
-    if group is None:
-        return ""
-    return group.strip("/") if isinstance(group, str) else f"group_{group}"
-
-
-def choose_group(groups: dict[str, Group], group: int | str | None) -> Group:
-    name = group_name(group)
-    if not name and len(groups) == 1:
-        return next(iter(groups.values()))
-    if name in groups:
-        return groups[name]
-    problem = f"there is no {name}" if name else "the file has several groups of rays"
-    listing = "\n  ".join(_shortened([f"{name}: {each}" for name, each in groups.items()]))
-    raise ValueError(f"{problem}; choose with group=, or use xarray.open_datatree:\n  {listing}")
 
 
 def warn_of_notes(reader: Reader) -> None:

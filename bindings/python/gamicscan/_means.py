@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _ffi
+from ._choice import Bounds, choose_group, groups_within, name_groups
 from ._description import Variable
-from ._errors import naming
+from ._errors import naming, warn
 from ._ffi import lib
-from ._groups import Group, JoinedSweep, choose_group, find_groups, name_groups, warn_of_notes
+from ._groups import Group, JoinedSweep, find_groups, warn_of_notes
 from ._handle import c_text
 from ._memory import insisting
 from ._rays import Rays
@@ -24,26 +25,29 @@ from ._times import Time, to_bounds
 if TYPE_CHECKING:
     import xarray
 
+Duration = float | timedelta | np.timedelta64
+
+_STILL_SCAN_TYPES = "vertical", "fixed"
+
 
 class _Intervals(Group):
     """A volume's intervals, each standing for a ray of the segment whose settings describe it."""
 
     contents = _ffi.CONTENTS_MEANS
 
-    def __init__(self, volume: Group, seconds: float, bounds: tuple[float, float]) -> None:
+    def __init__(self, volume: Group, seconds: float, bounds: Bounds) -> None:
         self._handle = volume.reader._handle
         self._first = volume.segments[0]
+        self.seconds = seconds
         self._window = seconds, *bounds
         self._count = self._handle.count(lib.gscan_interval_count, self._first.index, *self._window)
-        if not self._count:
-            raise ValueError("there is no ray to average between start and end")
         segments = self.ray_field("segment").astype(np.int64)
         super().__init__(volume.reader, Rays(segments, np.zeros_like(segments)))
 
-    def ray_field(self, name: str) -> NDArray[np.float64]:
+    def ray_field(self, name: str, quietly: bool = True) -> NDArray[np.float64]:
         values = np.empty(self._count)
         where = self._first.index, c_text(name), *self._window
-        # `read` warns of the same damage, and once is enough.
+        # Always quietly: `read` warns of the same damage, and once is enough.
         self._handle.count(lib.gscan_read_interval_field, *where, values.ctypes.data, values.size)
         return values
 
@@ -68,9 +72,35 @@ class _Intervals(Group):
         return values
 
 
+def _to_seconds(length: Duration) -> float:
+    if isinstance(length, timedelta | np.timedelta64):
+        return float(np.timedelta64(length) / np.timedelta64(1, "s"))
+    return float(length)
+
+
+def _dataset(intervals: _Intervals, moments: str | Sequence[str] | None) -> "xarray.Dataset":
+    from ._dataset import Decoding, make_dataset, variable_of
+
+    if not len(intervals.rays):
+        raise ValueError("there is no ray to average between start and end")
+    first = intervals.segments[0]
+    names = first.moments if moments is None else moments
+    names = names.split(",") if isinstance(names, str) else names
+
+    means = {}
+    for moment, values in zip(names, intervals.read(names), strict=True):
+        name = first.describe(moment)["export_name"]
+        means[name] = variable_of(intervals, name, ("time", "range"), values)
+    dataset = make_dataset(intervals, means, {"antenna_transition"}, Decoding())
+    counts = intervals.ray_field("ray_count").astype(np.int32)
+    dataset["ray_count"] = variable_of(intervals, "ray_count", "time", counts)
+    dataset.attrs["history"] += f"\nAveraged over intervals of {intervals.seconds:g} s"
+    return dataset
+
+
 def read_means(
     source: Source,
-    seconds: float | timedelta | np.timedelta64,
+    seconds: Duration,
     options: Options = "",
     *,
     moments: str | Sequence[str] | None = None,
@@ -81,27 +111,51 @@ def read_means(
 ) -> "xarray.Dataset":
     """Average a vertical or fixed antenna's rays from `start` up to `end` over intervals.
 
-    Intervals begin at UTC multiples of `seconds`. `time` is the middle of each, and `ray_count`
-    the number of its rays. Where the format, gates, site or scan type change, `group` chooses.
+    Intervals begin at UTC multiples of `seconds`. `time` is the middle of each, `time_bounds` its
+    ends, and `ray_count` the number of its rays. Where the format, gates, site or scan type change,
+    `group` chooses, or else `start` and `end` if only one group has rays between them.
+    `read_all_means` gives every group.
     """
-    from ._dataset import Decoding, make_dataset, variable_of
-
-    if isinstance(seconds, timedelta | np.timedelta64):
-        seconds = float(np.timedelta64(seconds) / np.timedelta64(1, "s"))
     spelled = spell_options(options, more_options, "fill=nan")
     with Reader(source, spelled) as reader, naming(reader.label):
-        volume = choose_group(name_groups(find_groups(reader, _ffi.GROUP_VOLUME)), group)
-        intervals = _Intervals(volume, float(seconds), to_bounds(start, end))
-        names = volume.segments[0].moments if moments is None else moments
-        names = names.split(",") if isinstance(names, str) else names
-
-        means = {}
-        for moment, values in zip(names, intervals.read(names), strict=True):
-            name = volume.segments[0].describe(moment)["export_name"]
-            means[name] = variable_of(intervals, name, ("time", "range"), values)
-        dataset = make_dataset(intervals, means, {"antenna_transition"}, Decoding())
-        counts = intervals.ray_field("ray_count").astype(np.int32)
-        dataset["ray_count"] = variable_of(intervals, "ray_count", "time", counts)
-        dataset.attrs["history"] += f"\nAveraged over intervals of {seconds:g} s"
+        bounds = to_bounds(start, end)
+        volume = choose_group(name_groups(find_groups(reader, _ffi.GROUP_VOLUME)), group, bounds)
+        dataset = _dataset(_Intervals(volume, _to_seconds(seconds), bounds), moments)
         warn_of_notes(reader)
     return dataset
+
+
+def read_all_means(
+    source: Source,
+    seconds: Duration,
+    options: Options = "",
+    *,
+    moments: str | Sequence[str] | None = None,
+    start: Time | None = None,
+    end: Time | None = None,
+    **more_options: Option,
+) -> dict[str, "xarray.Dataset"]:
+    """What `read_means` gives for each group that has rays from `start` up to `end`, by its name.
+
+    The file is opened once. Groups in which the antenna scans are left out, with a warning.
+    """
+    spelled = spell_options(options, more_options, "fill=nan")
+    with Reader(source, spelled) as reader, naming(reader.label):
+        bounds = to_bounds(start, end)
+        volumes = groups_within(name_groups(find_groups(reader, _ffi.GROUP_VOLUME)), bounds)
+        still = {name: it for name, it in volumes.items() if it.scan_types in _STILL_SCAN_TYPES}
+        # If all of them scan, the library words the refusal.
+        every = {
+            name: _Intervals(volume, _to_seconds(seconds), bounds)
+            for name, volume in (still or volumes).items()
+        }
+        # A group may have only rays that are lost or in transition. If all do, that is refused.
+        filled = {name: each for name, each in every.items() if len(each.rays)} or every
+        datasets = {name: _dataset(each, moments) for name, each in filled.items()}
+
+        for name, volume in volumes.items():
+            if name not in datasets:
+                why = "none of its rays counts" if name in still else "a scanning antenna has none"
+                warn(reader.label, f"{name} is left out of the means, since {why}: {volume}")
+        warn_of_notes(reader)
+    return datasets

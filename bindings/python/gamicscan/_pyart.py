@@ -1,6 +1,5 @@
 """A Py-ART Radar from a .scan file."""
 
-import math
 import warnings
 from collections.abc import Sequence
 from typing import Any, Literal
@@ -9,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _ffi
+from ._choice import ALWAYS, Bounds, choose_group, name_groups
 from ._description import Variable, variables, with_role
 from ._errors import naming
-from ._groups import Group, choose_group, find_groups, name_groups, warn_of_notes
+from ._groups import Group, find_groups, warn_of_notes
 from ._memory import insisting
 from ._reader import Option, Options, Reader, spell_options
 from ._source import Source
@@ -128,24 +128,16 @@ def _radar(group: Group, fields: dict[str, dict[str, Any]]) -> Any:
     )
 
 
-def _choose(reader: Reader, group: int | str | None, since: float, until: float) -> Group:
+def _choose(reader: Reader, group: int | str | None, bounds: Bounds) -> Group:
     """The rays asked for. Where no choice depends on their times, lost rays are still in."""
     groups = find_groups(reader)
     # Reading the moments first spares the pass over the file that the times would take.
-    if len(groups) == 1 and (since, until) == (-math.inf, math.inf):
-        return choose_group(name_groups(groups), group)
+    if len(groups) == 1 and bounds == ALWAYS:
+        return choose_group(name_groups(groups), group, bounds)
 
-    named = name_groups([each.readable() for each in groups])
-    clipped = {
-        name: each.where((since <= each.times) & (each.times < until))
-        for name, each in named.items()
-    }
-    filled = {name: each for name, each in clipped.items() if len(each.rays)}
-    if not filled:
-        times = to_datetimes(np.concatenate([each.times for each in named.values()]))
-        first, last = np.datetime_as_string([times.min(), times.max()], "ms", "UTC")
-        raise ValueError(f"no ray lies between start and end; the file has {first} to {last}")
-    return choose_group(filled, group)
+    chosen = choose_group(name_groups([each.readable() for each in groups]), group, bounds)
+    since, until = bounds
+    return chosen.where((since <= chosen.times) & (chosen.times < until))
 
 
 def read_pyart(
@@ -161,17 +153,18 @@ def read_pyart(
 ) -> Any:
     """Read a file, or its rays from `start` up to `end`, into a pyart.core.Radar.
 
-    Segments with the same format, gates and site are joined. Where they differ, `group` chooses.
+    Segments with the same format, gates and site are joined. Where they differ, `group` chooses,
+    or else `start` and `end` if only one group has rays between them.
     Fields have names such as DBZH, or with field_names="pyart" those that Py-ART's functions look
     for, such as reflectivity.
     """
     if field_names not in _FIELD_NAMES:
         raise ValueError(f'field_names is "cfradial" or "pyart", not {field_names!r}')
-    since, until = to_bounds(start, end)
+    bounds = to_bounds(start, end)
 
     spelled = spell_options(options, more_options, "fill=nan")
     with Reader(source, spelled) as reader, naming(reader.label):
-        chosen = _choose(reader, group, since, until)
+        chosen = _choose(reader, group, bounds)
         names = _moment_names(chosen.segments[0].moments if moments is None else moments)
         values = _read_moments(chosen, names)
 

@@ -9,9 +9,10 @@ from typing import Any
 import xarray as xr
 from xarray.backends import BackendEntrypoint
 
+from ._choice import choose_group, group_name, name_groups
 from ._dataset import Decoding, lazy_dataset
 from ._errors import naming
-from ._groups import Group, choose_group, find_groups, group_name, name_groups, warn_of_notes
+from ._groups import Group, find_groups, warn_of_notes
 from ._reader import Options, begins_a_scan, spell_options
 from ._shared import Numbering, Origin, SharedFile
 from ._source import Source, is_stream, path_or_bytes
