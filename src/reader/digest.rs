@@ -23,10 +23,12 @@ impl Reader {
 
         let mut hasher = DefaultHasher::new();
         for block in &index.blocks[..index.blocks_of(&(0..ray_count)).end] {
+            let header = &block.header;
             (block.offset, block.first_ray, block.segment).hash(&mut hasher);
-            // The last block may have been half written, and its header completed since.
+            (header.code, header.time, header.last_block).hash(&mut hasher);
+            // The last block may still have been growing.
             if block.rays().end < ray_count {
-                (block.header.code, block.header.length, block.header.time).hash(&mut hasher);
+                header.length.hash(&mut hasher);
             }
         }
         for segment in index.segments.iter().take_while(|each| each.first_ray < ray_count) {

@@ -181,19 +181,21 @@ def test_saved_coordinates_have_no_fill_value(entry, tmp_path):
             assert "_FillValue" not in file[name].ncattrs()
 
 
-def with_a_header_spoiled(content, number):
+def without_block(content, number, filler):
     """The rays of that block lose their place, and every later ray gets a lower number."""
-    block = gamicscan.open(content).blocks[number]
-    end = block.offset + 40 + block.length
-    return content[: block.offset] + b"\xff" * (end - block.offset) + content[end:]
+    block, after = gamicscan.open(content).blocks[number : number + 2]
+    return (
+        content[: block.offset] + filler * (after.offset - block.offset) + content[after.offset :]
+    )
 
 
 @pytest.mark.filterwarnings("ignore::gamicscan.DamageWarning")
 @pytest.mark.parametrize("number", [1, 37, 97, 98, 99])
 @pytest.mark.parametrize("order", [1, -1], ids=["mended", "spoiled"])
-def test_a_copy_whose_rays_have_other_numbers_is_refused(number, order, tmp_path):
+@pytest.mark.parametrize("filler", [b"\xff", b""], ids=["overwritten", "missing"])
+def test_a_copy_whose_rays_have_other_numbers_is_refused(number, order, filler, tmp_path):
     good = bytes(Recording().add(ramp(600, 5)).data)
-    first, second = [with_a_header_spoiled(good, number), good][::order]
+    first, second = [without_block(good, number, filler), good][::order]
     (tmp_path / "a.scan").write_bytes(first)
     dataset = xr.open_dataset(tmp_path / "a.scan")
     dataset.close()
