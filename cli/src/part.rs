@@ -15,11 +15,6 @@ pub fn is_scanning(scan_type: ScanType) -> bool {
     matches!(scan_type, ScanType::Ppi | ScanType::Rhi)
 }
 
-/// Whether the option `unfold` is on, so that V of vertical rays no longer fits its counts.
-pub fn unfolds(segment: &Segment) -> Result<bool> {
-    Ok(segment.integer("unfolded", 0)? == 1)
-}
-
 /// One ray, or the mean of an interval's rays.
 #[derive(Clone, Copy)]
 pub struct Ray {
@@ -138,7 +133,7 @@ impl<'a> Part<'a> {
     /// Whether its V is unfolded, which a zenith sweep's between scans is too.
     pub fn is_unfolded(&self) -> Result<bool> {
         if is_scanning(self.segment.scan_type()?) {
-            return Ok(self.scan_type == ScanType::Vertical && unfolds(&self.segment)?);
+            return Ok(self.scan_type == ScanType::Vertical && self.segment.unfolded());
         }
         Ok(self.segment.is_unfolded()?)
     }

@@ -37,13 +37,11 @@ impl fmt::Display for AttributeValue {
 #[derive(Clone, Copy, Debug)]
 enum Source {
     Text(&'static str),
-    NumericKey(&'static str),
-    /// A text key, which the operator may have left empty, and ignored parameters do not give.
-    NameKey(&'static str),
+    Number(fn(&Segment) -> Result<f64>),
+    /// The operator may have left it empty.
+    Name(fn(&Segment) -> String),
     /// Whether V is as stored.
     Unfolding,
-    /// The Nyquist velocity times this sign.
-    FoldLimit(f64),
     /// How the moment of this name is averaged.
     CellMethods(&'static str),
     History,
@@ -69,8 +67,8 @@ impl Attribute {
         Self::new(name, Source::Text(text))
     }
 
-    pub(super) const fn number(name: &'static str, key: &'static str) -> Self {
-        Self::new(name, Source::NumericKey(key))
+    pub(super) const fn number(name: &'static str, of: fn(&Segment) -> Result<f64>) -> Self {
+        Self::new(name, Source::Number(of))
     }
 
     pub(super) const fn on_unfolding() -> Self {
@@ -81,8 +79,8 @@ impl Attribute {
     pub(super) fn on_folding() -> [Self; 3] {
         [
             Self::text("field_folds", "true"),
-            Self::new("fold_limit_lower", Source::FoldLimit(-1.0)),
-            Self::new("fold_limit_upper", Source::FoldLimit(1.0)),
+            Self::number("fold_limit_lower", |segment| Ok(-segment.nyquist()?)),
+            Self::number("fold_limit_upper", |segment| segment.nyquist()),
         ]
         .map(|attribute| attribute.only_if(Condition::OneFold))
     }
@@ -106,13 +104,10 @@ impl Attribute {
     /// Its value for data that begins in `segment`, which is one of `reader`'s.
     pub fn value(&self, reader: &Reader, segment: &Segment) -> Result<AttributeValue> {
         let text = match self.source {
-            Source::NumericKey(key) => return segment.number(key, 0).map(AttributeValue::Number),
-            Source::FoldLimit(sign) => {
-                return Ok(AttributeValue::Number(sign * segment.number("nyquist", 0)?));
-            }
+            Source::Number(of) => return of(segment).map(AttributeValue::Number),
             Source::Text(text) => text.into(),
             Source::CellMethods(moment) => segment.cell_methods(moment)?.into(),
-            Source::NameKey(key) => segment.text(key).unwrap_or_default(),
+            Source::Name(of) => of(segment),
             Source::Unfolding if reader.options().unfold => UNFOLDED.into(),
             Source::Unfolding => AS_STORED.into(),
             Source::History => history(reader)?,
@@ -140,8 +135,8 @@ const GLOBAL: &[Attribute] = &[
         "Rays are in the order recorded; xradar keeps that order with first_dim='time'.",
     )
     .only_in(Convention::CfRadial),
-    Attribute::new("instrument_name", Source::NameKey("radarId")),
-    Attribute::new("site_name", Source::NameKey("radarLoc")),
+    Attribute::new("instrument_name", Source::Name(|segment| segment.radar_name())),
+    Attribute::new("site_name", Source::Name(|segment| segment.site_name())),
     Attribute::text("platform_is_mobile", "false").only_in(Convention::CfRadial),
 ];
 

@@ -1,6 +1,5 @@
 //! What an export holds, on which some of its attributes depend.
 
-use super::instrument::known;
 use crate::Segment;
 use crate::error::Result;
 
@@ -34,13 +33,13 @@ impl Condition {
 }
 
 fn has_one_fold(contents: Contents, segments: &[Segment]) -> Result<bool> {
-    let nyquist = segments.first().and_then(|first| known(first, "nyquist"));
+    let nyquist = segments.first().and_then(|first| first.nyquist().ok());
     for segment in segments {
         let is_unfolded = match contents {
             Contents::Rays => segment.has_unfolded_rays()?,
             Contents::Means => segment.is_unfolded()?,
         };
-        if is_unfolded || known(segment, "nyquist") != nyquist {
+        if is_unfolded || segment.nyquist().ok() != nyquist {
             return Ok(false);
         }
     }

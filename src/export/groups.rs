@@ -46,11 +46,11 @@ impl Likeness {
 
         likeness.names.extend(moments.clone().map(Moment::name));
         if wanted.is_none() {
-            likeness.add(segment.number("data_format", 0).ok());
+            likeness.add(Some(segment.data_format() as f64));
         }
-        for key in ["gate_count", "first_gate", "gate_spacing"] {
-            likeness.add(segment.number(key, 0).ok());
-        }
+        likeness.add(Some(segment.gate_count()? as f64));
+        likeness.add(segment.first_gate().ok());
+        likeness.add(segment.gate_spacing().ok());
         for variable in variables().iter().filter(|variable| variable.role == Role::Site) {
             likeness.add(variable.value(segment)?);
         }

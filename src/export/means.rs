@@ -27,13 +27,35 @@ const HEADER_WINDOW: u64 = 1 << 16;
 /// and rays in transition do not count, nor do those of a fixed antenna's other aim. A gate that
 /// has data in under a tenth of the rays gets the option `fill`. See also [`Segment::cell_methods`].
 ///
+/// # Example
+///
+/// Each group of segments is averaged once, so a file whose gates change is covered whole:
+///
 /// ```
-/// let reader = gamicscan::Reader::open("samples/simulated_storm.scan")?;
-/// let segment = reader.segment(0)?;
-/// let means = gamicscan::Means::new(&segment, 60.0, f64::NEG_INFINITY..f64::INFINITY)?;
-/// let minutes = means.intervals().len();
-/// let mut dbz = vec![0.0; minutes * segment.gate_count()?];
-/// assert_eq!(means.read(&["Z"], 0..minutes, &mut dbz)?.warning, None);
+/// use gamicscan::export::{Grouping, segment_groups};
+/// use gamicscan::{Means, Reader};
+///
+/// let options = "unfold=1,min_z_1km=-23".parse()?;
+/// let reader = Reader::open_with("samples/folded_storm.scan", &options)?;
+/// let mut next_group = 0;
+/// for (segment, group) in reader.segments().zip(segment_groups(&reader, Grouping::Volume, None)?) {
+///     // Groups count up from 0, and any segment stands for its whole group.
+///     if group != Some(next_group) {
+///         continue;
+///     }
+///     next_group += 1;
+///
+///     let means = Means::new(&segment, 60.0, f64::NEG_INFINITY..f64::INFINITY)?;
+///     let (minutes, gates) = (means.intervals(), segment.gate_count()?);
+///     let mut v = vec![0.0; minutes.len() * gates];
+///     if let Some(warning) = means.read(&["V"], 0..minutes.len(), &mut v)?.warning {
+///         eprintln!("damaged: {warning}");
+///     }
+///     for (minute, profile) in minutes.iter().zip(v.chunks(gates)) {
+///         println!("{}: {profile:.1?}", minute.time);
+///     }
+/// #   assert_eq!(minutes.len(), 30);
+/// }
 /// # Ok::<(), gamicscan::Error>(())
 /// ```
 pub struct Means<'a> {

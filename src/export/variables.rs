@@ -4,10 +4,12 @@ use std::sync::LazyLock;
 
 use super::attributes::{Attribute, Convention};
 use super::contents::{Condition, Contents};
-use super::instrument::{self, beam_width, coordinate, known};
+use super::instrument::{self, beam_width, coordinate};
 use crate::error::{Result, error};
 use crate::format::choices::choices;
 use crate::format::moment::DATA_FORMATS;
+use crate::format::param_table::field;
+use crate::format::quantity::Scaling;
 use crate::names::find_named;
 use crate::{Quantity, Segment};
 
@@ -179,8 +181,10 @@ fn coordinates() -> [Variable; 5] {
             .cfradial("standard_name", "projection_range_coordinate")
             .cfradial("axis", "radial_range_coordinate")
             .text("spacing_is_constant", "true")
-            .with(Attribute::number("meters_to_center_of_first_gate", "first_gate"))
-            .with(Attribute::number("meters_between_gates", "gate_spacing")),
+            .with(Attribute::number("meters_to_center_of_first_gate", |segment| {
+                segment.first_gate()
+            }))
+            .with(Attribute::number("meters_between_gates", |segment| segment.gate_spacing())),
         per_ray("azimuth", ValueType::Float32)
             .described("azimuth_angle_from_true_north", "degrees")
             .cfradial("standard_name", "ray_azimuth_angle")
@@ -201,11 +205,13 @@ fn site() -> [Variable; 3] {
             .text("standard_name", name)
     };
     [
-        place("latitude", "degrees_north").valued(|segment| coordinate(segment, "latitude")),
-        place("longitude", "degrees_east").valued(|segment| coordinate(segment, "longitude")),
+        place("latitude", "degrees_north")
+            .valued(|segment| coordinate(segment, segment.latitude())),
+        place("longitude", "degrees_east")
+            .valued(|segment| coordinate(segment, segment.longitude())),
         place("altitude", "meters")
             .text("positive", "up")
-            .valued(|segment| coordinate(segment, "altitude")),
+            .valued(|segment| coordinate(segment, segment.altitude())),
     ]
 }
 
@@ -235,14 +241,14 @@ fn instrument_parameters() -> [Variable; 10] {
     [
         per_ray("nyquist_velocity")
             .described("unambiguous_doppler_velocity", "m/s")
-            .valued(|segment| known(segment, "nyquist")),
+            .valued(|segment| segment.nyquist().ok()),
         per_ray("prt").described("pulse_repetition_time", "seconds").valued(instrument::prt),
         per_ray("prt_ratio")
             .described("multiple_pulse_repetition_frequency_ratio", "1")
             .valued(instrument::prt_ratio),
         per_ray("pulse_width")
             .described("transmitter_pulse_width", "seconds")
-            .valued(|segment| known(segment, "pulse_width")),
+            .valued(|segment| segment.pulse_width().ok()),
         per_ray("unambiguous_range")
             .described("unambiguous_range", "meters")
             .valued(instrument::unambiguous_range),
@@ -256,10 +262,10 @@ fn instrument_parameters() -> [Variable; 10] {
             .valued(instrument::frequency),
         of_the_radar("radar_beam_width_h")
             .described("half_power_radar_beam_width_h_channel", "degrees")
-            .valued(|segment| beam_width(segment, "dAntBeamWidthHor")),
+            .valued(|segment| beam_width(segment, field::dAntBeamWidthHor)),
         of_the_radar("radar_beam_width_v")
             .described("half_power_radar_beam_width_v_channel", "degrees")
-            .valued(|segment| beam_width(segment, "dAntBeamWidthVer")),
+            .valued(|segment| beam_width(segment, field::dAntBeamWidthVer)),
     ]
 }
 
@@ -273,7 +279,7 @@ fn moment(quantity: &'static Quantity) -> Variable {
             .text("proposed_standard_name", quantity.proposed_standard_name)
             .cfradial("coordinates", "elevation azimuth range")
             .with(Attribute::cell_methods(quantity.name));
-    if quantity.name == "V" {
+    if quantity.scaling == Scaling::Velocity {
         variable.attributes.push(Attribute::on_unfolding());
         variable.attributes.extend(Attribute::on_folding());
     }

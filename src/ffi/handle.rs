@@ -12,6 +12,7 @@ use crate::memory::with_capacity;
 use crate::{Options, Reader, Segment};
 
 /// An open file. Made by gscan_open() or gscan_open_memory(), and freed by gscan_close().
+#[derive(Debug)]
 pub struct gscan_reader {
     pub(super) reader: Reader,
     pub(super) next_block: usize,

@@ -108,10 +108,6 @@ impl Key {
 }
 
 impl Segment<'_> {
-    pub(super) fn stored(&self, field: &Field) -> u64 {
-        self.entry().params.unsigned(field)
-    }
-
     /// Unlike [`Self::gate_count`], this does not need rays that can be decoded.
     fn stated_gate_count(&self) -> u64 {
         self.reader.options().layout.gate_count(&self.entry().params)
@@ -121,6 +117,11 @@ impl Segment<'_> {
     fn params_with(&self, field: &Field) -> Result<&Params> {
         let params = &self.entry().params;
         params.ensure_known(field).map(|()| params)
+    }
+
+    /// A stored number, unless the parameters are ignored.
+    pub(crate) fn stored_number(&self, field: &Field) -> Option<f64> {
+        Some(self.params_with(field).ok()?.real(field))
     }
 
     fn element(&self, name: &str, element: usize) -> Result<Number> {

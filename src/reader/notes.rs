@@ -188,7 +188,7 @@ fn odd_gate_spacing(segment: Segment) -> Option<Note> {
 }
 
 fn low_nyquist(segment: Segment) -> Option<Note> {
-    let nyquist = segment.moment("V").and(segment.derived().nyquist()).ok()?;
+    let nyquist = segment.moment("V").and(segment.nyquist()).ok()?;
     (nyquist < LEAST_SAFE_NYQUIST).then(|| {
         Note::on_values(format!(
             "segment {} has a Nyquist velocity of only {nyquist:.1} m/s, at which unfold=1 may \

@@ -54,7 +54,7 @@ impl<'a> Segment<'a> {
     fn find_pointing(&self) -> Result<Checked<Pointing>> {
         let options = self.reader.options();
         let params = &self.entry().params;
-        let is_rhi = self.stored(field::u64ScanMode) == RHI_MODE;
+        let is_rhi = params.unsigned(field::u64ScanMode) == RHI_MODE;
         let plan = Plan {
             moving_type: if is_rhi { ScanType::Rhi } else { ScanType::Ppi },
             elevations: [params.real(field::dEleStart), params.real(field::dEleStop)],

@@ -57,7 +57,7 @@ impl Reader {
     fn sample_block(&self, index: usize, count: u64, tally: &mut Tally) -> Result<()> {
         let block = &self.index().blocks[index];
         let segment = self.segment(block.segment as usize)?;
-        if segment.derived().nyquist().and(segment.derived().gate_centre(0)).is_err() {
+        if segment.nyquist().and(segment.first_gate()).is_err() {
             return Ok(());
         }
         let profiler = segment.profiler()?;

@@ -7,7 +7,7 @@ use gamicscan::export::{Grouping, segment_groups, sweeps_join};
 use gamicscan::{Interval, Moment, Reader, Scale, ScanType, Segment, memory};
 
 use crate::args::{Convert, Format};
-use crate::part::{Part, Ray, unfolds};
+use crate::part::{Part, Ray};
 
 /// The bytes that a writer gathers before it writes.
 pub const WRITE_BUFFER: usize = 256 << 10;
@@ -48,10 +48,10 @@ impl Shape {
             group,
             scan_type: segment.scan_type()?,
             gates: segment.gate_count()?,
-            first_gate: segment.number("first_gate", 0)?,
-            gate_spacing: segment.number("gate_spacing", 0)?,
+            first_gate: segment.first_gate()?,
+            gate_spacing: segment.gate_spacing()?,
             moments: moments.collect::<Result<_>>()?,
-            unfolded: unfolds(&segment)? && part.moments.iter().any(|moment| moment.is_velocity()),
+            unfolded: segment.unfolded() && part.moments.iter().any(|moment| moment.is_velocity()),
             average,
         })
     }

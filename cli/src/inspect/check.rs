@@ -31,7 +31,7 @@ fn verify(reader: &Reader) -> Result<()> {
 /// Why the ranges or velocities of a segment cannot be read, if so.
 fn unreadable(segment: Segment) -> Option<gamicscan::Error> {
     let has_gates = segment.gate_count().is_ok_and(|gates| gates > 0);
-    let of_ranges = segment.number("first_gate", 0).err().filter(|_| has_gates);
+    let of_ranges = segment.first_gate().err().filter(|_| has_gates);
     of_ranges.or_else(|| segment.moment("V").ok().and_then(|_| segment.scale("V").err()))
 }
 

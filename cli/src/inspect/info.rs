@@ -15,7 +15,6 @@ fn ends(span: &TimeSpan) -> [Option<String>; 2] {
 }
 
 fn describe_segment((segment, span): (Segment, &TimeSpan)) -> Result<Value> {
-    let number = |key| segment.number(key, 0).ok();
     let [start, end] = ends(span);
     Ok(json!({
         "index": segment.index(),
@@ -24,15 +23,15 @@ fn describe_segment((segment, span): (Segment, &TimeSpan)) -> Result<Value> {
         "ray_count": segment.ray_count(),
         "start": start,
         "end": end,
-        "data_format": segment.integer("data_format", 0)?,
+        "data_format": segment.data_format(),
         "moments": segment.moments().unwrap_or_default().iter().map(|moment| moment.name()).collect::<Value>(),
         "gate_count": segment.integer("gate_count", 0).ok(),
-        "gate_spacing": number("gate_spacing"),
-        "first_gate": number("first_gate"),
-        "nyquist": number("nyquist"),
-        "prf": number("prf"),
-        "wavelength": number("wavelength"),
-        "pulse_width": number("pulse_width"),
+        "gate_spacing": segment.gate_spacing().ok(),
+        "first_gate": segment.first_gate().ok(),
+        "nyquist": segment.nyquist().ok(),
+        "prf": segment.prf().ok(),
+        "wavelength": segment.wavelength().ok(),
+        "pulse_width": segment.pulse_width().ok(),
         "error": segment.check_decodable().err().map(|cause| cause.to_string()),
     }))
 }
@@ -54,8 +53,6 @@ fn describe_damage(damage: &Damage) -> Value {
 fn describe_file(path: &Path, reader: &Reader, spans: &[TimeSpan]) -> Result<Value> {
     let site =
         reader.segments().find(|segment| segment.ray_count() > 0).or(reader.segments().next());
-    let text = |key| site?.text(key).ok();
-    let number = |key| site?.number(key, 0).ok();
     let [start, end] = ends(&span_of_all(spans));
     let reading = |reading: gamicscan::Reading| {
         (reading.name.into(), json!({"value": reading.value, "basis": reading.basis.name()}))
@@ -64,11 +61,11 @@ fn describe_file(path: &Path, reader: &Reader, spans: &[TimeSpan]) -> Result<Val
         "file": path.to_string_lossy(),
         "size": reader.file_size(),
         "block_count": reader.block_count(),
-        "radar": text("radarId"),
-        "site": text("radarLoc"),
-        "latitude": number("latitude"),
-        "longitude": number("longitude"),
-        "altitude": number("altitude"),
+        "radar": site.map(|site| site.radar_name()),
+        "site": site.map(|site| site.site_name()),
+        "latitude": site.and_then(|site| site.latitude().ok()),
+        "longitude": site.and_then(|site| site.longitude().ok()),
+        "altitude": site.and_then(|site| site.altitude().ok()),
         "start": start,
         "end": end,
         "segments": null,

@@ -29,8 +29,8 @@ impl Axis {
     /// A cell for each gate of `part`, in kilometres.
     pub fn of_gates(part: &Part) -> Result<Self> {
         let cells = part.segment.gate_count()?;
-        let spacing = part.segment.number("gate_spacing", 0)? / 1000.0;
-        let start = part.segment.number("first_gate", 0)? / 1000.0 - spacing / 2.0;
+        let spacing = part.segment.gate_spacing()? / 1000.0;
+        let start = part.segment.first_gate()? / 1000.0 - spacing / 2.0;
         Ok(Self { span: start..start + spacing * cells as f64, cells })
     }
 

@@ -19,14 +19,14 @@ use crate::staged::has_extension;
 use crate::{Outcome, console, staged};
 
 /// The radar and site, for a title.
-fn place(part: &Part) -> Result<String> {
-    let names = [part.segment.text("radarId")?, part.segment.text("radarLoc")?];
+fn place(part: &Part) -> String {
+    let names = [part.segment.radar_name(), part.segment.site_name()];
     let shown: Vec<String> = names
         .iter()
         .filter(|name| !name.is_empty())
         .map(|name| name.replace(char::is_control, " "))
         .collect();
-    Ok(if shown.is_empty() { "Unnamed radar".into() } else { shown.join(", ") })
+    if shown.is_empty() { "Unnamed radar".into() } else { shown.join(", ") }
 }
 
 /// The parts to draw: one sweep, or every stare.

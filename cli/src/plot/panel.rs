@@ -34,7 +34,7 @@ fn folding(parts: &[&Part]) -> Result<String> {
         if part.is_unfolded()? {
             any_unfolded = true;
         } else {
-            nyquists.push((part.segment.number("nyquist", 0)? * 10.0).round() / 10.0);
+            nyquists.push((part.segment.nyquist()? * 10.0).round() / 10.0);
         }
     }
 

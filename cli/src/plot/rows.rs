@@ -33,8 +33,8 @@ pub enum Mean {
 
 impl Mean {
     pub fn for_moment(moment: &Moment, part: &Part) -> Result<Self> {
-        Ok(if moment.name() == "V" && !part.is_unfolded()? {
-            Self::OfAngles { nyquist: part.segment.number("nyquist", 0)? as f32 }
+        Ok(if moment.is_velocity() && !part.is_unfolded()? {
+            Self::OfAngles { nyquist: part.segment.nyquist()? as f32 }
         } else if moment.quantity.unit.starts_with("dB") {
             Self::OfPowers
         } else {

@@ -137,7 +137,7 @@ pub fn draw(part: &Part, args: &Plot, file: &File) -> Result<()> {
     };
     let title = format!(
         "{}: {view} {:.1}°, {} UTC",
-        place(part)?,
+        place(part),
         part.fixed_angle,
         when::utc(part.rays[0].time)?.strftime("%F %T")
     );

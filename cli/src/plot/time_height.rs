@@ -91,7 +91,7 @@ pub fn draw(reader: &Reader, parts: &[&Part], args: &Plot, file: &File) -> Resul
 
     let (first, last) = (when::utc(*rays.start())?, when::utc(*rays.end())?);
     let until = last.strftime(if first.date() == last.date() { "%T" } else { "%F %T" });
-    let title = format!("{}: {} to {until} UTC", place(parts[0])?, first.strftime("%F %T"));
+    let title = format!("{}: {} to {until} UTC", place(parts[0]), first.strftime("%F %T"));
     let vertical = is_vertical(parts);
     let times = &timeline.axis;
     let milliseconds = (times.span.start * 1e3) as i64..(times.span.end * 1e3) as i64;

@@ -75,7 +75,7 @@ pub struct Instrument {
 impl Instrument {
     pub fn of(segment: &Segment) -> Result<Self> {
         let word_of = |variable, factor| scaled(segment, variable, factor).map(word);
-        let wavelength = segment.number("wavelength", 0).ok();
+        let wavelength = segment.wavelength().ok();
         Ok(Self {
             pulse_length: word_of("pulse_width", SPEED_OF_LIGHT)?,
             pulse_duration: word_of("pulse_width", 1e6 * FRACTION)?,

@@ -106,7 +106,7 @@ impl<'a> Record<'a> {
         let words = &mut self.words;
         words.text("UF", 2).add(&[length, after_header, after_header, after_remark]);
         words.add(&[0, 1, 0, 1, number as i16]);
-        words.text(&segment.text("radarId")?, 8).text(&segment.text("radarLoc")?, 8);
+        words.text(&segment.radar_name(), 8).text(&segment.site_name(), 8);
         words.add(&sexagesimal(scaled(segment, "latitude", 1.0)?));
         words.add(&sexagesimal(scaled(segment, "longitude", 1.0)?));
         words.add(&[word(scaled(segment, "altitude", 1.0)?)]);
