@@ -34,10 +34,22 @@ enum Outcome {
 
 const BAD_USAGE: u8 = 2;
 
+fn with_causes(failure: &anyhow::Error) -> String {
+    let mut sentences = Vec::new();
+    for cause in failure.chain() {
+        sentences.push(cause.to_string());
+        // The library's sentence has its own cause in it.
+        if cause.is::<gamicscan::Error>() {
+            break;
+        }
+    }
+    sentences.join(": ")
+}
+
 /// Reports a failure on `path`, so that a batch can go on.
 fn attempt(path: &Path, work: impl FnOnce() -> Result<Outcome>) -> Outcome {
     work().unwrap_or_else(|failure| {
-        console::message(&format!("{}: error: {failure:#}", path.display()));
+        console::message(&format!("{}: error: {}", path.display(), with_causes(&failure)));
         Outcome::Failed
     })
 }
