@@ -42,7 +42,7 @@
 /**
  * Rises when something is added.
  */
-#define GSCAN_VERSION_MINOR 2
+#define GSCAN_VERSION_MINOR 3
 
 /**
  * Rises when something is corrected.

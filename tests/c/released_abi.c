@@ -144,4 +144,11 @@ FUNCTION(int64_t, gscan_interval_count, const gscan_reader *, int64_t, double, d
 FUNCTION(int32_t, gscan_read_interval_field, const gscan_reader *, int64_t, const char *, double, double, double, double *, int64_t)
 FUNCTION(int32_t, gscan_read_means, const gscan_reader *, int64_t, const char *, double, double, double, float *, int64_t)
 
+/* Since 1.3.0. */
+CONSTANT(GSCAN_CONTENTS_RAYS, 1)
+CONSTANT(GSCAN_CONTENTS_MEANS, 2)
+FUNCTION(int64_t, gscan_ray_digest, const gscan_reader *, int64_t)
+FUNCTION(int64_t, gscan_free_caches, void)
+FUNCTION(int32_t, gscan_export_attribute_at, const gscan_reader *, const int64_t *, int64_t, int32_t, int32_t, const char *, int64_t, char *, int64_t, int64_t *, int32_t *)
+
 int main(void) { return gscan_version_number() < 10000; }

@@ -56,6 +56,9 @@ fn the_released_names_are_kept() {
             "choice" => name.parse::<gamicscan::Options>().is_ok(),
             "dialect" => gamicscan::reading_names().any(|known| known == name),
             "variable" => gamicscan::export::variables().iter().any(|known| known.name == name),
+            "variable_of_means" => {
+                gamicscan::export::variables_of_means().iter().any(|known| known.name == name)
+            }
             _ => panic!("{kind} is no kind of name"),
         };
         assert_eq!(names.split(' ').find(|name| !exists(name)), None, "a released {kind} is gone");
