@@ -108,9 +108,8 @@ impl Reader {
         notes.extend(on_times.map(|(text, bears_on_values)| Note { text, bears_on_values }));
         if let count @ 1.. = timeline.table.steps_back() {
             notes.push(Note::on_values(format!(
-                "time goes back at {count} place(s), as when the radar's clock is set back; the \
-                 rays stay in the order of the file, so sort or split them there if you need \
-                 times that increase"
+                "time goes back at {count} place(s), as when the radar's clock is set back; rays \
+                 stay in file order, so sort or split them if you need times that increase"
             )));
         }
         Ok(notes)

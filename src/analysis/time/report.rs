@@ -197,8 +197,8 @@ impl Report {
     fn restarts(&self) -> Option<String> {
         (self.restarts > 0 && self.unit.value.is_some()).then(|| {
             format!(
-                "the clock that stamps the rays (ITime) restarts {} time(s); the rays after each \
-                 restart are dated by their blocks, so this needs no action",
+                "the rays' own clock (ITime) restarts {} time(s), which is corrected and needs no \
+                 action",
                 self.restarts
             )
         })
