@@ -86,9 +86,9 @@ def test_the_page_as_it_stands(samples):
     assert rain.max() < 0 and rain.min() < -minutes.nyquist_velocity.max()
 
 
-def test_python_saves_and_draws_the_true_means(changing_storm, capsys):
+def test_python_saves_and_draws_the_true_means(changing_storm):
     names = run_python()
-    assert f"{RAY_COUNT} of {RAY_COUNT} rays" in capsys.readouterr().out
+    assert sum(minutes.ray_count.sum() for minutes in names["groups"].values()) == RAY_COUNT
     assert names["minutes"].altitude == 165
 
     saved = [xr.load_dataset(path).VRADH for path in Path().glob("minutes_*.nc")]
