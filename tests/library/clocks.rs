@@ -281,3 +281,17 @@ fn slow_rays_keep_their_stamps_after_time_has_gone_back() {
     let times = field(&open(&writer.data, ""), "time");
     assert!(times.iter().zip(&writer.rays).all(|(time, ray)| (time - ray.time).abs() < 1e-3));
 }
+
+#[test]
+fn true_stamps_get_a_value_note_however_far_the_blocks_are_from_them() {
+    const DAY: f64 = 86_400.0;
+    for error in [-600.0, 2.0 * DAY, -400.0 * DAY] {
+        let dialect = Dialect { clock: testkit::Clock::EpochUs, ..Dialect::default() };
+        let mut writer = Writer::new(dialect);
+        writer.lateness = error;
+        writer.params(&Settings::new(0, 0)).pattern_rays(1200, 12);
+        let notes = open(&writer.data, "").value_notes().unwrap().concat();
+        assert!(notes.contains("clock=epoch_us"), "{error}: {notes}");
+        assert_eq!(field(&open(&writer.data, "clock=epoch_us"), "time")[0], writer.rays[0].time);
+    }
+}

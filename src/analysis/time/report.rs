@@ -1,10 +1,15 @@
 //! How the times were arrived at, for the dialect and the notes.
 
+use std::ops::RangeInclusive;
+
 use super::clock::Unit;
 use super::spacing::{Part, Step};
-use super::{Block, NEAREST_TIME_ZONE, SECOND, TOLERANCE, seconds};
+use super::{Block, SECOND, TOLERANCE, seconds};
 use crate::format::choices::{Basis, Clock, Decided, TimeMarks};
-use crate::format::header::DAY;
+use crate::format::header::{DAY, PLAUSIBLE_TIMES};
+
+/// Stamps may be this far ahead of UTC by design, as GPS time is.
+const LEAP_SECONDS: i64 = 60 * SECOND;
 
 #[derive(Clone, Copy)]
 pub struct Report {
@@ -46,13 +51,14 @@ impl Report {
         &mut self,
         part: &Part,
         block: &Block,
-        length: i64,
+        stamps: RangeInclusive<i64>,
         offset: i64,
         is_doubtful: bool,
     ) {
         self.restarts += usize::from(self.rays > 0 && part.step == Step::Restart);
         self.rays += part.rays.len();
         self.doubtful_rays += if is_doubtful { part.rays.len() } else { 0 };
+        let length = stamps.end() - stamps.start();
         self.longest_block = self.longest_block.max(length / block.sharing);
         self.undated_rays += if block.time.is_none() { part.rays.len() } else { 0 };
 
@@ -60,6 +66,10 @@ impl Report {
             Some(unit) if unit.is_date && offset == 0 => self.dated_rays += part.rays.len(),
             // Further off, they are wrong stamps, and no clock that the user could prefer.
             Some(unit) if unit.is_date && offset.unsigned_abs() <= DAY * SECOND as u64 => {
+                self.dates_behind = Some(offset)
+            }
+            // No radar is up for decades, so these are dates too, though not of the blocks' day.
+            Some(unit) if !unit.is_date && PLAUSIBLE_TIMES.contains(&(stamps.start() / SECOND)) => {
                 self.dates_behind = Some(offset)
             }
             _ => {}
@@ -102,9 +112,8 @@ impl Report {
         (self.marks.basis == Basis::Assumed && self.has_long_blocks()).then(|| {
             format!(
                 "the file does not show whether a block's Time is that of its first ray or its \
-                 last, and the {assumed} was assumed; if that is wrong, times are up to {:.1} s \
-                 {error}, so compare the start with your log, and give the option \
-                 time_marks={other}_ray if they are",
+                 last, and the {assumed} was assumed; if your log shows that times are up to \
+                 {:.1} s {error}, give the option time_marks={other}_ray",
                 seconds(self.longest_block)
             )
         })
@@ -165,10 +174,10 @@ impl Report {
     fn clocks_disagree(&self) -> Option<String> {
         (self.doubtful_rays > 0 && self.unit.value.is_some()).then(|| {
             format!(
-                "the times of {} of {} rays, and of those near them, are estimates: the time at \
-                 which their blocks were written disagrees with ITime, the rays' own stamp, as when \
-                 a clock is set or the recording program stays late, or too few blocks date them; \
-                 look for a step in time, and check it against your log",
+                "the times of {} of {} rays are estimates, because the times at which their blocks \
+                 were written do not confirm the rays' own stamps (ITime), as when a clock is set or \
+                 the recording program falls behind and stays late; look for a step in time, and \
+                 check the rays around it against your log",
                 self.doubtful_rays, self.rays
             )
         })
@@ -188,9 +197,8 @@ impl Report {
              their blocks were written, as when one clock keeps local time or is set wrongly; ray \
              times follow the blocks, so if the stamps are the true UTC, give the option {remedy}"
         );
-        // A ray is not written before it is recorded, so stamps that are a little ahead are wrong.
-        // Those that are behind may show a late writer, and either clock may be in a time zone.
-        let is_a_little_ahead = (-NEAREST_TIME_ZONE..0).contains(&offset);
+        // Otherwise either clock may be the wrong one, or the writer late.
+        let is_a_little_ahead = (-LEAP_SECONDS..0).contains(&offset);
         Some((note, !is_a_little_ahead))
     }
 

@@ -122,7 +122,7 @@ impl Timing {
                 table.push(rays[ray].number, self.increasing.next(time + self.shift, runs_on))?;
                 self.last = Some(time);
             }
-            self.report.count(part, block, last - first, offset, is_doubtful);
+            self.report.count(part, block, first..=last, offset, is_doubtful);
             let mended_before = |end: usize| mended.partition_point(|&ray| ray < end);
             self.report.mended_rays +=
                 mended_before(part.rays.end) - mended_before(part.rays.start);
