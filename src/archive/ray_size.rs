@@ -8,13 +8,14 @@ use super::damage::finding::Fault;
 use super::index::{Entry, SegmentEntry, State};
 use super::inflate::load;
 use crate::error::Result;
-use crate::format::layout::WITHOUT_PARAMETERS;
-use crate::format::ray::{RAY_HEADER_SIZE, can_follow};
+use crate::format::ray::{RAY_HEADER_SIZE, are_headers};
 use crate::memory::reserve;
 
 /// The first blocks are looked at, up to this many of them and of their bytes.
 const SAMPLED_BLOCKS: usize = 8;
 const SAMPLED_BYTES: u64 = 1 << 20;
+/// A ray header that is shorter than described would still have this many bytes.
+const SHORTEST_HEADER: usize = RAY_HEADER_SIZE / 2;
 
 fn greatest_common_divisor(one: u64, other: u64) -> u64 {
     if other == 0 { one } else { greatest_common_divisor(other, one % other) }
@@ -22,9 +23,7 @@ fn greatest_common_divisor(one: u64, other: u64) -> u64 {
 
 /// Whether a ray header begins every `size` bytes of `rays`, and there are two at least.
 fn has_headers_every(size: usize, rays: &[u8]) -> bool {
-    let headers = || rays.chunks(size).filter_map(|ray| ray.get(..RAY_HEADER_SIZE));
-    headers().nth(1).is_some()
-        && headers().zip(headers().skip(1)).all(|(before, after)| can_follow(before, after))
+    are_headers(rays.chunks(size).filter_map(|ray| ray.get(..RAY_HEADER_SIZE)))
 }
 
 impl Archive {
@@ -34,18 +33,22 @@ impl Archive {
         let SegmentEntry { layout: Ok(layout), params, .. } = &self.index.segments[segment] else {
             return Ok(None);
         };
-        let Some(size) = self.fitting_ray_size(segment, layout.ray_size() as u64)? else {
-            return Ok(None);
+        let fitting = self.fitting_ray_size(segment, layout.ray_size() as u64)?;
+        let Some(size) = fitting.filter(|&size| size != layout.ray_size()) else { return Ok(None) };
+
+        let is_stored_usable = params.seem_in_place();
+        let options =
+            if is_stored_usable { layout.options_for(size) } else { layout.pairs_for(size) };
+        let mut remedy = match options.is_empty() {
+            true => "no one option gives that size, but ray_header_bytes, gate_count and data_format together may".into(),
+            false => format!("the option {} gives that size", options.join(" or ")),
         };
-        let remedy = match layout.options_for(size).as_slice() {
-            _ if size == layout.ray_size() => return Ok(None),
-            _ if !params.seem_in_place() && !self.options.layout.is_complete() => {
-                format!("the parameters make little sense; {WITHOUT_PARAMETERS}")
-            }
-            [] => "no one option gives that size, but ray_header_bytes, gate_count and data_format together may".into(),
-            [option] => format!("the option {option} gives that size"),
-            options => format!("the option {} gives that size", options.join(" or ")),
-        };
+        let header_size = layout.header_size_for(size);
+        if is_stored_usable && (SHORTEST_HEADER..RAY_HEADER_SIZE).contains(&header_size) {
+            remedy += &format!(
+                ", unless the ray header has only {header_size} bytes, which no option reads"
+            );
+        }
         Ok(Some(format!(
             "rays of {size} bytes fit all ray blocks of segment {segment}, and {remedy}"
         )))

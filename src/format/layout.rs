@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::choices::Order;
-use super::moment::{DATA_FORMATS, DataFormat, Sample};
+use super::moment::{DATA_FORMATS, DataFormat, Moment, Sample};
 use super::param_table::field;
 use super::params::{Params, SINGLE_POLARISATION};
 use super::ray::RAY_HEADER_SIZE;
@@ -46,24 +45,43 @@ impl RayLayout {
         self.format.moments.iter().any(|moment| moment.sample != Sample::U8)
     }
 
-    /// Each option that by itself would make these rays `size` bytes long, as `key=value`.
-    pub fn options_for(&self, size: usize) -> Vec<String> {
-        let mut options = Vec::new();
-        let header_size = (self.header_size + size).saturating_sub(self.ray_size());
+    /// The size of the header, if these bins were in rays of `size` bytes.
+    pub fn header_size_for(&self, size: usize) -> usize {
+        (self.header_size + size).saturating_sub(self.ray_size())
+    }
+
+    /// The gate counts that would make these rays `size` bytes long. With padding there can be a few.
+    fn gate_counts_for(self, size: usize) -> impl Iterator<Item = usize> {
+        let most = size.saturating_sub(self.header_size).checked_div(self.format.bin_size);
+        let near = most.into_iter().flat_map(|most| most.saturating_sub(ALIGNMENT).max(1)..=most);
+        near.filter(move |&gates| Self { gates, ..self }.ray_size() == size)
+    }
+
+    /// Each option that by itself would make these rays `size` bytes long, as `key=value`. The
+    /// format comes first, since it seldom fits by chance.
+    pub fn options_for(self, size: usize) -> Vec<String> {
+        let formats =
+            DATA_FORMATS.iter().filter(|&format| Self { format, ..self }.ray_size() == size);
+        let mut options =
+            Vec::from_iter(formats.map(|format| format!("data_format={}", format.code)));
+
+        let header_size = self.header_size_for(size);
         if (RAY_HEADER_SIZE..=LONGEST_HEADER).contains(&header_size) {
             options.push(format!("ray_header_bytes={header_size}"));
         }
-
-        // With padding, a few gate counts can give one size.
-        let most = size.saturating_sub(self.header_size).checked_div(self.format.bin_size);
-        let gates = most.into_iter().flat_map(|most| most.saturating_sub(ALIGNMENT).max(1)..=most);
-        let gates = gates.filter(|&gates| Self { gates, ..*self }.ray_size() == size);
-        options.extend(gates.map(|gates| format!("gate_count={gates}")));
-
-        let formats =
-            DATA_FORMATS.iter().filter(|&format| Self { format, ..*self }.ray_size() == size);
-        options.extend(formats.map(|format| format!("data_format={}", format.code)));
+        options.extend(self.gate_counts_for(size).map(|gates| format!("gate_count={gates}")));
         options
+    }
+
+    /// Likewise each pair of a format that has V and a gate count, for when neither is known.
+    pub fn pairs_for(self, size: usize) -> Vec<String> {
+        let formats =
+            DATA_FORMATS.iter().filter(|format| format.moments.iter().any(Moment::is_velocity));
+        let pairs = formats.flat_map(|format| {
+            let gate_counts = Self { format, ..self }.gate_counts_for(size);
+            gate_counts.map(|gates| format!("data_format={},gate_count={gates}", format.code))
+        });
+        pairs.collect()
     }
 }
 
@@ -96,7 +114,7 @@ impl GivenLayout {
         let refusal = |kind, cause: String| {
             Error::new(
                 kind,
-                format!("the rays under the parameters at byte {at} cannot be decoded: {cause}"),
+                format!("the rays cannot be decoded: in the parameters at byte {at}, {cause}"),
             )
         };
         let layout = self.shape(params, most_gates);
@@ -133,21 +151,18 @@ impl GivenLayout {
             return Err((ErrorKind::Unsupported, cause));
         };
         if gates > GATE_CEILING || (gates == 0 && format.bin_size > 0) {
-            let remedy = match params.order() {
-                _ if !(1..=most_gates).contains(&gates.swap_bytes()) => {
-                    format!(
-                        "the parameters may be laid out otherwise than described, and {WITHOUT_PARAMETERS}"
-                    )
-                }
-                Order::Big => "the option params_order=little makes it one".into(),
-                Order::Little => "the option params_order=big makes it one".into(),
+            let remedy = match params.better_order() {
+                Some(order) => format!("the option params_order={} makes it one", order.name()),
+                None => format!(
+                    "the parameters may be laid out otherwise than described, and {WITHOUT_PARAMETERS}"
+                ),
             };
             let cause = format!("u64RangeBins is {gates}, which is no gate count; {remedy}");
             return Err((ErrorKind::Unsupported, cause));
         }
         if gates > most_gates {
             let cause = format!(
-                "{gates} gates are above the limit of {most_gates}; the option max_gates raises it"
+                "the gate count of {gates} is above the limit of {most_gates}; the option max_gates raises it"
             );
             return Err((ErrorKind::Limit, cause));
         }

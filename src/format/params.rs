@@ -60,8 +60,10 @@ impl Params {
         is_unmistakable(&self.bytes)
     }
 
-    pub fn order(&self) -> Order {
-        self.order
+    /// The other byte order, if its fields would seem to be in place in that.
+    pub fn better_order(&self) -> Option<Order> {
+        let other = if self.order == Order::Big { Order::Little } else { Order::Big };
+        (sense(&self.bytes, other) >= UNMISTAKABLE).then_some(other)
     }
 
     pub fn element(&self, field: &Field, element: usize) -> Number {
@@ -97,6 +99,9 @@ pub fn detect_layout(record_size: usize) -> Decided<ParamsLayout> {
     }
 }
 
+/// No other bytes make sense in this many of the telling fields.
+const UNMISTAKABLE: usize = 4;
+
 /// How many of five telling fields make sense when `record` is read in `order`.
 fn sense(record: &[u8], order: Order) -> usize {
     let ranges = [
@@ -112,7 +117,8 @@ fn sense(record: &[u8], order: Order) -> usize {
 
 /// Whether bytes that no header calls parameters are such. Noise can pass [`detect_order`].
 pub fn is_unmistakable(bytes: &[u8]) -> bool {
-    bytes.len() >= PACKED_SIZE && sense(bytes, Order::Big).max(sense(bytes, Order::Little)) >= 4
+    bytes.len() >= PACKED_SIZE
+        && sense(bytes, Order::Big).max(sense(bytes, Order::Little)) >= UNMISTAKABLE
 }
 
 /// Whether `record` has a described size, and its fields seem to be where they belong.

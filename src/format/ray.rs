@@ -142,6 +142,14 @@ pub fn can_follow(before: &[u8], after: &[u8]) -> bool {
     Order::ALL.iter().any(|&order| continues(before, after, order))
 }
 
+/// Whether there are two `candidates` at least, and they are ray headers in a row. A quarter of
+/// them may be damaged.
+pub fn are_headers<'a>(candidates: impl Iterator<Item = &'a [u8]> + Clone) -> bool {
+    let pairs = candidates.clone().zip(candidates.skip(1));
+    let following = pairs.clone().filter(|(before, after)| can_follow(before, after)).count();
+    following > 0 && 4 * following >= 3 * pairs.count()
+}
+
 /// Whether `header` is zeros from its stamp's end on, as where a writer stopped in or before it.
 fn is_torn(header: &[u8]) -> bool {
     is_zero(&header[STAMP.end..RAY_HEADER_SIZE])

@@ -7,7 +7,8 @@ use crate::analysis::velocity::{LEAST_SAFE_NYQUIST, Motion};
 use crate::error::Result;
 use crate::format::choices::Basis;
 use crate::format::params::ALIGNED_SIZE;
-use crate::format::ray::can_follow;
+use crate::format::ray::are_headers;
+use crate::format::threshold::GivenThresholds;
 use crate::intake::headers::Detail;
 
 struct Note {
@@ -45,6 +46,7 @@ impl Reader {
         notes.extend(self.segments().find_map(|each| misfit_rays(each).transpose()).transpose()?);
         notes.extend(self.segments_in_use().find_map(odd_gate_spacing));
         notes.extend(self.joined_records());
+        notes.extend(self.unmasked_threshold());
         notes.extend(self.clock_notes()?);
         notes.extend(self.segments_in_use().find_map(unknown_position));
         notes.extend(
@@ -115,6 +117,16 @@ impl Reader {
         Ok(notes)
     }
 
+    fn unmasked_threshold(&self) -> Option<Note> {
+        let GivenThresholds { snr, z_at_1_km } = self.options().thresholds;
+        (snr.or(z_at_1_km).is_some() && self.options().mask == Some(false)).then(|| {
+            Note::on_values(
+                "gates below the threshold get count 0, which mask=0 turns into each moment's \
+                 lowest value; leave mask=0 out, so that they have no data",
+            )
+        })
+    }
+
     fn joined_records(&self) -> Option<Note> {
         let count = self.index().summary.joined_records;
         (count > 0).then(|| {
@@ -132,12 +144,12 @@ fn unusual_parameters(segment: Segment) -> Option<Note> {
     if segment.entry().params.is_ignored() {
         return Some(Note::on_values(format!(
             "the parameters of segment {index} ({size} bytes) are missing or not as described, and \
-             are ignored; its first gate is taken to begin at 0 m and its PRF to be single, and \
-             the options gate_spacing and nyquist hold for all of the file, whatever the operator \
-             changed"
+             are ignored; its first gate is taken to begin at 0 m, and its ranges and velocities \
+             rest on the options gate_spacing and nyquist, which hold for the whole file, whatever \
+             the operator changed"
         )));
     }
-    (size > ALIGNED_SIZE).then(|| {
+    (size > ALIGNED_SIZE && segment.check_decodable().is_ok()).then(|| {
         Note::on_values(format!(
             "the parameters of segment {index} have {size} bytes where {ALIGNED_SIZE} are \
              described, so they may be read from the wrong places; check the gates, the Nyquist \
@@ -149,18 +161,19 @@ fn unusual_parameters(segment: Segment) -> Option<Note> {
 
 /// A block can hold a whole number of rays of the wrong size, which then read as nonsense.
 fn misfit_rays(segment: Segment) -> Result<Option<Note>> {
+    const HEADERS_COMPARED: u64 = 16;
     let intake = &segment.reader.intake;
     let rays = segment.file_rays();
     let mut headers = Vec::new();
     intake.visit_headers(
-        rays.start..rays.end.min(rays.start + 2),
+        rays.start..rays.end.min(rays.start + HEADERS_COMPARED),
         Detail::Whole,
         |_, header| {
             headers.extend(header.map(|header| header.bytes));
             Ok(())
         },
     )?;
-    if !matches!(&headers[..], [first, second] if !can_follow(first, second)) {
+    if headers.len() < 2 || are_headers(headers.iter().map(|header| &header[..])) {
         return Ok(None);
     }
     Ok(intake.archive.other_ray_size(segment.index())?.map(|hint| {

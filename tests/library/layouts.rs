@@ -65,10 +65,14 @@ fn blocks_that_are_whole_rays_of_the_wrong_size_get_a_value_note() {
     let mut writer =
         recording(Wrapper::Gzip, &Settings::new(1, 4), Some(&record_of(&Settings::new(1, 4))));
     writer.longer_headers = 8;
-    writer.pattern_rays(90, 9);
-    let notes = |options| open(&writer.data, options).value_notes().unwrap().concat();
-    assert!(notes("").contains("ray_header_bytes=64"), "{}", notes(""));
-    assert!(!notes("ray_header_bytes=64").contains("wrong size"));
+    for stamps in [None, Some((|_| 0) as fn(u64) -> u64)] {
+        let mut writer = writer.clone();
+        writer.stamps = stamps;
+        writer.pattern_rays(90, 9);
+        let notes = |options| open(&writer.data, options).value_notes().unwrap().concat();
+        assert!(notes("").contains("ray_header_bytes=64"), "{}", notes(""));
+        assert!(!notes("ray_header_bytes=64").contains("wrong size"));
+    }
 }
 
 #[test]
@@ -122,7 +126,18 @@ fn one_odd_block_among_sound_ones_gets_no_hint() {
 fn odd_records(settings: &Settings) -> Vec<Option<Vec<u8>>> {
     let record = record_of(settings);
     let shifted = [&record[..784], &[0; 8], &record[784..]].concat();
-    let odd = [&shifted[..], &shifted[..2704], &record[8..], &record[..900], &[], &[0xEE; 2704]];
+    // Its dEleStep of 1.0 stands where the gate count should, and is a small number if swapped.
+    let mut stepped = shifted.clone();
+    stepped[848..856].copy_from_slice(&1_f64.to_be_bytes());
+    let odd = [
+        &shifted[..],
+        &stepped,
+        &shifted[..2704],
+        &record[8..],
+        &record[..900],
+        &[],
+        &[0xEE; 2704],
+    ];
     odd.map(|record| Some(record.to_vec())).into_iter().chain([None]).collect()
 }
 
@@ -136,7 +151,7 @@ fn format_and_gate_count_together_read_rays_whatever_the_parameters_hold() {
             writer.pattern_rays(24, 8);
             let unaided = open(&writer.data, "");
             let said = unaided.verify().unwrap().warning.unwrap() + &messages(&unaided);
-            assert!(said.contains("data_format and gate_count"), "{said}");
+            assert!(said.contains("data_format and gate_count") || said.contains(LAYOUT), "{said}");
             assert!(!said.contains("reuse_params") && !said.contains("params_order"), "{said}");
 
             let reader =
@@ -170,6 +185,22 @@ fn format_and_gate_count_together_read_rays_whatever_the_parameters_hold() {
             );
         }
     }
+}
+
+#[test]
+fn a_wrong_guess_without_parameters_is_told_every_format_that_fits() {
+    let mut writer = recording(Wrapper::Gzip, &Settings::new(7, 200), None);
+    let said = messages(&open(&writer.pattern_rays(24, 8).data, "data_format=1,gate_count=99"));
+    let pairs = ["1,gate_count=700", "6,gate_count=350", "7,gate_count=200"];
+    assert!(pairs.iter().all(|pair| said.contains(&format!("data_format={pair}"))), "{said}");
+}
+
+#[test]
+fn a_hint_admits_that_the_header_may_be_shorter() {
+    let mut writer =
+        recording(Wrapper::Gzip, &Settings::new(1, 199), Some(&record_of(&Settings::new(1, 200))));
+    let said = messages(&open(&writer.pattern_rays(24, 8).data, ""));
+    assert!(said.contains("gate_count=199") && said.contains("has only 52 bytes"), "{said}");
 }
 
 #[test]

@@ -202,6 +202,16 @@ fn a_gate_without_the_moment_of_a_threshold_is_below_it() {
 }
 
 #[test]
+fn a_threshold_under_mask_0_gets_a_note() {
+    let data = recording(1, 2000, CALM).0.data;
+    for (options, is_odd) in
+        [("min_z_1km=0,mask=0", true), ("min_z_1km=0", false), ("mask=0", false)]
+    {
+        assert_eq!(is_noted(&open(&data, options), "leave mask=0 out"), is_odd);
+    }
+}
+
+#[test]
 fn a_threshold_that_the_format_cannot_have_is_refused() {
     for (format, options, names) in [
         (1, "min_snr=3", "the option min_z_1km"),

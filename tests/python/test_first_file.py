@@ -42,7 +42,7 @@ def longer_headers(rays):
     ("departure", "named"),
     [
         ({"of_rays": longer_headers}, "ray_header_bytes=64 or gate_count=31"),
-        ({"of_parameters": shifted}, "data_format and gate_count"),
+        ({"of_parameters": shifted}, "data_format=6,gate_count=30"),
         ({"of_parameters": lambda record: record[:900]}, "data_format and gate_count"),
     ],
 )
@@ -119,6 +119,7 @@ def test_exports_apply_a_threshold_to_moments_other_than_z(tmp_path):
     counts = xr.load_dataset(path, min_z_1km=30, mask_and_scale=False)
     assert_near(xr.decode_cf(counts[["VRADH"]]).VRADH, expected, 0.001)
 
+    assert "min_z_1km" in gscan("check", path, "-O", "min_snr=3").stdout
     for command, output in ("convert", "b.nc"), ("plot", "b.png"):
         refusal = gscan(command, path, "-O", "min_snr=3", "-o", tmp_path / output, expect=1)
         assert "min_z_1km" in refusal.stderr and not (tmp_path / output).exists()

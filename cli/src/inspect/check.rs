@@ -28,11 +28,14 @@ fn verify(reader: &Reader) -> Result<()> {
     Ok(())
 }
 
-/// Why the ranges or velocities of a segment cannot be read, if so.
+/// Why the ranges or the moments of a segment cannot be read, if so.
 fn unreadable(segment: Segment) -> Option<gamicscan::Error> {
     let has_gates = segment.gate_count().is_ok_and(|gates| gates > 0);
     let of_ranges = segment.first_gate().err().filter(|_| has_gates);
-    of_ranges.or_else(|| segment.moment("V").ok().and_then(|_| segment.scale("V").err()))
+    let mut moments = segment.moments().unwrap_or_default().iter();
+    of_ranges.or_else(|| {
+        moments.find_map(|moment| segment.read_moments(&[moment.name()], 0..0, &mut []).err())
+    })
 }
 
 /// One note for each run of segments that cannot be read for the same cause.
@@ -114,7 +117,7 @@ pub fn check(path: &Path, options: &Options) -> Result<Outcome> {
         }
     }
 
-    for note in notes_on_segments(&reader).into_iter().chain(reader.notes()?) {
+    for note in reader.notes()?.into_iter().chain(notes_on_segments(&reader)) {
         console::data(&format!("  note: {note}"))?;
     }
 

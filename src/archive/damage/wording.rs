@@ -83,7 +83,7 @@ impl Finding {
         };
         let remark = match parameters {
             GapParameters::Nothing => "",
-            GapParameters::Held => "; they held parameters",
+            GapParameters::Held => "; they held parameters, which are used if they are whole",
             GapParameters::AssumedUnchanged => {
                 "; the radar's settings are assumed not to have changed there, so compare the rays \
                  before and after"
@@ -154,7 +154,7 @@ impl Finding {
             Fault::Zeroed => "has rays that were overwritten with zeros, so they read as no data".into(),
             Fault::NoParameters => "holds rays but has no readable parameters, so it is left out".into(),
             Fault::Undecodable => {
-                format!("and the other ray blocks of its segment are left out: {}", undecodable())
+                format!("and the rest of its segment are left out, because {}", undecodable())
             }
 
             Fault::ShortParameters { size } => {
@@ -201,7 +201,7 @@ impl Finding {
 
     fn doubt_phrase(&self, doubt: Doubt, content: Content) -> String {
         const NO_CHECKSUM: &str =
-            "are used but unverified: they have no checksum, and damage follows";
+            "are kept but unverified, since they lie next to damage and have no checksum";
         match doubt {
             Doubt::DamageFollows if content == Content::Parameters => {
                 format!("holds parameters that {NO_CHECKSUM}")
