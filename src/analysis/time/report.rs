@@ -174,8 +174,8 @@ impl Report {
     fn clocks_disagree(&self) -> Option<String> {
         (self.doubtful_rays > 0 && self.unit.value.is_some()).then(|| {
             format!(
-                "the times of {} of {} rays are estimates, because the times at which their blocks \
-                 were written do not confirm the rays' own stamps (ITime), as when a clock is set or \
+                "the times of {} of {} rays are estimates, because the time at which their blocks \
+                 were written disagrees with ITime, the rays' own stamp, as when a clock is set or \
                  the recording program falls behind and stays late; look for a step in time, and \
                  check the rays around it against your log",
                 self.doubtful_rays, self.rays
