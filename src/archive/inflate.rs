@@ -152,11 +152,12 @@ impl Stream {
         limit: u64,
         mut sink: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<End> {
-        // Both are sized by the input, since clearing 64 KiB costs more than inflating a small block.
-        let stored = end.saturating_sub(self.position);
-        let mut output = filled(0, stored.saturating_mul(4).clamp(4096, CHUNK) as usize)?;
+        // Both are sized by the work, since clearing 64 KiB costs more than inflating a small block.
+        let stored = end.saturating_sub(self.position).min(limit);
+        let mut output =
+            filled(0, stored.saturating_mul(4).min(limit).clamp(4096, CHUNK) as usize)?;
         let mut input = Window::new(source);
-        input.read_ahead = stored.min(CHUNK) as usize;
+        input.read_ahead = stored.clamp(1, CHUNK) as usize;
 
         while !self.is_corrupt {
             let Some(state) = &mut self.state else {

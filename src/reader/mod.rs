@@ -23,8 +23,8 @@ use std::sync::{Mutex, OnceLock};
 
 use self::averaging::Averaging;
 use self::segment::Segment;
+use self::velocity::Findings;
 use crate::analysis::sweeps::Pointing;
-use crate::analysis::velocity::Findings;
 use crate::archive::damage::list::DamageList;
 use crate::archive::index::{Index, Progress};
 use crate::archive::source::Source;

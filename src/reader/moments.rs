@@ -19,7 +19,7 @@ use crate::memory::with_capacity;
 pub const NO_COUNT: i32 = i32::MIN;
 
 /// `rays` without the data of gates below any of `thresholds`.
-fn above<'a, C>(
+pub(super) fn above<'a, C>(
     thresholds: &[Threshold],
     rays: &'a [u8],
     decoder: &Decoder<C>,

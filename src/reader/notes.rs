@@ -3,7 +3,7 @@
 use super::Reader;
 use super::segment::Segment;
 use crate::analysis::time::Report;
-use crate::analysis::velocity::{LEAST_SAFE_NYQUIST, Motion};
+use crate::analysis::velocity::{Folding, LEAST_SAFE_NYQUIST, Motion};
 use crate::error::Result;
 use crate::format::choices::Basis;
 use crate::format::params::ALIGNED_SIZE;
@@ -68,11 +68,10 @@ impl Reader {
                  positive upward"
             )));
         }
-        if let Some(folded) = findings.folded_rays.filter(|_| !unfold) {
+        if let Some(Folding { folded_rays, sampled_rays }) = findings.folding.filter(|_| !unfold) {
             notes.push(Note::on_values(format!(
-                "V is folded: in {folded} of {} vertical rays that were sampled, echo moves faster \
-                 than the Nyquist velocity; the option unfold=1 unfolds it",
-                findings.sampled_rays
+                "V is folded: in {folded_rays} of {sampled_rays} vertical rays that were sampled, \
+                 echo moves faster than the Nyquist velocity; the option unfold=1 unfolds it"
             )));
         }
         if unfold && let count @ 1.. = self.rays_off_zenith()? {

@@ -18,7 +18,7 @@ const GATES_AT_A_TIME: usize = 4096;
 /// Finds the gates with Z and V in a segment's vertical rays, whatever the options `mask` and `fill` say.
 pub(super) struct Profiler<'a> {
     reader: &'a Reader,
-    decoder: Decoder<AsValue>,
+    pub decoder: Decoder<AsValue>,
     ray_order: Order,
     pub beam: Beam,
 }

@@ -4,10 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Reader;
-use crate::analysis::velocity::{Findings, Tally};
+use super::moments::above;
+use crate::analysis::velocity::{Beam, FEWEST_FOLDED_RAYS, Folding, Gate, Motion, Tally};
 use crate::archive::batch::Batch;
+use crate::archive::inflate::load;
 use crate::error::Result;
 use crate::format::moment::Moment;
+use crate::memory::reserve;
 use crate::sync::cached;
 
 const SAMPLED_RAYS: u64 = 256;
@@ -15,6 +18,14 @@ const SAMPLED_RAYS: u64 = 256;
 const SAMPLED_BYTES: u64 = 12 << 20;
 /// However large the blocks are, one moment of the recording does not speak for all of it.
 const FEWEST_SAMPLED_BLOCKS: u64 = 3;
+
+/// What the sample says about V, as it is returned under the options in force.
+#[derive(Clone, Copy)]
+pub struct Findings {
+    pub motion: Motion,
+    /// `None` unless several rays are clearly folded.
+    pub folding: Option<Folding>,
+}
 
 /// `count` evenly spread numbers of `all`, or every one if it has no more.
 fn spread(all: Range<u64>, count: u64) -> impl Iterator<Item = u64> {
@@ -42,36 +53,71 @@ impl Reader {
 
         let affordable = SAMPLED_BYTES.saturating_mul(block_count) / bytes.max(1);
         let stops = affordable.clamp(FEWEST_SAMPLED_BLOCKS, SAMPLED_RAYS).min(block_count);
-        let mut chosen = spread(0..block_count, stops).peekable();
+        let chosen = |count| {
+            let mut chosen = spread(0..block_count, count).peekable();
+            let numbered = (0..).zip(with_velocity());
+            numbered.filter_map(move |(position, (block, _))| {
+                chosen.next_if_eq(&position).map(|_| block)
+            })
+        };
 
-        let mut tally = Tally::default();
-        for (position, (block, _)) in (0..).zip(with_velocity()) {
-            if chosen.next_if_eq(&position).is_some() {
-                self.sample_block(block, SAMPLED_RAYS.div_ceil(stops), &mut tally)?;
+        let (mut tally, mut folding) = (Tally::default(), Folding::default());
+        for block in chosen(stops) {
+            let rays = self.spread_rays_of(block, SAMPLED_RAYS.div_ceil(stops))?;
+            self.visit_sample(block, &rays, |gates, beam, tilt| {
+                folding.add(gates, beam).and_then(|()| tally.add(block, gates, beam, tilt))
+            })?;
+        }
+        // The sign shows in any rain, but a folded cell may pass between two of those blocks.
+        if stops < block_count.min(SAMPLED_RAYS) {
+            for block in chosen(SAMPLED_RAYS) {
+                let rays = self.first_rays_of(block, FEWEST_FOLDED_RAYS)?;
+                self.visit_sample(block, &rays, |gates, beam, _| folding.add(gates, beam))?;
             }
         }
-        Ok(tally.findings())
+        let is_folded = tally.is_possible() && folding.is_clear();
+        Ok(Findings { motion: tally.motion(), folding: is_folded.then_some(folding) })
     }
 
-    /// Adds up to `count` rays of a block to `tally`. Damage is passed over, and not listed.
-    fn sample_block(&self, index: usize, count: u64, tally: &mut Tally) -> Result<()> {
-        let block = &self.index().blocks[index];
-        let segment = self.segment(block.segment as usize)?;
-        if segment.nyquist().and(segment.first_gate()).is_err() {
-            return Ok(());
-        }
-        let profiler = segment.profiler()?;
-
+    /// Up to `count` rays from all over a block. Damage is passed over, and not listed.
+    fn spread_rays_of(&self, index: usize, count: u64) -> Result<Vec<u8>> {
+        let mut rays = Vec::new();
         let mut held: Option<Arc<Batch>> = None;
-        for ray in spread(block.rays(), count) {
+        for ray in spread(self.index().blocks[index].rays(), count) {
             if !held.as_ref().is_some_and(|batch| batch.span.rays.contains(&ray)) {
                 held = self.intake.batch_with(ray)?;
             }
             let Some(batch) = held.as_ref().filter(|batch| batch.is_intact(ray)) else { continue };
-            profiler.visit(batch.bytes(&(ray..ray + 1)), |_, tilt, gates| {
-                tally.add(index, gates, profiler.beam, tilt)
-            })?;
+            let bytes = batch.bytes(&(ray..ray + 1));
+            reserve(&mut rays, bytes.len())?;
+            rays.extend_from_slice(bytes);
         }
-        Ok(())
+        Ok(rays)
+    }
+
+    /// These need little of the block inflated. No checksum vouches for them, but damage is not smooth.
+    fn first_rays_of(&self, index: usize, count: u64) -> Result<Vec<u8>> {
+        let block = &self.index().blocks[index];
+        let size =
+            count.min(block.ray_count.into()) * self.index().layout_of(block)?.ray_size() as u64;
+        load(&self.intake.archive.source, block.payload(), block.wrapper, size)
+    }
+
+    /// Calls `visit` with the gates and the tilt of each vertical one of `rays`, from block `index`.
+    fn visit_sample(
+        &self,
+        index: usize,
+        rays: &[u8],
+        mut visit: impl FnMut(&[Gate], Beam, f32) -> Result<()>,
+    ) -> Result<()> {
+        let segment = self.segment(self.index().blocks[index].segment as usize)?;
+        if segment.nyquist().and(segment.first_gate()).is_err() {
+            return Ok(());
+        }
+        let profiler = segment.profiler()?;
+        // A threshold that this format cannot have fails the read, which says so.
+        let thresholds = segment.thresholds().unwrap_or_default();
+        let rays = above(&thresholds, rays, &profiler.decoder)?;
+        profiler.visit(&rays, |_, tilt, gates| visit(gates, profiler.beam, tilt))
     }
 }

@@ -104,6 +104,33 @@ fn one_folded_cell_in_a_long_recording_gets_the_note_and_noise_does_not() {
 }
 
 #[test]
+fn a_short_cell_is_found_among_large_blocks() {
+    // Too large for more than a third of the 24 blocks to be sampled whole.
+    let settings = Settings { prf: 1000, ..Settings::new(7, 2000) };
+    let snow = [settings.count("Z", 15.0), settings.count("V", -1.0)];
+    for cell in [0, 5, 22] {
+        let mut writer = Writer::new(Dialect::default());
+        writer.params(&settings);
+        for block in 0..24 {
+            for _ in 0..60 {
+                writer.ray([0.0, 90.0], [0.0; 2], |moment, gate| match moment {
+                    1 if block == cell && gate < 200 => {
+                        let up = 12.0 * (-((gate as f64 - 100.0) / 40.0).powi(2)).exp();
+                        settings.count("V", if up > 8.0 { up - 16.0 } else { up })
+                    }
+                    0 | 1 if gate < 200 => snow[moment],
+                    _ => 0,
+                });
+                writer.rays.last_mut().unwrap().counts = Vec::new();
+            }
+            writer.end_block();
+        }
+        assert!(is_noted(&open(&writer.data, ""), "V is folded"), "in block {cell}");
+        assert!(!is_noted(&open(&writer.data, "min_z_1km=60"), "V is folded"));
+    }
+}
+
+#[test]
 fn unfolding_at_a_low_nyquist_velocity_gets_a_note() {
     // Their Nyquist velocities are 4, 5.6 and 6.4 m/s.
     for (prf, is_low) in [(500, true), (700, true), (800, false)] {
