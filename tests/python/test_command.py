@@ -54,6 +54,10 @@ def test_info():
         "clock=relative_us",
     ):
         assert part in text
+    assert re.findall(r"(no group|group_\d):", text) == [
+        "no group",
+        *(f"group_{n}" for n in "00010"),
+    ]
     ppi, damaged = json.loads(
         gscan("info", "--json", scan("ppi"), scan("damaged"), expect=3).stdout
     )

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use gamicscan::export::{Grouping, segment_groups};
 use gamicscan::{Damage, Options, Reader, Segment};
 use serde_json::{Map, Value, json};
 
@@ -14,10 +15,11 @@ fn ends(span: &TimeSpan) -> [Option<String>; 2] {
     [span.map(|span| when::iso(*span.start())), span.map(|span| when::iso(*span.end()))]
 }
 
-fn describe_segment((segment, span): (Segment, &TimeSpan)) -> Result<Value> {
+fn describe_segment(segment: Segment, span: &TimeSpan, group: Option<usize>) -> Result<Value> {
     let [start, end] = ends(span);
     Ok(json!({
         "index": segment.index(),
+        "group": group,
         "scan_type": segment.scan_type()?.name(),
         "sweep_count": segment.sweeps().map_or(0, <[_]>::len),
         "ray_count": segment.ray_count(),
@@ -25,6 +27,7 @@ fn describe_segment((segment, span): (Segment, &TimeSpan)) -> Result<Value> {
         "end": end,
         "data_format": segment.data_format(),
         "moments": segment.moments().unwrap_or_default().iter().map(|moment| moment.name()).collect::<Value>(),
+        // The key has a value even where the rays cannot be decoded.
         "gate_count": segment.integer("gate_count", 0).ok(),
         "gate_spacing": segment.gate_spacing().ok(),
         "first_gate": segment.first_gate().ok(),
@@ -34,6 +37,15 @@ fn describe_segment((segment, span): (Segment, &TimeSpan)) -> Result<Value> {
         "pulse_width": segment.pulse_width().ok(),
         "error": segment.check_decodable().err().map(|cause| cause.to_string()),
     }))
+}
+
+fn describe_segments(
+    reader: &Reader,
+    spans: &[TimeSpan],
+) -> Result<impl Iterator<Item = Result<Value>>> {
+    let groups = segment_groups(reader, Grouping::Array, None)?;
+    let each = reader.segments().zip(spans).zip(groups);
+    Ok(each.map(|((segment, span), group)| describe_segment(segment, span, group)))
 }
 
 fn describe_damage(damage: &Damage) -> Value {
@@ -103,6 +115,10 @@ fn fill_in(template: &str, object: &Value) -> String {
 fn segment_in_words(mut segment: Value) -> String {
     // The JSON has seconds, which are hard to read.
     segment["pulse_width_us"] = segment["pulse_width"].as_f64().map(|seconds| seconds * 1e6).into();
+    segment["group_name"] = segment["group"]
+        .as_u64()
+        .map_or("no group".into(), |group| format!("group_{group}"))
+        .into();
     let segment = &segment;
 
     let mut words = fill_in("  segment {index}  {scan_type}, {ray_count} rays", segment);
@@ -111,7 +127,7 @@ fn segment_in_words(mut segment: Value) -> String {
     }
 
     let details = [
-        "format {data_format}, moments {moments}",
+        "{group_name}: format {data_format}, moments {moments}",
         "{gate_count} gates of {gate_spacing} m, the first centred at {first_gate} m",
         "Nyquist {nyquist} m/s, PRF {prf} Hz, pulse width {pulse_width_us} µs, wavelength {wavelength} m",
     ];
@@ -157,7 +173,7 @@ fn file_in_words(file: &Value, segments: Vec<String>) -> String {
 fn as_json(path: &Path, reader: &Reader) -> Result<Value> {
     let _spinner = console::progress("Reading ray times", None);
     let spans = segment_spans(reader)?;
-    let segments = reader.segments().zip(&spans).map(describe_segment).collect::<Result<_>>()?;
+    let segments = describe_segments(reader, &spans)?.collect::<Result<_>>()?;
 
     let mut file = describe_file(path, reader, &spans)?;
     file["segments"] = segments;
@@ -168,8 +184,8 @@ fn as_json(path: &Path, reader: &Reader) -> Result<Value> {
 fn as_text(path: &Path, reader: &Reader) -> Result<String> {
     let _spinner = console::progress("Reading ray times", None);
     let spans = segment_spans(reader)?;
-    let in_words = |segment| Ok(segment_in_words(describe_segment(segment)?));
-    let segments = reader.segments().zip(&spans).map(in_words).collect::<Result<_>>()?;
+    let in_words = describe_segments(reader, &spans)?.map(|segment| segment.map(segment_in_words));
+    let segments = in_words.collect::<Result<_>>()?;
     Ok(file_in_words(&describe_file(path, reader, &spans)?, segments))
 }
 
