@@ -7,6 +7,7 @@ program example
     real(real32), allocatable :: dbz(:, :)
     real(real64), allocatable :: ranges(:)
     character(4096) :: path
+    character(:), allocatable :: notes
     integer :: status, segment, peak(2)
     logical :: is_whole
 
@@ -30,6 +31,12 @@ program example
         print '(a, i0, a, f0.1, a, i0, a, i0)', 'segment ', segment, ': ', maxval(dbz), ' dBZ at ', &
             nint(ranges(peak(1))), ' m in ray ', peak(2) - 1
     end do
+
+    ! These say why the values may be wrong, and which option helps.
+    call scan%value_notes(notes, status)
+    if (status >= 0) then
+        if (len(notes) > 0) write (error_unit, '(a)') notes
+    end if
     call scan%close()
     if (.not. is_whole) stop 1
 end program

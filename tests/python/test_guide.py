@@ -117,7 +117,7 @@ def test_the_fortran_page_covers_the_storm(changing_storm):
     Path("page.f90").write_text(*code_blocks("fortran.md", "fortran"))
     flags = "-Wall -Werror -fcheck=all $(pkg-config --cflags --libs gamicscan-fortran)"
     rows = np.loadtxt(shell(f"gfortran page.f90 {flags}; ./a.out").splitlines())
-    check_minutes([(minute_at(time), v) for time, _, v in rows], 0.006, gates=0)
+    check_minutes([(minute_at(time), v) for time, _, v in rows], 0.006, gates=20)
 
     Path("bindings").symlink_to(ROOT / "bindings")
     check_peaks(shell(*code_blocks("fortran.md", "sh")))
