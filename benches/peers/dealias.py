@@ -52,7 +52,7 @@ def compare(path: str, truth: Any, case: str, options: str) -> None:
     theirs = np.ma.filled(field["data"], np.nan)
     report(
         f"{case}: Py-ART's dealias_region_based alone",
-        f"{share_right(theirs):.2%} right in {seconds:.1f} s, {seconds / ours:.0f}x ours",
+        f"{share_right(theirs):.2%} right in {seconds:.2f} s, {seconds / ours:.0f}x ours",
     )
     # It assumes that most of the echo is not folded, which a user could correct afterwards.
     best = max(share_right(theirs + folds * 2 * nyquist) for folds in (-1, 0, 1))
