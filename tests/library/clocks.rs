@@ -295,3 +295,14 @@ fn true_stamps_get_a_value_note_however_far_the_blocks_are_from_them() {
         assert_eq!(field(&open(&writer.data, "clock=epoch_us"), "time")[0], writer.rays[0].time);
     }
 }
+
+#[test]
+fn stamps_that_are_ages_apart_do_not_add_up_to_ages() {
+    let mut writer = Writer::new(Dialect::default());
+    // Four rays in a row, and then a restart.
+    writer.stamps = Some(|us| (us / 250_000 % 4) << 59);
+    writer.params(&Settings::new(0, 0)).pattern_rays(200, 50);
+    for time in field(&open(&writer.data, "clock=relative_us,ray_order=big"), "time") {
+        assert!((time - writer.rays[0].time).abs() < 100.0, "{time}");
+    }
+}

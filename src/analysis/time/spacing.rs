@@ -9,6 +9,8 @@ use crate::memory::{collect, push, with_capacity};
 
 /// Stamps wrap here, some 70,000 years on, so that no sum of a few overflows.
 pub const STAMP_MASK: u64 = (1 << 61) - 1;
+/// No radar takes over an hour from ray to ray.
+const LONGEST_STEP: f64 = (3600 * SECOND) as f64;
 
 /// What the stamps do from one ray to the next.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,10 +54,10 @@ pub fn microseconds(rays: &[Ray], unit: Unit) -> Result<Vec<i64>> {
     Ok(stamps)
 }
 
-/// The usual step between `stamps`.
+/// The usual step between `stamps`. Longer ones than any rays have are gaps, however many they are.
 pub fn usual_step(stamps: &[i64]) -> Result<Option<f64>> {
     let steps = stamps.windows(2).map(|pair| (pair[1] - pair[0]) as f64);
-    Ok(median(&mut collect(steps.filter(|&step| step > 0.0))?))
+    Ok(median(&mut collect(steps.filter(|&step| step > 0.0 && step <= LONGEST_STEP))?))
 }
 
 /// Splits `blocks` at every gap and restart of `stamps`.
