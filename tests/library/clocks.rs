@@ -285,7 +285,7 @@ fn slow_rays_keep_their_stamps_after_time_has_gone_back() {
 #[test]
 fn true_stamps_get_a_value_note_however_far_the_blocks_are_from_them() {
     const DAY: f64 = 86_400.0;
-    for error in [-600.0, 2.0 * DAY, -400.0 * DAY] {
+    for error in [-45.0, -600.0, DAY, -DAY - 1.0, 2.0 * DAY, -400.0 * DAY] {
         let dialect = Dialect { clock: testkit::Clock::EpochUs, ..Dialect::default() };
         let mut writer = Writer::new(dialect);
         writer.lateness = error;
@@ -293,6 +293,20 @@ fn true_stamps_get_a_value_note_however_far_the_blocks_are_from_them() {
         let notes = open(&writer.data, "").value_notes().unwrap().concat();
         assert!(notes.contains("clock=epoch_us"), "{error}: {notes}");
         assert_eq!(field(&open(&writer.data, "clock=epoch_us"), "time")[0], writer.rays[0].time);
+    }
+}
+
+#[test]
+fn the_note_on_true_stamps_gives_the_worst_error_of_a_clock_that_was_then_set() {
+    for (before, after) in [(-18_000.0, -5.0), (-400.0 * 86_400.0, 0.0)] {
+        let dialect = Dialect { clock: testkit::Clock::EpochUs, ..Dialect::default() };
+        let mut writer = Writer::new(dialect);
+        writer.lateness = before;
+        writer.params(&Settings::new(0, 0)).pattern_rays(1200, 12).lateness = after;
+        let notes = open(&writer.pattern_rays(1200, 12).data, "").value_notes().unwrap().concat();
+        let stated = notes.split("as much as ").nth(1).and_then(|rest| rest.split(' ').next());
+        let ahead: f64 = stated.expect(&notes).parse().unwrap();
+        assert!((ahead + before).abs() <= 1.0, "{notes}");
     }
 }
 

@@ -6,10 +6,10 @@ use super::clock::Unit;
 use super::spacing::{Part, Step};
 use super::{Block, SECOND, TOLERANCE, seconds};
 use crate::format::choices::{Basis, Clock, Decided, TimeMarks};
-use crate::format::header::{DAY, PLAUSIBLE_TIMES};
+use crate::format::header::PLAUSIBLE_TIMES;
 
-/// Stamps may be this far ahead of UTC by design, as GPS time is.
-const LEAP_SECONDS: i64 = 60 * SECOND;
+/// Stamps may be this far ahead of UTC by design, as GPS time is by 18 s.
+const LEAP_SECONDS: i64 = 20 * SECOND;
 
 #[derive(Clone, Copy)]
 pub struct Report {
@@ -24,7 +24,7 @@ pub struct Report {
     pub(super) mended_rays: usize,
     /// Those whose block has no possible `Time`.
     undated_rays: usize,
-    /// The last offset that stamps which are dates needed.
+    /// The largest offset, either way, that stamps which are dates needed.
     dates_behind: Option<i64>,
     restarts: usize,
     /// From a block's first ray to its last.
@@ -62,17 +62,13 @@ impl Report {
         self.longest_block = self.longest_block.max(length / block.sharing);
         self.undated_rays += if block.time.is_none() { part.rays.len() } else { 0 };
 
-        match self.unit.value {
-            Some(unit) if unit.is_date && offset == 0 => self.dated_rays += part.rays.len(),
-            // Further off, they are wrong stamps, and no clock that the user could prefer.
-            Some(unit) if unit.is_date && offset.unsigned_abs() <= DAY * SECOND as u64 => {
-                self.dates_behind = Some(offset)
-            }
-            // No radar is up for decades, so these are dates too, though not of the blocks' day.
-            Some(unit) if !unit.is_date && PLAUSIBLE_TIMES.contains(&(stamps.start() / SECOND)) => {
-                self.dates_behind = Some(offset)
-            }
-            _ => {}
+        if offset == 0 && self.unit.value.is_some_and(|unit| unit.is_date) {
+            self.dated_rays += part.rays.len();
+        }
+        // No radar is up for decades, so such stamps are dates, even if not of the blocks' day.
+        let are_dates = PLAUSIBLE_TIMES.contains(&(stamps.start() / SECOND));
+        if are_dates && offset.abs() > self.dates_behind.map_or(TOLERANCE, i64::abs) {
+            self.dates_behind = Some(offset);
         }
     }
 
@@ -193,9 +189,10 @@ impl Report {
             clock => format!("clock={}", clock.name()),
         };
         let note = format!(
-            "the rays' time stamps (ITime) are dates, but {ahead:+.0} s from the times at which \
-             their blocks were written, as when one clock keeps local time or is set wrongly; ray \
-             times follow the blocks, so if the stamps are the true UTC, give the option {remedy}"
+            "the rays' time stamps (ITime) are dates, but as much as {ahead:+.0} s from the times \
+             at which their blocks were written, as when one clock keeps local time or is set \
+             wrongly; ray times follow the blocks, so if the stamps are the true UTC, give the \
+             option {remedy}"
         );
         // Otherwise either clock may be the wrong one, or the writer late.
         let is_a_little_ahead = (-LEAP_SECONDS..0).contains(&offset);
