@@ -1,9 +1,11 @@
 //! Recordings with their noise and clutter left in: unfolding, the note on folding, and thresholds.
 
+use std::f64::consts::{PI, TAU};
+
 use gamicscan::{ErrorKind, Means, Reader};
 use testkit::raw_storm::{RawStorm, Truth};
 use testkit::storm::Draughts;
-use testkit::{Dialect, Settings, Writer};
+use testkit::{Dialect, Rng, Settings, Writer};
 
 use crate::support::{assert_fails, bits, open, values};
 
@@ -101,6 +103,46 @@ fn one_folded_cell_in_a_long_recording_gets_the_note_and_noise_does_not() {
         }
         assert_eq!(is_noted(&open(&writer.data, ""), "V is folded"), is_folded);
     }
+}
+
+/// V of receiver noise by the pulse-pair method, in Nyquist velocities, where a pulse is as long
+/// as `gates_per_pulse` gates and so makes neighbours alike.
+fn oversampled_noise(rng: &mut Rng, gates: usize, gates_per_pulse: usize) -> Vec<f64> {
+    const PULSES: usize = 16;
+    let mut pulse = || -> Vec<(f64, f64)> {
+        let phases: Vec<f64> = (1..gates + gates_per_pulse).map(|_| TAU * rng.f64()).collect();
+        let sum = |phases: &[f64], part: fn(f64) -> f64| phases.iter().copied().map(part).sum();
+        let voltage = |phases: &[f64]| (sum(phases, f64::cos), sum(phases, f64::sin));
+        phases.windows(gates_per_pulse).map(voltage).collect()
+    };
+    let pulses: Vec<_> = (0..PULSES).map(|_| pulse()).collect();
+    let velocity = |gate: usize| {
+        let (mut real, mut imaginary) = (0.0, 0.0);
+        for pair in pulses.windows(2) {
+            let ((i, q), (next_i, next_q)) = (pair[0][gate], pair[1][gate]);
+            real += next_i * i + next_q * q;
+            imaginary += next_q * i - next_i * q;
+        }
+        imaginary.atan2(real) / PI
+    };
+    (0..gates).map(velocity).collect()
+}
+
+#[test]
+fn noise_in_gates_much_shorter_than_the_pulse_is_not_called_folded() {
+    let settings = Settings { prf: 1250, spacing: 25.0, ..Settings::new(1, 400) };
+    let mut writer = Writer::new(Dialect::default());
+    writer.params(&settings);
+    let mut rng = Rng::with_seed(1);
+    for _ in 0..256 {
+        let noise = oversampled_noise(&mut rng, 400, 6);
+        writer.ray([0.0, 90.0], [0.0; 2], |moment, gate| match moment {
+            1 => settings.count("V", noise[gate] * settings.nyquist()),
+            _ => settings.count("Z", -10.0),
+        });
+    }
+    writer.end_block();
+    assert!(!is_noted(&open(&writer.data, ""), "V is folded"));
 }
 
 #[test]

@@ -5,10 +5,11 @@ use super::unfold::Unfolder;
 use crate::error::Result;
 use crate::memory::collect;
 
-/// A ray is clearly folded if this many of its gates are, and they span this many metres. Noise can
-/// be smooth by chance over less, most of all where the gates are shorter than the pulse.
+/// A ray is clearly folded if this many gates in a row are, and they span this many metres. Noise
+/// can be smooth by chance over less, most of all where the gates are shorter than the pulse. On
+/// simulated noise 500 m gave false notes, and on measured hail 700 m missed true ones.
 const FEWEST_GATES: usize = 10;
-const LEAST_DEPTH: f32 = 700.0;
+const LEAST_DEPTH: f32 = 600.0;
 /// So many such rays are worth a note, however long the file is: they may be its only storm.
 pub const FEWEST_FOLDED_RAYS: u64 = 3;
 
@@ -30,7 +31,8 @@ impl Folding {
     }
 }
 
-/// Whether unfolding changes many smooth `gates` under either sign of V, which is in question too.
+/// Whether unfolding changes a deep layer of smooth `gates` under either sign of V, which is in
+/// question too.
 fn is_clearly_folded(gates: &[Gate], beam: Beam) -> Result<bool> {
     let fewest = FEWEST_GATES.max((LEAST_DEPTH / beam.gate_spacing) as usize);
     let mut unfolder = Unfolder::new(beam, gates.len())?;
@@ -38,8 +40,8 @@ fn is_clearly_folded(gates: &[Gate], beam: Beam) -> Result<bool> {
         let mut signed =
             collect(gates.iter().map(|gate| Gate { velocity: sign * gate.velocity, ..*gate }))?;
         unfolder.unfold(&mut signed);
-        let is_folded = |&at: &usize| signed[at].folds != 0 && unfolder.was_smooth(at);
-        if (0..signed.len()).filter(is_folded).count() < fewest {
+        let is_folded = |at: usize| signed[at].folds != 0 && unfolder.was_smooth(at);
+        if !(fewest..=signed.len()).any(|top| (top - fewest..top).all(is_folded)) {
             return Ok(false);
         }
     }
