@@ -29,8 +29,8 @@ impl Segment<'_> {
             };
             return Err(error!(
                 NoValue,
-                "segment {} has no {name} for the option {option} to go by; {remedy}",
-                self.index()
+                "data format {} has no {name} for the option {option} to go by; {remedy}",
+                self.data_format()
             ));
         };
         Ok(Threshold { moment, value_of: self.masked(name)?, least })
