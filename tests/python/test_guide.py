@@ -13,7 +13,7 @@ import pytest
 import scipy.io
 import whole_storm
 import xarray as xr
-from support import PREFIX, ROOT, assert_near, code_blocks, gscan, need, run, seconds
+from support import PREFIX, ROOT, assert_near, code_blocks, gscan, need, run, scan, seconds
 from test_fortran_and_matlab import octave  # noqa: F401
 from whole_storm import MEAN_V, RAY_COUNT, STRETCHES, minute_at
 
@@ -159,9 +159,21 @@ def test_the_readmes_python_covers_the_storm(changing_storm, capsys):
     assert_near(peaks, [each_peak[[0, 1, 3]].max(), each_peak[2]], 0.01)
 
 
-def test_the_readmes_c_covers_the_storm(changing_storm):
+def run_the_readmes_c(redirection=""):
     need("cc")
     Path("page.c").write_text(*code_blocks("../README.md", "c"))
     flags = "-Wall -Wextra -Werror $(pkg-config --cflags --libs gamicscan)"
-    lowest = np.loadtxt(shell(f"cc page.c {flags}; ./a.out").splitlines(), usecols=0)
+    return shell(f"cc page.c {flags}; ./a.out {redirection}")
+
+
+def test_the_readmes_c_covers_the_storm(changing_storm):
+    lowest = np.loadtxt(run_the_readmes_c().splitlines(), usecols=0)
     assert_near(lowest, np.concatenate([each.z[:, 0] for each in STRETCHES]), 0.06)
+
+
+@pytest.mark.parametrize(("name", "words"), [("damaged", "block"), ("unsupported", "no rays read")])
+def test_the_readmes_c_says_what_it_left_out(tmp_path, monkeypatch, name, words):
+    monkeypatch.chdir(tmp_path)
+    Path("samples").mkdir()
+    Path("samples/simulated_storm.scan").symlink_to(scan(name))
+    assert words in run_the_readmes_c("2>&1 >/dev/null")
