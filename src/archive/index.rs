@@ -82,6 +82,19 @@ pub struct SegmentEntry {
     pub first_ray: u64,
 }
 
+impl SegmentEntry {
+    /// In bytes, and 0 unless its rays can be decoded.
+    pub fn ray_size(&self) -> u64 {
+        self.layout.as_ref().map_or(0, |layout| layout.ray_size() as u64)
+    }
+}
+
+/// Those of `findings`, which are in file order, that begin at byte `offset`.
+pub fn findings_at(findings: &[Finding], offset: u64) -> impl Iterator<Item = &Finding> {
+    let first = findings.partition_point(|finding| finding.bytes.start < offset);
+    findings[first..].iter().take_while(move |finding| finding.bytes.start == offset)
+}
+
 /// What is known of the blocks as a whole.
 #[derive(Clone, Copy, Default)]
 pub struct Summary {
@@ -200,11 +213,5 @@ impl Index {
             rays: self.within_segment(block, rays),
             count: 1,
         }
-    }
-
-    /// The findings that begin at byte `offset`.
-    pub fn findings_at(&self, offset: u64) -> impl Iterator<Item = &Finding> {
-        let first = self.findings.partition_point(|finding| finding.bytes.start < offset);
-        self.findings[first..].iter().take_while(move |finding| finding.bytes.start == offset)
     }
 }

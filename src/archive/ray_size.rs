@@ -5,7 +5,7 @@
 
 use super::Archive;
 use super::damage::finding::Fault;
-use super::index::{Entry, SegmentEntry, State};
+use super::index::{Entry, SegmentEntry, State, findings_at};
 use super::inflate::load;
 use crate::error::Result;
 use crate::format::ray::{RAY_HEADER_SIZE, are_headers};
@@ -79,11 +79,12 @@ impl Archive {
     ) -> impl Iterator<Item = (&Entry, u64)> {
         self.index.blocks_of_segment(segment).filter_map(move |index| {
             let block = &self.index.blocks[index];
-            let misfit =
-                self.index.findings_at(block.offset).find_map(|finding| match finding.fault {
+            let misfit = findings_at(&self.index.findings, block.offset).find_map(|finding| {
+                match finding.fault {
                     Fault::NotWholeRays { size } => Some(size),
                     _ => None,
-                });
+                }
+            });
             let size = misfit.unwrap_or(u64::from(block.ray_count) * size_in_force);
             (size > 0 && block.state != State::Cut).then_some((block, size))
         })

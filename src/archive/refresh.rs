@@ -5,7 +5,7 @@
 
 use super::damage::finding::{Fault, Finding};
 use super::framing::{self, DecidedFraming};
-use super::index::{Entry, Index, Progress};
+use super::index::{Entry, Index, Progress, findings_at};
 use super::scan::{Checkpoint, Scanner};
 use super::spool::Condition;
 use super::{Archive, condition_of_plain};
@@ -30,10 +30,7 @@ fn has_same_content(before: &Entry, now: &Entry) -> bool {
 
 /// Whether `finding` is among `findings`, which are in file order.
 fn is_among(finding: &Finding, findings: &[Finding]) -> bool {
-    let first = findings.partition_point(|other| other.bytes.start < finding.bytes.start);
-    let mut same_place =
-        findings[first..].iter().take_while(|other| other.bytes.start == finding.bytes.start);
-    same_place.any(|other| other == finding)
+    findings_at(findings, finding.bytes.start).any(|other| other == finding)
 }
 
 impl Archive {

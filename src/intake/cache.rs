@@ -57,8 +57,7 @@ fn inflated_bytes(archive: &Archive) -> u64 {
     let index = &archive.index;
     let of_segments = index.segments.iter().enumerate().map(|(number, segment)| {
         let rays = index.segment_rays(number);
-        let ray_size = segment.layout.as_ref().map_or(0, |layout| layout.ray_size() as u64);
-        (rays.end - rays.start).saturating_mul(ray_size)
+        (rays.end - rays.start).saturating_mul(segment.ray_size())
     });
     of_segments.fold(0, u64::saturating_add)
 }

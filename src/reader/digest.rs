@@ -32,8 +32,7 @@ impl Reader {
             }
         }
         for segment in index.segments.iter().take_while(|each| each.first_ray < ray_count) {
-            let ray_size = segment.layout.as_ref().ok().map(|layout| layout.ray_size());
-            (segment.fingerprint, ray_size).hash(&mut hasher);
+            (segment.fingerprint, segment.ray_size()).hash(&mut hasher);
         }
         Ok(hasher.finish() >> (u64::BITS - BITS_OF_A_DOUBLE))
     }

@@ -49,13 +49,7 @@ const DERIVED: &[(&str, &str, Getter)] = &[
     ("ray_count", "", Getter::Integer(|segment| Ok(segment.ray_count()))),
     ("gate_count", "", Getter::Integer(|segment| Ok(segment.stated_gate_count()))),
     ("data_format", "", Getter::Integer(|segment| Ok(segment.data_format()))),
-    (
-        "ray_bytes",
-        "",
-        Getter::Integer(|segment| {
-            Ok(segment.layout().map_or(0, |layout| layout.ray_size() as u64))
-        }),
-    ),
+    ("ray_bytes", "", Getter::Integer(|segment| Ok(segment.entry().ray_size()))),
     ("gate_spacing", "m", Getter::Double(|segment| segment.gate_spacing())),
     ("first_gate", "m", Getter::Double(|segment| segment.first_gate())),
     ("nyquist", "m/s", Getter::Double(|segment| segment.nyquist())),

@@ -95,8 +95,7 @@ impl Finding {
 
     /// 0 unless its segment's rays can be decoded.
     fn ray_size(&self, index: &Index) -> u64 {
-        let layout = self.segment.and_then(|segment| index.segments[segment].layout.as_ref().ok());
-        layout.map_or(0, |layout| layout.ray_size() as u64)
+        self.segment.map_or(0, |segment| index.segments[segment].ray_size())
     }
 
     /// Completes "block 3 at byte 80 ...".
