@@ -85,11 +85,7 @@ impl Reader {
     pub(super) fn rays_off_zenith(&self) -> Result<u64> {
         let mut count = 0;
         for segment in self.segments().filter(|segment| segment.moment("V").is_ok()) {
-            let rays = segment.file_rays();
-            self.intake.visit_headers(rays, Detail::StampAndAngles, |_, header| {
-                count += u64::from(header.is_some_and(|header| self.tilt_of(header).is_none()));
-                Ok(())
-            })?;
+            count += segment.count_rays(|header| self.tilt_of(header).is_none())?;
         }
         Ok(count)
     }
@@ -111,21 +107,24 @@ impl<'a> Segment<'a> {
         })
     }
 
+    /// The number of its readable rays whose stamp and angles `qualify`.
+    fn count_rays(&self, qualify: impl Fn(&RayHeader) -> bool) -> Result<u64> {
+        let mut count = 0;
+        self.reader.intake.visit_headers(
+            self.file_rays(),
+            Detail::StampAndAngles,
+            |_, header| {
+                count += u64::from(header.is_some_and(&qualify));
+                Ok(())
+            },
+        )?;
+        Ok(count)
+    }
+
     /// Whether V of any ray is unfolded, as it is even where a scan only passes the zenith.
     pub(crate) fn has_unfolded_rays(&self) -> Result<bool> {
-        let reader = self.reader;
-        let mut any = false;
-        if reader.options().unfold {
-            reader.intake.visit_headers(
-                self.file_rays(),
-                Detail::StampAndAngles,
-                |_, header| {
-                    any |= header.is_some_and(|header| reader.tilt_of(header).is_some());
-                    Ok(())
-                },
-            )?;
-        }
-        Ok(any)
+        let is_vertical = |header: &RayHeader| self.reader.tilt_of(header).is_some();
+        Ok(self.unfolded() && self.count_rays(is_vertical)? > 0)
     }
 
     /// Whether the option `unfold` is on and the antenna points up, so that V is unfolded.
