@@ -52,18 +52,28 @@ pub fn rays_from(first_ray: i64, ray_count: i64) -> Result<Range<u64>> {
     Ok(first..first + index_from(ray_count, "ray_count")? as u64)
 }
 
+/// Fails if `items` is NULL or not aligned.
+fn check_array<T>(items: *const T, name: &str) -> Result<()> {
+    if items.is_null() {
+        return Err(is_null(name));
+    }
+    if !items.is_aligned() {
+        return Err(error!(Argument, "`{name}` is not aligned for its type"));
+    }
+    Ok(())
+}
+
 /// An array that the caller has filled.
 pub unsafe fn input_from<'a, T>(items: *const T, count: usize, name: &str) -> Result<&'a [T]> {
-    match count {
-        0 => Ok(&[]),
-        _ if items.is_null() => Err(is_null(name)),
-        _ if !items.is_aligned() => Err(error!(Argument, "`{name}` is not aligned for its type")),
-        _ if count > isize::MAX as usize / size_of::<T>() => {
-            Err(error!(Argument, "`{name}` cannot have {count} elements"))
-        }
-        // SAFETY: aligned and not NULL, and by the contract it holds `count` elements.
-        _ => Ok(unsafe { std::slice::from_raw_parts(items, count) }),
+    if count == 0 {
+        return Ok(&[]);
     }
+    check_array(items, name)?;
+    if count > isize::MAX as usize / size_of::<T>() {
+        return Err(error!(Argument, "`{name}` cannot have {count} elements"));
+    }
+    // SAFETY: aligned and not NULL, and by the contract it holds `count` elements.
+    Ok(unsafe { std::slice::from_raw_parts(items, count) })
 }
 
 pub unsafe fn buffer_from<'a, T>(
@@ -74,9 +84,8 @@ pub unsafe fn buffer_from<'a, T>(
     match capacity {
         0 => Ok(&mut []),
         ..0 => Err(error!(Argument, "the capacity of `{name}` is {capacity}, which is negative")),
-        _ if buffer.is_null() => Err(is_null(name)),
-        _ if !buffer.is_aligned() => Err(error!(Argument, "`{name}` is not aligned for its type")),
         _ => {
+            check_array(buffer, name)?;
             let len = capacity.min((isize::MAX as usize / size_of::<T>()) as i64) as usize;
             // SAFETY: aligned and not NULL, and by the contract it holds `capacity` elements that
             // nothing else uses. `MaybeUninit` asks nothing of the bytes there.
