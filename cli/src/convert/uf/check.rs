@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail, ensure};
 
+use super::INSTEAD;
 use super::fields::{Field, Instrument, fields};
 use super::record::{STAND_IN_BEAM_WIDTH, kilometres_to_first_gate, record_words};
 use super::words::{MISSING, word};
@@ -12,8 +13,6 @@ use crate::convert::plan::{Shape, Volume};
 const MOST_WORDS: usize = 26_000;
 /// Metres by which a range may miss a whole number through rounding alone.
 const ROUNDING: f64 = 1e-6;
-
-const INSTEAD: &str = "convert to CfRadial (.nc) instead";
 
 fn ensure_it_fits(shape: &Shape, fields: &[Field]) -> Result<()> {
     ensure!(

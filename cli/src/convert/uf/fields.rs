@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 use gamicscan::Segment;
 use gamicscan::export::{SPEED_OF_LIGHT, Variable};
 
+use super::INSTEAD;
 use super::words::{FRACTION, MISSING, word};
 use crate::convert::plan::Shape;
 
@@ -36,7 +37,7 @@ pub fn fields(shape: &Shape) -> Result<Vec<Field>> {
     for (row, (moment, scale)) in shape.moments.iter().enumerate() {
         let Some(name) = moment.quantity.uf_name else {
             let what = if moment.is_raw_signal() { "I/Q or spectrum data" } else { "this moment" };
-            bail!("UF cannot hold {what} ({}); convert to CfRadial (.nc) instead", moment.name());
+            bail!("UF cannot hold {what} ({}); {INSTEAD}", moment.name());
         };
         let top = f64::from(*moment.sample.counts().end()) * scale.gain + scale.offset;
         let largest = scale.offset.abs().max(top.abs());

@@ -16,6 +16,9 @@ pub use self::check::check;
 use self::record::Record;
 use super::plan::{Volume, WRITE_BUFFER};
 
+/// The advice wherever UF falls short.
+const INSTEAD: &str = "convert to CfRadial (.nc) instead";
+
 pub fn write(volume: &Volume, file: &File, bar: &ProgressBar) -> Result<()> {
     let fields = fields::fields(&volume.shape)?;
     let mut out = BufWriter::with_capacity(WRITE_BUFFER, file);
