@@ -4,7 +4,7 @@ use gamicscan::{Basis, Reader};
 use testkit::writer::START;
 use testkit::{Clock, Dialect, Rng, Settings, Writer};
 
-use crate::support::{field, open};
+use crate::support::{assert_true_times, field, open};
 
 const START_US: u64 = START as u64 * 1_000_000;
 
@@ -52,18 +52,11 @@ fn begin(stamps: Stamps) -> Writer {
 #[track_caller]
 fn checked_times(writer: &Writer, options: &str, tolerance: f64, context: &str) -> Vec<f64> {
     let reader = open(&writer.data, options);
+    assert_true_times(&reader, writer, tolerance, context);
     let times = field(&reader, "time");
-    assert_eq!(times.len(), writer.rays.len(), "{context}");
-    for (number, (&time, ray)) in times.iter().zip(&writer.rays).enumerate() {
-        assert!(
-            (time - ray.time).abs() <= tolerance,
-            "{context}: ray {number} is {} s off",
-            time - ray.time
-        );
+    for &time in &times {
         assert_eq!((time * 1e6).round() / 1e6, time, "{context}");
     }
-
-    assert!(times.is_sorted_by(|before, after| before < after), "{context}");
 
     for number in (0..times.len()).step_by(times.len() / 200 + 1) {
         for time in [times[number], times[number].next_up(), times[number].next_down()] {
