@@ -1,7 +1,7 @@
 //! Allocation that fails without aborting the host.
 
 use crate::error::{Error, Result};
-use crate::spare::insisting;
+use crate::spare::retry_after_freeing_caches;
 
 /// More than a message, an inflater or any other allocation of a fixed size needs.
 const HEADROOM: usize = 256 << 10;
@@ -17,7 +17,7 @@ const DOUBLED_ITEMS: usize = 256;
 pub fn ensure_room_for(bytes: usize) -> Result<()> {
     let bytes = bytes.saturating_add(HEADROOM);
     let mut trial = Vec::<u8>::new();
-    let reserved = insisting(|| trial.try_reserve_exact(bytes));
+    let reserved = retry_after_freeing_caches(|| trial.try_reserve_exact(bytes));
     // The compiler may drop an allocation that is never used.
     std::hint::black_box(&trial);
     reserved.map_err(|_| Error::no_room_for(bytes))
@@ -57,7 +57,7 @@ fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
     let capacity = items.capacity();
     let more = more.max(items.len() / 8).max(items.len().clamp(FEWEST_ITEMS, DOUBLED_ITEMS));
     let failure = || Error::no_room_for(more.saturating_mul(size_of::<T>()));
-    insisting(|| items.try_reserve_exact(more)).map_err(|_| failure())?;
+    retry_after_freeing_caches(|| items.try_reserve_exact(more)).map_err(|_| failure())?;
     ensure_room_for(0).map_err(|_| {
         items.shrink_to(capacity);
         failure()
@@ -73,7 +73,8 @@ pub fn with_capacity<T>(count: usize) -> Result<Vec<T>> {
 /// An empty string with room for `bytes`.
 pub fn text_with_room(bytes: usize) -> Result<String> {
     let mut text = String::new();
-    insisting(|| text.try_reserve_exact(bytes)).map_err(|_| Error::no_room_for(bytes))?;
+    retry_after_freeing_caches(|| text.try_reserve_exact(bytes))
+        .map_err(|_| Error::no_room_for(bytes))?;
     ensure_room_for(0).map(|()| text)
 }
 

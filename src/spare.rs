@@ -35,6 +35,6 @@ pub fn free_all() -> u64 {
 }
 
 /// Calls `allocate`, and if that fails, once more after freeing what can be spared.
-pub fn insisting<E>(mut allocate: impl FnMut() -> Result<(), E>) -> Result<(), E> {
+pub fn retry_after_freeing_caches<E>(mut allocate: impl FnMut() -> Result<(), E>) -> Result<(), E> {
     allocate().or_else(|failure| if free_all() > 0 { allocate() } else { Err(failure) })
 }

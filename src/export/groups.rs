@@ -7,7 +7,7 @@ use super::variables::{Role, Variable, variables};
 use crate::error::{Error, Result};
 use crate::memory::{ensure_room_for, with_capacity};
 use crate::names::find_named;
-use crate::spare::insisting;
+use crate::spare::retry_after_freeing_caches;
 use crate::{Moment, Reader, Segment};
 
 /// What segments must share to be joined. Each asks for all that the one before it does.
@@ -122,7 +122,7 @@ pub fn segment_groups(
         ensure_room_for(0)?;
         let likeness = Likeness::of(&segment, grouping, wanted.as_deref())?;
         let next = numbers.len();
-        insisting(|| numbers.try_reserve(1))
+        retry_after_freeing_caches(|| numbers.try_reserve(1))
             .map_err(|_| Error::no_room_for((next + 1) * size_of::<Likeness>()))?;
         groups.push(Some(*numbers.entry(likeness).or_insert(next)));
     }
