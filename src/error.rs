@@ -1,8 +1,9 @@
 //! Failures.
 
+use std::io;
+use std::ops::Deref;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
-use std::{fmt, io};
 
 /// The cause of a failure: one per thing a caller can do about it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,41 +47,30 @@ pub enum ErrorKind {
 ///
 /// Where the operating system refused, [`source`](std::error::Error::source) gives its
 /// [`io::Error`]. The sentence includes that, so it is complete by itself.
-#[derive(Clone, Debug)]
-pub struct Error {
-    kind: ErrorKind,
-    message: Message,
-}
+#[derive(Clone, Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(Failure);
 
-#[derive(Clone, Debug)]
-enum Message {
-    Text(String),
-    Io {
-        action: String,
-        cause: Arc<io::Error>,
-    },
+#[derive(Clone, Debug, thiserror::Error)]
+enum Failure {
+    #[error("{message}")]
+    Described { kind: ErrorKind, message: String },
+    #[error("cannot {action}: {}", .source.0)]
+    Io { action: String, source: SharedCause },
     /// Holds no text, because there may be no memory left for any.
+    #[error("out of memory: cannot allocate {0} bytes")]
     NoRoomFor(usize),
 }
 
-impl fmt::Display for Error {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match &self.message {
-            Message::Text(text) => formatter.write_str(text),
-            Message::Io { action, cause } => write!(formatter, "cannot {action}: {cause}"),
-            Message::NoRoomFor(bytes) => {
-                write!(formatter, "out of memory: cannot allocate {bytes} bytes")
-            }
-        }
-    }
-}
+/// Not an error itself, unlike a bare `Arc`, so that `source` gives the [`io::Error`] within.
+#[derive(Clone, Debug)]
+struct SharedCause(Arc<io::Error>);
 
-impl std::error::Error for Error {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match &self.message {
-            Message::Io { cause, .. } => Some(cause.as_ref()),
-            Message::Text(_) | Message::NoRoomFor(_) => None,
-        }
+impl Deref for SharedCause {
+    type Target = io::Error;
+
+    fn deref(&self) -> &io::Error {
+        &self.0
     }
 }
 
@@ -93,22 +83,27 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: Message::Text(message.into()) }
+        Self(Failure::Described { kind, message: message.into() })
     }
 
     pub(crate) fn no_room_for(bytes: usize) -> Self {
-        Self { kind: ErrorKind::Memory, message: Message::NoRoomFor(bytes) }
+        Self(Failure::NoRoomFor(bytes))
     }
 
     pub(crate) fn io(action: &str, cause: io::Error) -> Self {
-        let missing = cause.kind() == io::ErrorKind::NotFound;
-        let kind = if missing { ErrorKind::NotFound } else { ErrorKind::Io };
-        Self { kind, message: Message::Io { action: action.into(), cause: Arc::new(cause) } }
+        Self(Failure::Io { action: action.into(), source: SharedCause(Arc::new(cause)) })
     }
 
     /// What kind of failure this is.
     pub fn kind(&self) -> ErrorKind {
-        self.kind
+        match &self.0 {
+            Failure::Described { kind, .. } => *kind,
+            Failure::Io { source, .. } => match source.kind() {
+                io::ErrorKind::NotFound => ErrorKind::NotFound,
+                _ => ErrorKind::Io,
+            },
+            Failure::NoRoomFor(_) => ErrorKind::Memory,
+        }
     }
 }
 
