@@ -115,7 +115,7 @@ pub struct Index {
 
 /// How long the index's lists were at some point, and its summary then.
 #[derive(Clone, Copy, Default)]
-pub struct Progress {
+pub struct IndexLengths {
     pub blocks: usize,
     segments: usize,
     pub findings: usize,
@@ -123,8 +123,8 @@ pub struct Progress {
 }
 
 impl Index {
-    pub fn progress(&self) -> Progress {
-        Progress {
+    pub fn lengths(&self) -> IndexLengths {
+        IndexLengths {
             blocks: self.blocks.len(),
             segments: self.segments.len(),
             findings: self.findings.len(),
@@ -132,25 +132,25 @@ impl Index {
         }
     }
 
-    /// Takes out all that has come since `progress`.
-    pub fn split_off(&mut self, progress: Progress) -> Result<Self> {
+    /// Takes out all that lies beyond `lengths`.
+    pub fn split_off(&mut self, lengths: IndexLengths) -> Result<Self> {
         let mut tail = Self::default();
-        reserve(&mut tail.blocks, self.blocks.len() - progress.blocks)?;
-        reserve(&mut tail.segments, self.segments.len() - progress.segments)?;
-        reserve(&mut tail.findings, self.findings.len() - progress.findings)?;
+        reserve(&mut tail.blocks, self.blocks.len() - lengths.blocks)?;
+        reserve(&mut tail.segments, self.segments.len() - lengths.segments)?;
+        reserve(&mut tail.findings, self.findings.len() - lengths.findings)?;
 
-        tail.blocks.extend(self.blocks.drain(progress.blocks..));
-        tail.segments.extend(self.segments.drain(progress.segments..));
-        tail.findings.extend(self.findings.drain(progress.findings..));
-        tail.summary = std::mem::replace(&mut self.summary, progress.summary);
+        tail.blocks.extend(self.blocks.drain(lengths.blocks..));
+        tail.segments.extend(self.segments.drain(lengths.segments..));
+        tail.findings.extend(self.findings.drain(lengths.findings..));
+        tail.summary = std::mem::replace(&mut self.summary, lengths.summary);
         Ok(tail)
     }
 
     /// Undoes [`Self::split_off`]. The lists have kept their room, so this cannot fail.
-    pub fn put_back(&mut self, progress: Progress, tail: Self) {
-        self.blocks.truncate(progress.blocks);
-        self.segments.truncate(progress.segments);
-        self.findings.truncate(progress.findings);
+    pub fn put_back(&mut self, lengths: IndexLengths, tail: Self) {
+        self.blocks.truncate(lengths.blocks);
+        self.segments.truncate(lengths.segments);
+        self.findings.truncate(lengths.findings);
 
         self.blocks.extend(tail.blocks);
         self.segments.extend(tail.segments);

@@ -22,7 +22,7 @@ use self::index::Index;
 use self::inflate::GZIP_MAGIC;
 use self::scan::{Checkpoint, Scanner};
 use self::source::{Source, Window};
-use self::spool::{Condition, Spool};
+use self::spool::{SourceCondition, Spool};
 use crate::error::{Error, Result};
 use crate::format::choices::{Decided, WholeFile};
 use crate::options::Options;
@@ -32,19 +32,19 @@ pub struct Archive {
     /// The blocks' bytes, after any outer gzip.
     pub source: Source,
     spool: Option<Spool>,
-    condition: Condition,
+    condition: SourceCondition,
     pub framing: DecidedFraming,
     pub index: Index,
     checkpoint: Checkpoint,
 }
 
-fn condition_of_plain(source: &Source) -> Result<Condition> {
+fn condition_of_plain(source: &Source) -> Result<SourceCondition> {
     let written_end = source.written_end()?;
-    Ok(Condition { written_end, zeros_from: Some(written_end), ..Condition::default() })
+    Ok(SourceCondition { written_end, zeros_from: Some(written_end), ..SourceCondition::default() })
 }
 
 /// The blocks' bytes, the outer gzip if there is one, and what is known of them as a whole.
-type Unwrapped = (Source, Option<Spool>, Condition);
+type Unwrapped = (Source, Option<Spool>, SourceCondition);
 
 /// Takes off an outer gzip, going by the leading bytes and never the file's name.
 fn unwrap_whole_file(source: Source, options: &Options) -> Result<Unwrapped> {
@@ -61,7 +61,7 @@ fn unwrap_whole_file(source: Source, options: &Options) -> Result<Unwrapped> {
 }
 
 /// A sentence on what is wrong with the outer gzip.
-fn outer_damage(condition: Condition, options: &Options) -> Option<String> {
+fn outer_damage(condition: SourceCondition, options: &Options) -> Option<String> {
     Some(Finding::outside_blocks(condition.fault?, 0..0).sentence(&Index::default(), options))
 }
 

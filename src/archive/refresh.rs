@@ -5,9 +5,9 @@
 
 use super::damage::finding::{Fault, Finding};
 use super::framing::{self, DecidedFraming};
-use super::index::{Entry, Index, Progress, findings_at};
+use super::index::{Entry, Index, IndexLengths, findings_at};
 use super::scan::{Checkpoint, Scanner};
-use super::spool::Condition;
+use super::spool::SourceCondition;
 use super::{Archive, condition_of_plain};
 use crate::error::Result;
 
@@ -40,7 +40,7 @@ impl Archive {
     /// whatever else can fail.
     pub fn refresh(
         &mut self,
-        prepare: impl FnOnce(&Index, Progress) -> Result<()>,
+        prepare: impl FnOnce(&Index, IndexLengths) -> Result<()>,
     ) -> Result<Changes> {
         self.ensure_unchanged()?;
         if let Some(last_kept) = self.final_blocks().checked_sub(1) {
@@ -61,7 +61,7 @@ impl Archive {
         refreshed
     }
 
-    fn look_again(&mut self) -> Result<Condition> {
+    fn look_again(&mut self) -> Result<SourceCondition> {
         match &mut self.spool {
             Some(spool) => spool.gzipped.refresh().and_then(|()| spool.advance(&mut self.source)),
             None => self.source.refresh().and_then(|()| condition_of_plain(&self.source)),
@@ -69,7 +69,7 @@ impl Archive {
     }
 
     /// The checkpoint, if what it took for granted still holds, and otherwise the file's start.
-    fn restart_point(&self, framing: DecidedFraming, condition: Condition) -> Checkpoint {
+    fn restart_point(&self, framing: DecidedFraming, condition: SourceCondition) -> Checkpoint {
         let trusts = [self.condition.trust, condition.trust];
         let is_trusted_alike = trusts[0] == trusts[1]
             || trusts.iter().all(|trust| trust.vouches_for(self.checkpoint.reach));
@@ -79,8 +79,8 @@ impl Archive {
 
     fn index_again(
         &mut self,
-        condition: Condition,
-        prepare: impl FnOnce(&Index, Progress) -> Result<()>,
+        condition: SourceCondition,
+        prepare: impl FnOnce(&Index, IndexLengths) -> Result<()>,
     ) -> Result<Changes> {
         let framing = match self.framing.is_final {
             true => self.framing,

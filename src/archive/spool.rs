@@ -49,7 +49,7 @@ impl Trust {
 
 /// What is known of the blocks' bytes as a whole.
 #[derive(Clone, Copy, Default)]
-pub struct Condition {
+pub struct SourceCondition {
     /// The bytes before this cannot change.
     pub written_end: u64,
     /// Where the zeros at the end begin, if that is known.
@@ -93,7 +93,7 @@ impl Spool {
     }
 
     /// Makes `plain` all that can now be inflated. After a failure it still begins as it did.
-    pub fn advance(&mut self, plain: &mut Source) -> Result<Condition> {
+    pub fn advance(&mut self, plain: &mut Source) -> Result<SourceCondition> {
         if let Some(paused) = self.paused.take()
             && paused.process == std::process::id()
             && self.gzipped.before_trailing_zeros(paused.zeros.clone())? == paused.zeros.start
@@ -113,7 +113,7 @@ impl Spool {
         mut stream: Stream,
         mut written_end: u64,
         plain: &mut Source,
-    ) -> Result<Condition> {
+    ) -> Result<SourceCondition> {
         let stored_size = self.gzipped.len();
         let input_end = self.gzipped.written_end()?;
         self.opening = self.gzipped.bytes(0..input_end.min(OPENING))?;
@@ -147,7 +147,7 @@ impl Spool {
         } else if !(fails_in_zeros && end == End::Corrupt) {
             self.paused = Some(Paused { stream, process: std::process::id(), zeros, written_end });
         }
-        Ok(Condition { written_end, zeros_from: None, trust, fault })
+        Ok(SourceCondition { written_end, zeros_from: None, trust, fault })
     }
 
     /// Corrupt data can run past the end as if cut. A cut file, though, does not end in its size.

@@ -23,7 +23,7 @@ struct Weighed<E> {
 #[derive(Default)]
 pub struct Probe<E> {
     /// From final blocks alone, so that it outlasts a refresh.
-    lasting: Weighed<E>,
+    checkpoint: Weighed<E>,
     /// From the file as it is now, once that has been asked for.
     current: Option<E>,
 }
@@ -32,14 +32,14 @@ impl<E: Default> Probe<E> {
     /// Forgets all that rests on more than the first `kept_blocks` blocks.
     pub fn keep_only(&mut self, kept_blocks: usize) {
         self.current = None;
-        if self.lasting.next_block > kept_blocks {
-            self.lasting = Weighed::default();
+        if self.checkpoint.next_block > kept_blocks {
+            self.checkpoint = Weighed::default();
         }
     }
 
     /// Whether more bytes could not change the evidence.
     pub fn is_final(&self) -> bool {
-        self.lasting.is_enough
+        self.checkpoint.is_enough
     }
 }
 
@@ -50,8 +50,8 @@ impl Intake {
             return Ok(evidence.clone());
         }
 
-        self.weigh_up_to(self.archive.final_blocks(), &mut probe.lasting)?;
-        let mut all = probe.lasting.clone();
+        self.weigh_up_to(self.archive.final_blocks(), &mut probe.checkpoint)?;
+        let mut all = probe.checkpoint.clone();
         self.weigh_up_to(self.archive.index.blocks.len(), &mut all)?;
         Ok(probe.current.insert(all.evidence).clone())
     }

@@ -1,7 +1,7 @@
 //! Feeds the blocks' times and the rays' stamps to [`Timing`], and keeps the times that are final.
 
 use super::Intake;
-use crate::analysis::time::{BLOCKS_AHEAD, Block, Ray, Report, SECOND, Table, Timing};
+use crate::analysis::time::{BLOCKS_AHEAD, Ray, Report, SECOND, StampedBlock, Table, Timing};
 use crate::archive::index::{Entry, State};
 use crate::error::Result;
 use crate::format::choices::Order;
@@ -31,7 +31,7 @@ struct Progress {
 pub struct Timeline {
     /// The byte order of the stamps, and whether any block had a date.
     read_as: Option<(Order, bool)>,
-    lasting: Progress,
+    checkpoint: Progress,
     is_current: bool,
     pub table: Table,
     /// `None` if no ray is readable.
@@ -40,7 +40,7 @@ pub struct Timeline {
 
 #[derive(Default)]
 struct Gathered {
-    blocks: Vec<Block>,
+    blocks: Vec<StampedBlock>,
     rays: Vec<Ray>,
     /// For each of `blocks`, the index of the file's first block behind it.
     ends: Vec<usize>,
@@ -50,7 +50,7 @@ impl Timeline {
     /// Forgets all that rests on more than the first `kept_blocks` blocks.
     pub fn keep_only(&mut self, kept_blocks: usize) {
         self.is_current = false;
-        if self.lasting.blocks_used > kept_blocks {
+        if self.checkpoint.blocks_used > kept_blocks {
             *self = Self::default();
         }
     }
@@ -61,15 +61,15 @@ impl Timeline {
             return Ok(());
         }
         let index = &intake.archive.index;
-        intake.log_rays(self.lasting.timed_rays..index.ray_count())?;
+        intake.log_rays(self.checkpoint.timed_rays..index.ray_count())?;
         let order = intake.ray_order()?.value;
         let read_as = Some((order, index.summary.first_date.is_some()));
         if self.read_as != read_as {
             *self = Self { read_as, ..Self::default() };
         }
 
-        self.table.truncate(self.lasting.timed_rays);
-        let mut progress = self.lasting.clone();
+        self.table.truncate(self.checkpoint.timed_rays);
+        let mut progress = self.checkpoint.clone();
         loop {
             let behind = if progress.timing.is_some() { BLOCKS_BEHIND } else { 0 };
             let end = behind + BLOCKS_AT_ONCE;
@@ -95,7 +95,7 @@ impl Timeline {
             progress.timed_rays = rays[blocks[end].rays.start - 1].number + 1;
             progress.blocks_used = ends[blocks.len() - 1];
             if blocks.len() == wanted && progress.blocks_used <= intake.archive.final_blocks() {
-                self.lasting = progress.clone();
+                self.checkpoint = progress.clone();
             }
         }
 
@@ -128,7 +128,7 @@ impl Intake {
 
             let params = &index.segments[entry.segment as usize].params;
             let dwell = Derived { params, overrides: &self.archive.options.derived }.dwell_time();
-            let block = Block {
+            let block = StampedBlock {
                 time,
                 sharing: 1,
                 rays: first..rays.len(),

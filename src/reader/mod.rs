@@ -26,7 +26,7 @@ use self::segment::Segment;
 use self::velocity::Findings;
 use crate::analysis::sweeps::Pointing;
 use crate::archive::damage::list::DamageList;
-use crate::archive::index::{Index, Progress};
+use crate::archive::index::{Index, IndexLengths};
 use crate::archive::source::Source;
 use crate::archive::{self, Archive};
 use crate::error::{Result, error};
@@ -72,7 +72,7 @@ impl fmt::Debug for Reader {
 /// Makes room in `pointing` for the segments of `index`, and then lists its damage.
 fn prepare_for(
     index: &Index,
-    kept: Progress,
+    kept: IndexLengths,
     pointing: &mut Vec<OnceLock<Checked<Pointing>>>,
     damage: &Mutex<DamageList>,
 ) -> Result<()> {
@@ -112,7 +112,7 @@ impl Reader {
             averaging: Averaging::default(),
         };
         let index = &reader.intake.archive.index;
-        prepare_for(index, Progress::default(), &mut reader.pointing, &reader.damage)?;
+        prepare_for(index, IndexLengths::default(), &mut reader.pointing, &reader.damage)?;
         reader.fill_up_pointing();
         let _ = reader.checked((), reader.damage_summary())?;
         Ok(reader)

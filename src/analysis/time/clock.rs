@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Block, Ray, SECOND, TOLERANCE, median};
+use super::{Ray, SECOND, StampedBlock, TOLERANCE, median};
 use crate::error::Result;
 use crate::format::choices::{Basis, Choice, Clock, Decided, TimeMarks};
 use crate::format::evidence::is_date;
@@ -42,7 +42,7 @@ impl Unit {
 
 /// The unit of the stamps, or `None` if they do not count seconds in a power of ten.
 pub fn settle(
-    blocks: &[Block],
+    blocks: &[StampedBlock],
     rays: &[Ray],
     given: Option<Clock>,
 ) -> Result<Decided<Option<Unit>>> {
@@ -92,9 +92,10 @@ pub fn settle(
 
 /// The ticks and the time from each block to one that is a [`BASELINE`] later, with no restart
 /// between. Among few it is a third of the blocks later, so that no one block is in every pair.
-fn pairs(blocks: &[Block], rays: &[Ray], marks: TimeMarks) -> Vec<(f64, i64)> {
-    let runs_on =
-        |one: &Block, next: &Block| rays[one.rays.end - 1].stamp <= rays[next.rays.start].stamp;
+fn pairs(blocks: &[StampedBlock], rays: &[Ray], marks: TimeMarks) -> Vec<(f64, i64)> {
+    let runs_on = |one: &StampedBlock, next: &StampedBlock| {
+        rays[one.rays.end - 1].stamp <= rays[next.rays.start].stamp
+    };
     let mut pairs = Vec::new();
     for blocks in blocks.chunk_by(runs_on) {
         // Rays usually begin with their parameters, which is all that a lone block can be held to.
@@ -125,8 +126,8 @@ fn agree(pairs: &[(f64, i64)], unit: Unit) -> bool {
 }
 
 /// Within blocks, if any has two rays.
-fn ticks_per_ray(blocks: &[Block], rays: &[Ray]) -> Result<Option<f64>> {
-    let of_block = |block: &Block| {
+fn ticks_per_ray(blocks: &[StampedBlock], rays: &[Ray]) -> Result<Option<f64>> {
+    let of_block = |block: &StampedBlock| {
         let [first, .., last] = &rays[block.rays.clone()] else { return None };
         let ticks = last.stamp.wrapping_sub(first.stamp) as i64;
         Some(ticks as f64 / (last.number - first.number) as f64)

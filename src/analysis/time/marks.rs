@@ -6,7 +6,7 @@
 //! file may carry its buffer over, and then the first rays are older than the parameters.
 
 use super::clock::NEAR;
-use super::{Block, SECOND, TOLERANCE};
+use super::{SECOND, StampedBlock, TOLERANCE};
 use crate::format::choices::{Basis, Decided, TimeMarks};
 
 /// Only the blocks that begin within this time of the first ray are asked.
@@ -18,21 +18,21 @@ const NEARLY_FULL: f64 = 1.0 / 60.0;
 
 /// `stamp` gives the microseconds of a ray, which count from 1970 if they `are_dates`.
 pub fn settle(
-    blocks: &[Block],
+    blocks: &[StampedBlock],
     stamp: impl Fn(usize) -> i64,
     are_dates: bool,
 ) -> Decided<TimeMarks> {
     let elapsed = |ray| stamp(ray) - stamp(0);
-    let is_ray_by_ray = |block: &Block| {
+    let is_ray_by_ray = |block: &StampedBlock| {
         let length = elapsed(block.rays.end - 1) - elapsed(block.rays.start);
         block.rays.len() as i64 == block.sharing && length <= TOLERANCE
     };
     if blocks.iter().all(is_ray_by_ray) {
         return Decided::new(TimeMarks::LastRay, Basis::Unused);
     }
-    let is_near = |block: &&Block| (0..NEAR_THE_START).contains(&elapsed(block.rays.start));
+    let is_near = |block: &&StampedBlock| (0..NEAR_THE_START).contains(&elapsed(block.rays.start));
     // The latest that the first ray can have been recorded, if `Time` is that of `ray_of` a block.
-    let start_by = |ray_of: fn(&Block) -> usize| {
+    let start_by = |ray_of: fn(&StampedBlock) -> usize| {
         let near = blocks.iter().take_while(is_near);
         near.filter_map(|block| Some(block.time? + SECOND - elapsed(ray_of(block)))).min()
     };
@@ -71,7 +71,7 @@ pub fn settle(
 }
 
 /// Whether the `Time` of `block` follows `params_time` by little more than one ray takes.
-fn is_dated_with(params_time: i64, block: &Block, stamp: impl Fn(usize) -> i64) -> bool {
+fn is_dated_with(params_time: i64, block: &StampedBlock, stamp: impl Fn(usize) -> i64) -> bool {
     // One step, as the block's whole length may include a pause.
     let middle = block.rays.start + block.rays.len() / 2;
     let one_ray = stamp(middle) - stamp(middle.saturating_sub(1));
@@ -83,12 +83,12 @@ fn is_dated_with(params_time: i64, block: &Block, stamp: impl Fn(usize) -> i64) 
 /// Whether blocks of unequal length are dated as far apart as their last rays, and not their first.
 ///
 /// The opposite shows nothing, because a timer writes a short last block after the usual interval.
-fn lengths_show_last_ray(blocks: &[Block], stamp: impl Fn(usize) -> i64) -> bool {
-    let fits = |pair: &[Block], marks| {
+fn lengths_show_last_ray(blocks: &[StampedBlock], stamp: impl Fn(usize) -> i64) -> bool {
+    let fits = |pair: &[StampedBlock], marks| {
         let ((from, start), (to, end)) = pair[0].marked(marks).zip(pair[1].marked(marks))?;
         Some((stamp(to) - stamp(from) - (end - start)).abs() <= TOLERANCE)
     };
-    let vote = |pair: &[Block]| {
+    let vote = |pair: &[StampedBlock]| {
         let (last, first) = fits(pair, TimeMarks::LastRay).zip(fits(pair, TimeMarks::FirstRay))?;
         Some(i64::from(last) - i64::from(first))
     };

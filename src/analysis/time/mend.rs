@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::clock::Unit;
-use super::{Block, Ray, TOLERANCE};
+use super::{Ray, StampedBlock, TOLERANCE};
 use crate::error::Result;
 use crate::format::header::PLAUSIBLE_TIMES;
 use crate::memory::push;
@@ -17,7 +17,7 @@ const RAYS_AROUND: usize = 4;
 /// Mends `rays`, and returns the indices of those whose stamps were replaced, in order.
 ///
 /// While `unit` is not yet known, no `Time` can vouch for a leap at the first or the last ray.
-pub fn stamps(blocks: &[Block], rays: &mut [Ray], unit: Option<Unit>) -> Result<Vec<usize>> {
+pub fn stamps(blocks: &[StampedBlock], rays: &mut [Ray], unit: Option<Unit>) -> Result<Vec<usize>> {
     let mut mender = Mender { blocks, rays, unit, mended: Vec::new() };
     // The clear cases come first, so that no ray is blamed for the stamp next to it.
     mender.replace_each(Mender::between_neighbours)?;
@@ -31,7 +31,7 @@ pub fn stamps(blocks: &[Block], rays: &mut [Ray], unit: Option<Unit>) -> Result<
 }
 
 struct Mender<'a> {
-    blocks: &'a [Block],
+    blocks: &'a [StampedBlock],
     rays: &'a mut [Ray],
     unit: Option<Unit>,
     mended: Vec<usize>,
@@ -162,7 +162,7 @@ impl Mender<'_> {
         self.blocks.partition_point(|block| block.rays.end <= ray)
     }
 
-    fn block_of(&self, ray: usize) -> &Block {
+    fn block_of(&self, ray: usize) -> &StampedBlock {
         &self.blocks[self.index_of_block(ray)]
     }
 

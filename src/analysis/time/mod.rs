@@ -51,7 +51,7 @@ pub struct Ray {
 
 /// A ray block, or several in a row that share one `Time` and so say no more than one.
 #[derive(Clone)]
-pub struct Block {
+pub struct StampedBlock {
     /// `None` where `Time` is impossible.
     pub time: Option<i64>,
     /// How many blocks share it.
@@ -68,7 +68,7 @@ pub struct Block {
     pub dwell: Option<f64>,
 }
 
-impl Block {
+impl StampedBlock {
     /// The ray that `Time` marks and that time, unless either is lost.
     fn marked(&self, marks: TimeMarks) -> Option<(usize, i64)> {
         let ray = match marks {

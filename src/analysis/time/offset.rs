@@ -1,7 +1,7 @@
 //! The offset from stamps to UTC: the earliest that the blocks nearby allow.
 
 use super::spacing::{Part, Step};
-use super::{Block, SECOND, SLOW_FLUSH, TOLERANCE};
+use super::{SECOND, SLOW_FLUSH, StampedBlock, TOLERANCE};
 use crate::format::choices::TimeMarks;
 
 /// An offset depends on no more blocks ahead than this. As their times differ, they span [`NEARBY`].
@@ -17,12 +17,12 @@ const SLACK: i64 = SECOND / 4;
 
 /// The offsets that put a marked ray within its block's `Time`. A late block's are too high.
 #[derive(Clone, Copy)]
-pub struct Bounds {
+pub struct OffsetRange {
     low: i64,
     high: i64,
 }
 
-impl Bounds {
+impl OffsetRange {
     fn allows(self, offset: i64) -> bool {
         (self.low - SLACK..=self.high + SLACK).contains(&offset)
     }
@@ -32,9 +32,9 @@ impl Bounds {
     }
 }
 
-/// The bounds from the first of `parts` on, up to where they say nothing more of its offset.
+/// The offset ranges from the first of `parts` on, up to where they say nothing more of its offset.
 pub struct Nearby {
-    bounds: Vec<Bounds>,
+    ranges: Vec<OffsetRange>,
     /// Whether there are enough of them for one to be prompt.
     is_full: bool,
 }
@@ -42,15 +42,15 @@ pub struct Nearby {
 impl Nearby {
     pub fn of(
         parts: &[Part],
-        blocks: &[Block],
+        blocks: &[StampedBlock],
         marks: TimeMarks,
         stamp: impl Fn(usize) -> i64,
     ) -> Self {
-        let mut bounds = Vec::new();
+        let mut ranges = Vec::new();
         let mut first_time = None;
         for (index, part) in parts.iter().enumerate().take(2 * BLOCKS_AHEAD) {
             // A lone block before a gap may have been held back through it, so it sets no offset.
-            let needs_more = parts[0].step != Step::RunsOn && bounds.len() < 2;
+            let needs_more = parts[0].step != Step::RunsOn && ranges.len() < 2;
             let ends = part.step == Step::Restart || (part.step == Step::Gap && !needs_more);
             if index > 0 && ends {
                 break;
@@ -63,26 +63,26 @@ impl Nearby {
             let width = SECOND / block.sharing;
             let low =
                 time - stamp(ray) + if marks == TimeMarks::LastRay { SECOND - width } else { 0 };
-            bounds.push(Bounds { low, high: low + width });
+            ranges.push(OffsetRange { low, high: low + width });
             let elapsed = time - *first_time.get_or_insert(time);
-            if bounds.len() >= NEARBY_BLOCKS && elapsed >= NEARBY {
-                return Self { bounds, is_full: true };
+            if ranges.len() >= NEARBY_BLOCKS && elapsed >= NEARBY {
+                return Self { ranges, is_full: true };
             }
         }
-        Self { bounds, is_full: false }
+        Self { ranges, is_full: false }
     }
 
     /// What the least late blocks allow, and how many agree on it, among those above `floor`.
-    fn least_late(&self, floor: i64) -> Option<(Bounds, usize)> {
-        let high = self.bounds.iter().map(|each| each.high).filter(|&high| high > floor).min()?;
+    fn least_late(&self, floor: i64) -> Option<(OffsetRange, usize)> {
+        let high = self.ranges.iter().map(|each| each.high).filter(|&high| high > floor).min()?;
         let agreeing =
-            self.bounds.iter().filter(|each| each.high > floor && each.low <= high + SLACK);
+            self.ranges.iter().filter(|each| each.high > floor && each.low <= high + SLACK);
         let low = agreeing.clone().map(|each| each.low).filter(|&low| low <= high).max()?;
-        Some((Bounds { low, high }, agreeing.count()))
+        Some((OffsetRange { low, high }, agreeing.count()))
     }
 
     /// Like [`Self::least_late`], but one `Time` far before steady ones is wrong, and not prompt.
-    fn best(&self) -> Option<(Bounds, usize)> {
+    fn best(&self) -> Option<(OffsetRange, usize)> {
         let (lowest, agreeing) = self.least_late(i64::MIN)?;
         let others = self.least_late(lowest.high).filter(|&(others, steady)| {
             agreeing == 1 && steady >= STEADY_BLOCKS && others.high - lowest.high > SLOW_FLUSH
@@ -111,7 +111,7 @@ impl Nearby {
     /// - Had C and D been 7 s earlier, the offset would follow at C, as a writer is never early.
     /// - Had the file ended with B, it would be a last buffer that waited, and would move nothing.
     pub fn choose(&self, previous: Option<i64>, step: Step) -> Option<Chosen> {
-        let Some(own) = self.bounds.first() else { return previous.map(Chosen::sure) };
+        let Some(own) = self.ranges.first() else { return previous.map(Chosen::sure) };
         if let Some(previous) = previous.filter(|&previous| own.allows(previous)) {
             return Some(Chosen::sure(previous));
         }
@@ -151,11 +151,11 @@ impl Nearby {
     /// The offset, if the first block is the least late of all.
     pub fn by_first_block(&self) -> Option<i64> {
         let (least_late, _) = self.least_late(i64::MIN)?;
-        Some(least_late.middle()).filter(|&offset| self.bounds[0].allows(offset))
+        Some(least_late.middle()).filter(|&offset| self.ranges[0].allows(offset))
     }
 
     pub fn is_lone(&self) -> bool {
-        self.bounds.len() == 1
+        self.ranges.len() == 1
     }
 }
 

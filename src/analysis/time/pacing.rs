@@ -3,7 +3,7 @@
 use super::clock::USUAL_PACES;
 use super::offset::{BLOCKS_AHEAD, Nearby};
 use super::spacing::{Part, STAMP_MASK, Step};
-use super::{Block, Ray, SLOW_FLUSH, TOLERANCE, median};
+use super::{Ray, SLOW_FLUSH, StampedBlock, TOLERANCE, median};
 use crate::error::Result;
 use crate::format::choices::TimeMarks;
 use crate::memory::collect;
@@ -33,7 +33,7 @@ impl Pacing {
     pub fn pace_of(
         &mut self,
         part: &Part,
-        blocks: &[Block],
+        blocks: &[StampedBlock],
         rays: &[Ray],
         marks: TimeMarks,
     ) -> f64 {
@@ -51,7 +51,7 @@ impl Pacing {
     pub fn offset_of_burst(
         &mut self,
         part: &Part,
-        block: &Block,
+        block: &StampedBlock,
         nearby: &Nearby,
         previous: Option<i64>,
     ) -> Option<i64> {
@@ -80,8 +80,8 @@ pub fn paced(number: u64, pace: f64) -> i64 {
 }
 
 /// Without stamps, the count of rays stands in for them up to the next break.
-pub fn parts_by_count(blocks: &[Block]) -> Result<Vec<Part>> {
-    collect(blocks.iter().enumerate().map(|(block, Block { rays, follows_break, .. })| {
+pub fn parts_by_count(blocks: &[StampedBlock]) -> Result<Vec<Part>> {
+    collect(blocks.iter().enumerate().map(|(block, StampedBlock { rays, follows_break, .. })| {
         let step = if *follows_break { Step::Restart } else { Step::RunsOn };
         Part { block, rays: rays.clone(), step }
     }))
@@ -89,7 +89,7 @@ pub fn parts_by_count(blocks: &[Block]) -> Result<Vec<Part>> {
 
 /// The time and the number of rays from each of `blocks` to the next, up to the next break.
 fn steps(
-    blocks: &[Block],
+    blocks: &[StampedBlock],
     rays: &[Ray],
     marks: TimeMarks,
 ) -> impl Iterator<Item = (f64, f64)> + Clone {
@@ -102,7 +102,7 @@ fn steps(
 
 /// The microseconds from ray to ray in the first of `blocks`: `expected`, unless the blocks up to
 /// the next break show another pace. The dwell time holds only in free run, and may be unset.
-fn pace(blocks: &[Block], rays: &[Ray], marks: TimeMarks, expected: Option<f64>) -> f64 {
+fn pace(blocks: &[StampedBlock], rays: &[Ray], marks: TimeMarks, expected: Option<f64>) -> f64 {
     let steps = steps(blocks, rays, marks);
     let mut paces: Vec<f64> = steps.clone().map(|(time, count)| time / count).collect();
     // A single step may be a pause.
@@ -119,7 +119,7 @@ fn pace(blocks: &[Block], rays: &[Ray], marks: TimeMarks, expected: Option<f64>)
 }
 
 /// The pace at the start of a file, before it is known which ray `Time` marks.
-pub fn first_pace(blocks: &[Block], rays: &[Ray]) -> f64 {
+pub fn first_pace(blocks: &[StampedBlock], rays: &[Ray]) -> f64 {
     let by_blocks = || pace(blocks, rays, TimeMarks::LastRay, blocks[0].dwell);
     pace_in_bursts(blocks, rays).unwrap_or_else(by_blocks)
 }
@@ -128,7 +128,7 @@ pub fn first_pace(blocks: &[Block], rays: &[Ray]) -> f64 {
 ///
 /// The blocks' times alone cannot tell bursts from slow rays. But the first block shows bursts if it
 /// filled since its parameters as the dwell time allows, and much sooner than many later ones.
-fn pace_in_bursts(blocks: &[Block], rays: &[Ray]) -> Option<f64> {
+fn pace_in_bursts(blocks: &[StampedBlock], rays: &[Ray]) -> Option<f64> {
     let first = &blocks[0];
     let dwell = first.dwell?;
     let filling = first.time? - first.params_time?;

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::clock::Unit;
 use super::spacing::{Part, Step};
-use super::{Block, SECOND, TOLERANCE, seconds};
+use super::{SECOND, StampedBlock, TOLERANCE, seconds};
 use crate::format::choices::{Basis, Clock, Decided, TimeMarks};
 use crate::format::header::PLAUSIBLE_TIMES;
 
@@ -50,7 +50,7 @@ impl Report {
     pub(super) fn count(
         &mut self,
         part: &Part,
-        block: &Block,
+        block: &StampedBlock,
         stamps: RangeInclusive<i64>,
         offset: i64,
         is_doubtful: bool,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::clock::Unit;
-use super::{Block, Ray, SECOND, TOLERANCE, median};
+use super::{Ray, SECOND, StampedBlock, TOLERANCE, median};
 use crate::error::Result;
 use crate::memory::{collect, push, with_capacity};
 
@@ -61,7 +61,11 @@ pub fn usual_step(stamps: &[i64]) -> Result<Option<f64>> {
 }
 
 /// Splits `blocks` at every gap and restart of `stamps`.
-pub fn parts_by_stamps(blocks: &[Block], stamps: &[i64], usual_step: i64) -> Result<Vec<Part>> {
+pub fn parts_by_stamps(
+    blocks: &[StampedBlock],
+    stamps: &[i64],
+    usual_step: i64,
+) -> Result<Vec<Part>> {
     let step_to = |ray: usize| match ray.checked_sub(1).map(|before| stamps[ray] - stamps[before]) {
         Some(step) if step > usual_step + TOLERANCE => Step::Gap,
         Some(0..) => Step::RunsOn,
@@ -69,7 +73,7 @@ pub fn parts_by_stamps(blocks: &[Block], stamps: &[i64], usual_step: i64) -> Res
     };
 
     let mut parts: Vec<Part> = Vec::new();
-    for (block, Block { rays, .. }) in blocks.iter().enumerate() {
+    for (block, StampedBlock { rays, .. }) in blocks.iter().enumerate() {
         for ray in rays.clone() {
             match (step_to(ray), parts.last_mut()) {
                 (Step::RunsOn, Some(part)) if part.block == block => part.rays.end += 1,

@@ -10,7 +10,7 @@ use super::report::Report;
 use super::spacing::{self, Part, Step};
 use super::table::Table;
 use super::{
-    Block, NEAREST_TIME_ZONE, Ray, SECOND, SLOW_FLUSH, TOLERANCE, marks, mend, microseconds,
+    NEAREST_TIME_ZONE, Ray, SECOND, SLOW_FLUSH, StampedBlock, TOLERANCE, marks, mend, microseconds,
 };
 use crate::error::Result;
 use crate::format::choices::TimeMarks;
@@ -36,7 +36,7 @@ pub struct Timing {
 
 impl Timing {
     /// Settles how a file is read from its first `blocks`, which are not none.
-    pub fn new(blocks: &[Block], rays: &[Ray], options: &Options) -> Result<Self> {
+    pub fn new(blocks: &[StampedBlock], rays: &[Ray], options: &Options) -> Result<Self> {
         let mended = |unit| -> Result<Vec<Ray>> {
             let mut rays = collect(rays.iter().copied())?;
             mend::stamps(blocks, &mut rays, unit)?;
@@ -65,7 +65,7 @@ impl Timing {
     /// Appends the times of the blocks `own` to `table`. The others show what is around them.
     pub fn time(
         &mut self,
-        blocks: &[Block],
+        blocks: &[StampedBlock],
         rays: &mut [Ray],
         own: Range<usize>,
         table: &mut Table,
@@ -140,7 +140,7 @@ impl Timing {
     fn offset_of(
         &self,
         part: &Part,
-        block: &Block,
+        block: &StampedBlock,
         nearby: &Nearby,
         stamp: impl Fn(usize) -> i64,
     ) -> Option<Chosen> {
@@ -187,7 +187,7 @@ impl Timing {
     /// Whether rays of `block` can last from `start` to `end`, which is not so for a run of wrong
     /// stamps. They belong between the rays before them and the block's `Time`, give or take a
     /// clock that was corrected.
-    fn is_possible(&self, block: &Block, start: i64, end: i64) -> bool {
+    fn is_possible(&self, block: &StampedBlock, start: i64, end: i64) -> bool {
         let known = [self.last, block.params_time, block.time].into_iter().flatten();
         let is_too_early = known.clone().min().is_some_and(|time| end < time - WILD_ERROR);
         let ends_by_time = self.report.marks.value == TimeMarks::LastRay && block.time.is_some();
@@ -198,11 +198,11 @@ impl Timing {
 
     /// Rays that no `Time` anchors follow whatever came before them, or else lead up to the first
     /// block with a date.
-    fn unanchored_start(&self, part: &Part, blocks: &[Block], pace: f64) -> i64 {
+    fn unanchored_start(&self, part: &Part, blocks: &[StampedBlock], pace: f64) -> i64 {
         let block = &blocks[part.block];
         let following = self.last.map(|time| time + pace as i64).max(params_time_of(part, block));
         let leading_up = || {
-            let dated = |later: &Block| later.marked(self.report.marks.value);
+            let dated = |later: &StampedBlock| later.marked(self.report.marks.value);
             let (ray, time) = blocks[part.block..].iter().find_map(dated)?;
             Some(time - paced(ray.saturating_sub(part.rays.start) as u64, pace))
         };
@@ -211,6 +211,6 @@ impl Timing {
 }
 
 /// The `Time` of the parameters just before `part`.
-fn params_time_of(part: &Part, block: &Block) -> Option<i64> {
+fn params_time_of(part: &Part, block: &StampedBlock) -> Option<i64> {
     block.params_time.filter(|_| part.rays.start == block.rays.start)
 }

@@ -17,9 +17,9 @@ use self::stated::Habits;
 use self::verdict::{Extent, Facts, Verdict, verdict};
 use super::damage::finding::{Doubt, Fault, Finding};
 use super::headers::{Candidate, Headers};
-use super::index::{Entry, Index, NO_SEGMENT, Progress, State, Summary};
+use super::index::{Entry, Index, IndexLengths, NO_SEGMENT, State, Summary};
 use super::source::Source;
-use super::spool::Condition;
+use super::spool::SourceCondition;
 use crate::error::Result;
 use crate::format::header::{Content, Framing, PLAUSIBLE_TIMES};
 use crate::memory::push;
@@ -49,7 +49,7 @@ struct Cursor {
 #[derive(Clone, Copy, Default)]
 pub struct Checkpoint {
     cursor: Cursor,
-    pub index: Progress,
+    pub index: IndexLengths,
     /// The end of the bytes that it rests on.
     pub reach: u64,
 }
@@ -64,7 +64,7 @@ pub struct Scanner<'a> {
     source: &'a Source,
     headers: Headers<'a>,
     options: &'a Options,
-    condition: Condition,
+    condition: SourceCondition,
     index: &'a mut Index,
     cursor: Cursor,
     /// What the block at the cursor inflated to, if it holds parameters.
@@ -75,7 +75,7 @@ impl<'a> Scanner<'a> {
     pub fn new(
         source: &'a Source,
         framing: Framing,
-        condition: Condition,
+        condition: SourceCondition,
         options: &'a Options,
         index: &'a mut Index,
     ) -> Self {
@@ -107,7 +107,7 @@ impl<'a> Scanner<'a> {
                 continue;
             }
             if self.headers.reach <= self.condition.written_end && !awaits_params {
-                let index = self.index.progress();
+                let index = self.index.lengths();
                 checkpoint = Checkpoint { cursor: self.cursor, index, reach: self.headers.reach };
             }
             if verdict.gap.is_some_and(|gap| gap.end == file_end) {
