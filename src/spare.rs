@@ -16,13 +16,13 @@ pub trait Spare: Send + Sync {
 static SPARES: Mutex<Vec<Weak<dyn Spare>>> = Mutex::new(Vec::new());
 
 /// Locks `mutex` unless it stays locked, as one does for good if it was held during a `fork`.
-pub fn lock_soon<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
+pub fn try_lock_briefly<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
     (0..LOCK_ATTEMPTS).find_map(|_| mutex.try_lock().inspect_err(|_| thread::yield_now()).ok())
 }
 
 /// Lists `spare` for as long as it lives.
 pub fn list(spare: Weak<dyn Spare>) {
-    if let Some(mut spares) = lock_soon(&SPARES) {
+    if let Some(mut spares) = try_lock_briefly(&SPARES) {
         spares.retain(|each| each.strong_count() > 0);
         spares.push(spare);
     }
@@ -30,7 +30,7 @@ pub fn list(spare: Weak<dyn Spare>) {
 
 /// Frees all that is listed, and returns how many bytes that was.
 pub fn free_all() -> u64 {
-    let Some(spares) = lock_soon(&SPARES) else { return 0 };
+    let Some(spares) = try_lock_briefly(&SPARES) else { return 0 };
     spares.iter().filter_map(Weak::upgrade).map(|spare| spare.give_up()).sum()
 }
 

@@ -42,6 +42,7 @@ impl Trust {
         }
     }
 
+    /// Whether the bytes before `end` include some that failed the checksum.
     pub fn condemns(self, end: u64) -> bool {
         matches!(self, Self::CorruptFrom(from) if end > from)
     }

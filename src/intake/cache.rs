@@ -10,11 +10,11 @@ use std::sync::{Arc, Mutex};
 use crate::archive::Archive;
 use crate::archive::batch::Batch;
 use crate::memory::can_grow_by;
-use crate::spare::{Spare, lock_soon};
+use crate::spare::{Spare, try_lock_briefly};
 
-/// Reads up to this size are kept unasked, so that reading a window moment by moment inflates
-/// each block once.
-const LARGEST_KEPT_UNASKED: u64 = 8 << 20;
+/// Reads up to this size are kept even without that option, so that reading a window moment by
+/// moment inflates each block once.
+const LARGEST_KEPT_BY_DEFAULT: u64 = 8 << 20;
 /// Room beyond such a read, for the batches that stick out at its ends.
 const SLACK: u64 = 1 << 20;
 /// What a batch costs besides its bytes.
@@ -23,19 +23,19 @@ const OVERHEAD: u64 = 256;
 /// rays as floats, which take up to four times their bytes.
 const ROOM_PER_CACHED_BYTE: u64 = 1 + size_of::<f32>() as u64;
 
-/// The rays of one read, and how many bytes the cache may hold for it unasked.
+/// The rays of one read, and how many bytes the cache may hold for it without `cache_bytes`.
 pub struct Claim {
     rays: Range<u64>,
-    unasked: u64,
+    default_budget: u64,
 }
 
 impl Claim {
     /// `bytes` is the inflated size of the blocks that hold `rays`. A lone block is kept whatever
     /// its size, or every window in it would inflate it again.
     pub fn new(rays: Range<u64>, bytes: u64, blocks: usize) -> Self {
-        let is_small = bytes <= LARGEST_KEPT_UNASKED || blocks == 1;
-        let unasked = if is_small { bytes + bytes / 4 + SLACK } else { 0 };
-        Self { rays, unasked }
+        let is_small = bytes <= LARGEST_KEPT_BY_DEFAULT || blocks == 1;
+        let default_budget = if is_small { bytes + bytes / 4 + SLACK } else { 0 };
+        Self { rays, default_budget }
     }
 }
 
@@ -64,7 +64,7 @@ fn inflated_bytes(archive: &Archive) -> u64 {
 
 impl Spare for Mutex<Cache> {
     fn give_up(&self) -> u64 {
-        lock_soon(self).map_or(0, |mut cache| std::mem::take(&mut *cache).held)
+        try_lock_briefly(self).map_or(0, |mut cache| std::mem::take(&mut *cache).held)
     }
 }
 
@@ -80,7 +80,7 @@ impl Cache {
 
     /// How many bytes it may hold during the read that `claim` is for.
     pub fn budget(&self, claim: &Claim) -> u64 {
-        claim.unasked.max(self.allowed)
+        claim.default_budget.max(self.allowed)
     }
 
     pub fn holding(&self, ray: u64) -> Option<&Arc<Batch>> {

@@ -12,10 +12,10 @@ pub const PAGE_RAYS: u64 = 512;
 /// The headers of this many rays are kept whole (23 MB), and of later ones the stamp and angles.
 const WHOLE_HEADERS: u64 = 782 * PAGE_RAYS;
 /// Beyond this many rays, a program that only streams moments leaves nothing behind.
-const KEPT_UNASKED: u64 = 4096 * PAGE_RAYS;
+const ALWAYS_LOGGED_RAYS: u64 = 4096 * PAGE_RAYS;
 /// The most that such a program's log can take.
-pub const MOST_UNASKED_BYTES: u64 = WHOLE_HEADERS * record_size(0) as u64
-    + (KEPT_UNASKED - WHOLE_HEADERS) * record_size(WHOLE_HEADERS) as u64;
+pub const MOST_DEFAULT_LOG_BYTES: u64 = WHOLE_HEADERS * record_size(0) as u64
+    + (ALWAYS_LOGGED_RAYS - WHOLE_HEADERS) * record_size(WHOLE_HEADERS) as u64;
 
 /// What is kept of a later ray: its stamp and then its angles, as stored.
 const BRIEF_SIZE: usize = STAMP_SIZE + (ANGLES.end - ANGLES.start);
@@ -51,7 +51,7 @@ impl RayLog {
 
     /// Whether `rays` are kept even if [`Self::make_room`] has not been called for them.
     pub fn keeps_unasked(rays: &Range<u64>) -> bool {
-        rays.end <= KEPT_UNASKED
+        rays.end <= ALWAYS_LOGGED_RAYS
     }
 
     fn record(&self, ray: u64) -> Option<&[u8]> {
@@ -81,7 +81,7 @@ impl RayLog {
 
     pub fn add(&mut self, batch: &Batch) -> Result<()> {
         let rays = &batch.span.rays;
-        self.make_room(rays.start..rays.end.min(KEPT_UNASKED))?;
+        self.make_room(rays.start..rays.end.min(ALWAYS_LOGGED_RAYS))?;
         for loss in &batch.losses {
             self.add_loss(loss)?;
         }

@@ -31,6 +31,7 @@ struct Progress {
 pub struct Timeline {
     /// The byte order of the stamps, and whether any block had a date.
     read_as: Option<(Order, bool)>,
+    /// As far as more bytes could not change the times.
     checkpoint: Progress,
     is_current: bool,
     pub table: Table,

@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use super::ray_log::MOST_UNASKED_BYTES;
+use super::ray_log::MOST_DEFAULT_LOG_BYTES;
 use crate::error::Result;
 use crate::memory::can_grow_by;
 
@@ -55,7 +55,7 @@ pub fn worker_count(load: &Workload, threads: usize) -> usize {
 /// has just checked, and a thread that finds no memory as it starts aborts the process.
 fn has_room_for(count: usize, load: &Workload) -> bool {
     let each = WORKER_STACK as u64 + WORKER_HEAP + COPIES_OF_A_BLOCK * load.largest_block;
-    usize::try_from(count as u64 * each + load.kept + MOST_UNASKED_BYTES).is_ok_and(can_grow_by)
+    usize::try_from(count as u64 * each + load.kept + MOST_DEFAULT_LOG_BYTES).is_ok_and(can_grow_by)
 }
 
 /// Runs `work` on this thread and up to `count - 1` others, which have ended when this returns.

@@ -34,7 +34,7 @@ impl Reader {
     }
 
     /// Those of [`Self::notes`] by which values, times or the position may be wrong or only
-    /// estimated, and which a program should show unasked. An ordinary file has none.
+    /// estimated, and which a program should always show. An ordinary file has none.
     pub fn value_notes(&self) -> Result<Vec<String>> {
         let on_values = self.all_notes()?.into_iter().filter(|note| note.bears_on_values);
         Ok(on_values.map(|note| note.text).collect())

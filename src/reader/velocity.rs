@@ -75,7 +75,7 @@ impl Reader {
                 self.visit_sample(block, &rays, |gates, beam, _| folding.add(gates, beam))?;
             }
         }
-        let is_folded = tally.is_possible() && folding.is_clear();
+        let is_folded = tally.is_weather() && folding.is_clear();
         Ok(Findings { motion: tally.motion(), folding: is_folded.then_some(folding) })
     }
 
@@ -95,7 +95,8 @@ impl Reader {
         Ok(rays)
     }
 
-    /// These need little of the block inflated. No checksum vouches for them, but damage is not smooth.
+    /// The first `count` rays of a block, which need little of it inflated. The checksum is not
+    /// checked: corrupt rays fail the test of smoothness, so they do not count as folded.
     fn first_rays_of(&self, index: usize, count: u64) -> Result<Vec<u8>> {
         let block = &self.index().blocks[index];
         let size =

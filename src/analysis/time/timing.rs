@@ -35,7 +35,7 @@ pub struct Timing {
 }
 
 impl Timing {
-    /// Settles how a file is read from its first `blocks`, which are not none.
+    /// Settles how a file is read from its first `blocks`, of which there is at least one.
     pub fn new(blocks: &[StampedBlock], rays: &[Ray], options: &Options) -> Result<Self> {
         let mended = |unit| -> Result<Vec<Ray>> {
             let mut rays = collect(rays.iter().copied())?;

@@ -63,14 +63,14 @@ impl Tally {
     }
 
     /// Whether the sample is weather at all.
-    pub fn is_possible(&self) -> bool {
+    pub fn is_weather(&self) -> bool {
         share(self.impossible_gates, self.gates) <= MOST_IMPOSSIBLE
     }
 
     pub fn motion(&self) -> Motion {
-        if self.is_possible() && self.wins(&self.falling, &self.rising) {
+        if self.is_weather() && self.wins(&self.falling, &self.rising) {
             Motion::Falls
-        } else if self.is_possible() && self.wins(&self.rising, &self.falling) {
+        } else if self.is_weather() && self.wins(&self.rising, &self.falling) {
             Motion::Rises
         } else {
             Motion::Unclear

@@ -44,6 +44,7 @@ impl InForce {
         (self.lost, self.lost_to_nonsense) = (true, false);
     }
 
+    /// Takes the loss back, if it was only to such a block.
     pub fn disregard_nonsense(&mut self) {
         self.lost &= !self.lost_to_nonsense;
     }

@@ -39,7 +39,7 @@ pub struct Habits {
 
 impl Habits {
     /// Takes note of a block's two sizes, and returns whether it states suspiciously little.
-    fn is_surprised_by(&mut self, stored: u64, stated: u64) -> bool {
+    fn states_too_little(&mut self, stored: u64, stated: u64) -> bool {
         let ratio = stored as f64 / stated as f64;
         let compresses_worse = ratio > SUSPICIOUS_RISE * self.last_ratio;
         let is_short = stated < self.last_size && self.equal_blocks >= EQUAL_BLOCKS;
@@ -91,7 +91,7 @@ impl Scanner<'_> {
             let is_blank = is_zero(&last_bytes[GZIP_TRAILER - BLANK_ZEROS..]);
             return Ok((!is_blank).then_some(size));
         }
-        if !self.cursor.habits.is_surprised_by(stored, size) && block.offset >= ALWAYS_LOOKED_AT {
+        if !self.cursor.habits.states_too_little(stored, size) && block.offset >= ALWAYS_LOOKED_AT {
             return Ok(Some(size));
         }
 
