@@ -16,16 +16,13 @@
 
 mod attributes;
 mod contents;
-mod groups;
-mod instrument;
-pub(crate) mod means;
 mod sweeps;
 mod variables;
 
 pub use self::attributes::{Attribute, AttributeValue, Convention, global_attributes, history};
 pub use self::contents::Contents;
-pub use self::groups::{Grouping, segment_groups, segments_join};
-pub use self::instrument::{SPEED_OF_LIGHT, prt_mode};
 pub(crate) use self::sweeps::sweep_at;
 pub use self::sweeps::{sweep_mode, sweeps_join};
 pub use self::variables::{Role, ValueType, Variable, variables, variables_of_means};
+pub use crate::reader::groups::{Grouping, segment_groups, segments_join};
+pub use crate::reader::instrument::{SPEED_OF_LIGHT, prt_mode};

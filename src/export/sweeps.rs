@@ -1,7 +1,7 @@
 //! Sweeps as they are exported: their mode, and which of them make one.
 
-use super::instrument::prt_mode;
 use crate::error::{Result, error};
+use crate::reader::instrument::prt_mode;
 use crate::{ScanType, Segment, Sweep};
 
 /// Degrees by which a still antenna's fixed angle may differ within one exported sweep.

@@ -4,13 +4,12 @@ use std::sync::LazyLock;
 
 use super::attributes::{Attribute, Convention};
 use super::contents::{Condition, Contents};
-use super::instrument::{self, beam_width, coordinate};
 use crate::error::{Result, error};
 use crate::format::choices::choices;
 use crate::format::moment::DATA_FORMATS;
-use crate::format::param_table::field;
 use crate::format::quantity::Scaling;
 use crate::names::find_named;
+use crate::reader::instrument;
 use crate::{Quantity, Segment};
 
 choices! {
@@ -205,13 +204,9 @@ fn site() -> [Variable; 3] {
             .text("standard_name", name)
     };
     [
-        place("latitude", "degrees_north")
-            .valued(|segment| coordinate(segment, segment.latitude())),
-        place("longitude", "degrees_east")
-            .valued(|segment| coordinate(segment, segment.longitude())),
-        place("altitude", "meters")
-            .text("positive", "up")
-            .valued(|segment| coordinate(segment, segment.altitude())),
+        place("latitude", "degrees_north").valued(instrument::latitude),
+        place("longitude", "degrees_east").valued(instrument::longitude),
+        place("altitude", "meters").text("positive", "up").valued(instrument::altitude),
     ]
 }
 
@@ -262,10 +257,10 @@ fn instrument_parameters() -> [Variable; 10] {
             .valued(instrument::frequency),
         of_the_radar("radar_beam_width_h")
             .described("half_power_radar_beam_width_h_channel", "degrees")
-            .valued(|segment| beam_width(segment, field::dAntBeamWidthHor)),
+            .valued(instrument::horizontal_beam_width),
         of_the_radar("radar_beam_width_v")
             .described("half_power_radar_beam_width_v_channel", "degrees")
-            .valued(|segment| beam_width(segment, field::dAntBeamWidthVer)),
+            .valued(instrument::vertical_beam_width),
     ]
 }
 

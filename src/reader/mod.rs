@@ -1,10 +1,13 @@
 //! The safe API: segments, keys, windows of moments and ray times.
 
-mod averaging;
 pub mod blocks;
 mod damage;
 mod digest;
+pub mod groups;
+pub mod instrument;
 pub mod keys;
+pub mod means;
+mod means_cache;
 pub mod moments;
 mod notes;
 mod rays;
@@ -21,7 +24,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
-use self::averaging::Averaging;
+use self::means_cache::MeansCache;
 use self::segment::Segment;
 use self::velocity::Findings;
 use crate::analysis::sweeps::Pointing;
@@ -55,7 +58,7 @@ pub struct Reader {
     /// One per segment.
     pointing: Vec<OnceLock<Checked<Pointing>>>,
     velocity: OnceLock<Findings>,
-    averaging: Averaging,
+    means_cache: MeansCache,
 }
 
 impl fmt::Debug for Reader {
@@ -109,7 +112,7 @@ impl Reader {
             timeline: Mutex::default(),
             pointing: Vec::new(),
             velocity: OnceLock::new(),
-            averaging: Averaging::default(),
+            means_cache: MeansCache::default(),
         };
         let index = &reader.intake.archive.index;
         prepare_for(index, IndexLengths::default(), &mut reader.pointing, &reader.damage)?;
@@ -183,7 +186,7 @@ impl Reader {
     fn keep_only(&mut self, kept_blocks: usize) {
         self.intake.keep_only(kept_blocks);
         self.velocity.take();
-        self.averaging = Averaging::default();
+        self.means_cache = MeansCache::default();
         lock(&self.timeline).keep_only(kept_blocks);
 
         // The last segment of those blocks can still gain rays.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::Segment;
+use super::segment::Segment;
 use crate::error::Result;
 use crate::format::field::Field;
 use crate::format::param_table::field;
@@ -18,23 +18,35 @@ const PRT_RATIOS: [f64; 4] = [1.0, 2.0 / 3.0, 3.0 / 4.0, 4.0 / 5.0];
 const BEAM_WIDTHS: Range<f64> = 0.01..360.0;
 
 /// The keys give an unset position as the 0 that is stored, which an export must not pass on.
-pub(super) fn coordinate(segment: &Segment, value: Result<f64>) -> Option<f64> {
+fn coordinate(segment: &Segment, value: Result<f64>) -> Option<f64> {
     value.ok().filter(|&value| value != 0.0 || segment.position_known())
 }
 
-pub(super) fn prt(segment: &Segment) -> Option<f64> {
+pub fn latitude(segment: &Segment) -> Option<f64> {
+    coordinate(segment, segment.latitude())
+}
+
+pub fn longitude(segment: &Segment) -> Option<f64> {
+    coordinate(segment, segment.longitude())
+}
+
+pub fn altitude(segment: &Segment) -> Option<f64> {
+    coordinate(segment, segment.altitude())
+}
+
+pub fn prt(segment: &Segment) -> Option<f64> {
     Some(1.0 / segment.prf().ok()?)
 }
 
-pub(super) fn prt_ratio(segment: &Segment) -> Option<f64> {
+pub fn prt_ratio(segment: &Segment) -> Option<f64> {
     PRT_RATIOS.get(segment.stored_number(field::ucUnfold)? as usize).copied()
 }
 
-pub(super) fn unambiguous_range(segment: &Segment) -> Option<f64> {
+pub fn unambiguous_range(segment: &Segment) -> Option<f64> {
     Some(SPEED_OF_LIGHT / 2.0 / segment.prf().ok()?)
 }
 
-pub(super) fn n_samples(segment: &Segment) -> Option<f64> {
+pub fn n_samples(segment: &Segment) -> Option<f64> {
     if segment.stored_number(field::u64Mode)? != FREE_RUNNING {
         return None;
     }
@@ -43,12 +55,20 @@ pub(super) fn n_samples(segment: &Segment) -> Option<f64> {
         .filter(|pulses| (1.0..=f64::from(i32::MAX)).contains(pulses))
 }
 
-pub(super) fn frequency(segment: &Segment) -> Option<f64> {
+pub fn frequency(segment: &Segment) -> Option<f64> {
     Some(SPEED_OF_LIGHT / segment.wavelength().ok()?)
 }
 
-pub(super) fn beam_width(segment: &Segment, field: &Field) -> Option<f64> {
+fn beam_width(segment: &Segment, field: &Field) -> Option<f64> {
     segment.stored_number(field).filter(|width| BEAM_WIDTHS.contains(width))
+}
+
+pub fn horizontal_beam_width(segment: &Segment) -> Option<f64> {
+    beam_width(segment, field::dAntBeamWidthHor)
+}
+
+pub fn vertical_beam_width(segment: &Segment) -> Option<f64> {
+    beam_width(segment, field::dAntBeamWidthVer)
 }
 
 /// CfRadial's `prt_mode` for the sweeps of a segment: `fixed` or `dual`.

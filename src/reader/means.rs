@@ -4,7 +4,6 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::groups::{Grouping, segment_groups};
 use super::instrument::n_samples;
 use crate::analysis::intervals::{Interval, Ray, Run, Sorter};
 use crate::analysis::means::{Rule, Sums, needs_echo};
@@ -140,7 +139,7 @@ fn sort_rays(segment: Segment, times: &Range<f64>, sorter: &mut Sorter) -> Resul
 
 impl<'a> Means<'a> {
     /// Finds the intervals of `seconds` for `segment` and all that join it under
-    /// [`Grouping::Volume`]. Only rays within `times` count, whose bounds may be infinite.
+    /// [`Grouping::Volume`](crate::export::Grouping::Volume). Only rays within `times` count, whose bounds may be infinite.
     pub fn new(segment: &Segment<'a>, seconds: f64, times: Range<f64>) -> Result<Self> {
         let mut sorter = Sorter::new(seconds, &times, rays_in_window(segment.gate_count()?))?;
         let scan_type = segment.scan_type()?;
@@ -156,7 +155,7 @@ impl<'a> Means<'a> {
         segment.rays_between(times.start, times.end)?;
 
         let reader = segment.reader;
-        let volumes = reader.volumes(|| segment_groups(reader, Grouping::Volume, None))?;
+        let volumes = reader.volumes()?;
         let mut warning = None;
         for &member in volumes.members(segment.index()) {
             warning = warning.or(sort_rays(reader.segment(member)?, &times, &mut sorter)?);

@@ -2,13 +2,15 @@
 
 use std::collections::HashMap;
 
-use super::instrument::prt_mode;
-use super::variables::{Role, Variable, variables};
+use super::Reader;
+use super::instrument;
+use super::segment::Segment;
 use crate::error::{Error, Result};
+use crate::format::moment::{DATA_FORMATS, Moment};
+use crate::format::quantity::Quantity;
 use crate::memory::{ensure_room_for, with_capacity};
 use crate::names::find_named;
 use crate::spare::retry_after_freeing_caches;
-use crate::{Moment, Reader, Segment};
 
 /// What segments must share to be joined. Each asks for all that the one before it does.
 /// The numbers are those of the C ABI.
@@ -37,10 +39,8 @@ impl Likeness {
         self.numbers.push(number.map(|number| (number + 0.0).to_bits()));
     }
 
-    fn of(segment: &Segment, grouping: Grouping, wanted: Option<&[&Variable]>) -> Result<Self> {
-        let is_wanted = |moment: &&Moment| {
-            wanted.is_none_or(|all| all.iter().any(|each| each.quantity == Some(moment.quantity)))
-        };
+    fn of(segment: &Segment, grouping: Grouping, wanted: Option<&[&Quantity]>) -> Result<Self> {
+        let is_wanted = |moment: &&Moment| wanted.is_none_or(|all| all.contains(&moment.quantity));
         let moments = segment.moments()?.iter().filter(is_wanted);
         let mut likeness = Self::default();
 
@@ -51,9 +51,9 @@ impl Likeness {
         likeness.add(Some(segment.gate_count()? as f64));
         likeness.add(segment.first_gate().ok());
         likeness.add(segment.gate_spacing().ok());
-        for variable in variables().iter().filter(|variable| variable.role == Role::Site) {
-            likeness.add(variable.value(segment)?);
-        }
+        likeness.add(instrument::latitude(segment));
+        likeness.add(instrument::longitude(segment));
+        likeness.add(instrument::altitude(segment));
 
         if grouping >= Grouping::Volume {
             likeness.names.push(segment.scan_type()?.name());
@@ -66,26 +66,27 @@ impl Likeness {
                 likeness.add(scale.map(|scale| scale.gain));
                 likeness.add(scale.map(|scale| scale.offset));
             }
-            for variable in variables().iter().filter(|variable| is_stated_once(variable)) {
-                likeness.add(variable.value(segment)?);
-            }
-            likeness.names.push(prt_mode(segment));
+            likeness.add(instrument::frequency(segment));
+            likeness.add(instrument::horizontal_beam_width(segment));
+            likeness.add(instrument::vertical_beam_width(segment));
+            likeness.names.push(instrument::prt_mode(segment));
         }
         Ok(likeness)
     }
 }
 
-fn is_stated_once(variable: &Variable) -> bool {
-    variable.role == Role::Instrument && !matches!(variable.dimensions, ["time" | "sweep"])
-}
-
-fn moment_named(name: &str) -> Result<&'static Variable> {
-    let moments = variables().iter().filter_map(|each| Some((each.quantity?, each)));
-    let names = moments.flat_map(|(moment, each)| [(moment.name, each), (each.name, each)]);
+fn moment_named(name: &str) -> Result<&'static Quantity> {
+    let mut known: Vec<&Quantity> = Vec::new();
+    for moment in DATA_FORMATS.iter().flat_map(|format| format.moments) {
+        if !known.contains(&moment.quantity) {
+            known.push(moment.quantity);
+        }
+    }
+    let names = known.iter().flat_map(|&each| [(each.name, each), (each.export_name, each)]);
     find_named("moment", name, names)
 }
 
-fn moments_named(names: Option<&[&str]>) -> Result<Option<Vec<&'static Variable>>> {
+fn moments_named(names: Option<&[&str]>) -> Result<Option<Vec<&'static Quantity>>> {
     names.map(|names| names.iter().map(|name| moment_named(name)).collect()).transpose()
 }
 

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::Reader;
+use super::groups::{Grouping, segment_groups};
 use crate::analysis::means::Terms;
 use crate::error::Result;
 use crate::format::moment::{Moment, Scale};
@@ -10,13 +11,13 @@ use crate::memory::collect;
 use crate::sync::{cached, lock};
 
 #[derive(Default)]
-pub(super) struct Averaging {
+pub(super) struct MeansCache {
     volumes: OnceLock<Volumes>,
     terms: Mutex<Vec<(&'static Moment, Arc<Terms>)>>,
 }
 
 /// The segments that are averaged together.
-pub(crate) struct Volumes {
+pub(super) struct Volumes {
     /// For each segment its volume, unless it has no rays.
     numbers: Vec<Option<usize>>,
     /// Every segment, sorted by volume.
@@ -40,17 +41,15 @@ impl Volumes {
 }
 
 impl Reader {
-    /// `number` gives the volume of each segment, and is called on first need.
-    pub(crate) fn volumes(
-        &self,
-        number: impl FnOnce() -> Result<Vec<Option<usize>>>,
-    ) -> Result<&Volumes> {
-        cached(&self.averaging.volumes, || Volumes::new(number()?))
+    pub(super) fn volumes(&self) -> Result<&Volumes> {
+        cached(&self.means_cache.volumes, || {
+            Volumes::new(segment_groups(self, Grouping::Volume, None)?)
+        })
     }
 
     /// The table by which `moment` is summed, given its `scale` in any segment.
-    pub(crate) fn terms(&self, moment: &'static Moment, scale: Scale) -> Result<Arc<Terms>> {
-        let mut known = lock(&self.averaging.terms);
+    pub(super) fn terms(&self, moment: &'static Moment, scale: Scale) -> Result<Arc<Terms>> {
+        let mut known = lock(&self.means_cache.terms);
         if let Some((_, terms)) = known.iter().find(|(other, _)| *other == moment) {
             return Ok(Arc::clone(terms));
         }
