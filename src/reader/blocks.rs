@@ -82,7 +82,7 @@ impl Reader {
         self.entry(index)?;
         self.intake.archive.ensure_unchanged()?;
         let examined = self.intake.archive.examine(index, Keep::Bytes)?;
-        self.checked(examined.bytes, self.meet_fault_of(index, examined.fault)?)
+        self.checked(examined.bytes, self.record_fault_of(index, examined.fault)?)
     }
 
     /// The text of a BITE block.

@@ -89,7 +89,7 @@ impl Reader {
                 lock(&self.damage).add_met(&finding)?;
             }
             if block.header.is_compressed() || block.header.content() == Content::Bite {
-                self.meet_fault_of(index, self.intake.archive.examine(index, Keep::Size)?.fault)?;
+                self.record_fault_of(index, self.intake.archive.examine(index, Keep::Size)?.fault)?;
             }
         }
         Ok(())
@@ -123,7 +123,7 @@ impl Reader {
     }
 
     /// Lists the damage among `rays`, which have been read, and returns a sentence on the first.
-    pub(super) fn meet_damage_among(&self, rays: &Range<u64>) -> Result<Option<String>> {
+    pub(super) fn record_damage_in(&self, rays: &Range<u64>) -> Result<Option<String>> {
         if let Some(first) = self.list_losses_among(rays)? {
             return Ok(Some(self.sentence_on(&first)));
         }
@@ -151,7 +151,7 @@ impl Reader {
     }
 
     /// Lists a fault of the payload of block `index`, and returns a sentence on it.
-    pub(super) fn meet_fault_of(
+    pub(super) fn record_fault_of(
         &self,
         index: usize,
         fault: Option<Fault>,

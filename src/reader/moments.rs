@@ -19,7 +19,7 @@ use crate::memory::with_capacity;
 pub const NO_COUNT: i32 = i32::MIN;
 
 /// `rays` without the data of gates below any of `thresholds`.
-pub(super) fn above<'a, C>(
+pub(super) fn apply_thresholds<'a, C>(
     thresholds: &[Threshold],
     rays: &'a [u8],
     decoder: &Decoder<C>,
@@ -144,9 +144,9 @@ impl Segment<'_> {
         converter: impl Fn(&str) -> Result<AsValue>,
     ) -> Result<Checked> {
         let to_unfold = self.to_unfold(names)?;
-        let profiler = (!to_unfold.is_empty()).then(|| self.profiler()).transpose()?;
+        let vertical = (!to_unfold.is_empty()).then(|| self.vertical_ray_decoder()).transpose()?;
         self.read(names, rays, values, blank, converter, |rays, planes| {
-            profiler.as_ref().map_or(Ok(()), |profiler| profiler.unfold(rays, planes, &to_unfold))
+            vertical.as_ref().map_or(Ok(()), |vertical| vertical.unfold(rays, planes, &to_unfold))
         })
     }
 
@@ -214,7 +214,7 @@ impl Segment<'_> {
         let failure = OnceLock::new();
         let blank = S::holding(blank);
         let decode = |rays: &[u8], planes: &mut [&mut [S]]| {
-            let rays = above(&thresholds, rays, &decoder)?;
+            let rays = apply_thresholds(&thresholds, rays, &decoder)?;
             decoder.decode(&rays, planes);
             amend(&rays, planes)
         };
@@ -224,6 +224,6 @@ impl Segment<'_> {
             }
         })?;
         failure.into_inner().map_or(Ok(()), Err)?;
-        reader.checked((), reader.meet_damage_among(&window)?)
+        reader.checked((), reader.record_damage_in(&window)?)
     }
 }

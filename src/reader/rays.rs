@@ -103,6 +103,6 @@ impl Segment<'_> {
                 Slot::holding(header.map_or(Ok(blank), |header| value_of(ray, header))?);
             Ok(())
         })?;
-        self.reader.checked((), self.reader.meet_damage_among(&window)?)
+        self.reader.checked((), self.reader.record_damage_in(&window)?)
     }
 }

@@ -67,7 +67,7 @@ impl<'a> Segment<'a> {
         self.reader.intake.visit_headers(rays.clone(), Detail::StampAndAngles, |_, header| {
             angles.push(header, options.angles)
         })?;
-        let warning = self.reader.meet_damage_among(&rays)?;
+        let warning = self.reader.record_damage_in(&rays)?;
         Ok(Checked { value: Pointing::of(&angles, &plan)?, warning })
     }
 }

@@ -35,7 +35,7 @@ impl Reader {
 
         let first = found.rays.clone().next();
         let passed_over = found.candidates.start..first.map_or(found.candidates.end, |ray| ray + 1);
-        let _ = self.checked((), self.meet_damage_among(&passed_over)?)?;
+        let _ = self.checked((), self.record_damage_in(&passed_over)?)?;
 
         Ok(first.map(|ray| {
             let segment = index.blocks[index.blocks_of(&(ray..ray + 1)).start].segment as usize;
@@ -58,7 +58,7 @@ impl Segment<'_> {
         let first = self.file_rays().start;
         let found = reader.timeline()?.table.find(self.file_rays(), start..end);
         let rays = found.rays.start.saturating_sub(first)..found.rays.end.saturating_sub(first);
-        Ok(reader.checked(rays, reader.meet_damage_among(&found.candidates)?)?.value)
+        Ok(reader.checked(rays, reader.record_damage_in(&found.candidates)?)?.value)
     }
 
     /// The earliest and the latest time of its rays, unless none of them can be read.
@@ -66,7 +66,7 @@ impl Segment<'_> {
         let reader = self.reader;
         reader.intake.archive.ensure_unchanged()?;
         let span = reader.timeline()?.table.span(self.file_rays());
-        reader.checked(span, reader.meet_damage_among(&self.file_rays())?)
+        reader.checked(span, reader.record_damage_in(&self.file_rays())?)
     }
 
     /// `rays` are numbered through the whole file, and `times` has room for just those.
@@ -82,6 +82,6 @@ impl Segment<'_> {
             *time = Slot::holding(timeline.table.time(ray).unwrap_or(f64::NAN));
         }
         drop(timeline);
-        reader.checked((), reader.meet_damage_among(&rays)?)
+        reader.checked((), reader.record_damage_in(&rays)?)
     }
 }

@@ -16,14 +16,14 @@ use crate::memory::filled;
 const GATES_AT_A_TIME: usize = 4096;
 
 /// Finds the gates with Z and V in a segment's vertical rays, whatever the options `mask` and `fill` say.
-pub(super) struct Profiler<'a> {
+pub(super) struct VerticalRayDecoder<'a> {
     reader: &'a Reader,
     pub decoder: Decoder<AsValue>,
     ray_order: Order,
     pub beam: Beam,
 }
 
-impl Profiler<'_> {
+impl VerticalRayDecoder<'_> {
     /// Calls `visit` with the position among `rays`, the tilt and the gates of each vertical one.
     pub fn visit(
         &self,
@@ -92,10 +92,10 @@ impl Reader {
 }
 
 impl<'a> Segment<'a> {
-    pub(super) fn profiler(&self) -> Result<Profiler<'a>> {
+    pub(super) fn vertical_ray_decoder(&self) -> Result<VerticalRayDecoder<'a>> {
         let derived = self.derived();
         let masked = |name| Ok((self.moment(name)?, self.masked(name)?));
-        Ok(Profiler {
+        Ok(VerticalRayDecoder {
             reader: self.reader,
             decoder: self.decoder(vec![masked("Z")?, masked("V")?])?,
             ray_order: self.reader.intake.ray_order()?.value,

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Reader;
-use super::moments::above;
+use super::moments::apply_thresholds;
 use crate::analysis::velocity::{Beam, FEWEST_FOLDED_RAYS, Folding, Gate, Motion, Tally};
 use crate::archive::batch::Batch;
 use crate::archive::inflate::load;
@@ -115,10 +115,10 @@ impl Reader {
         if segment.nyquist().and(segment.first_gate()).is_err() {
             return Ok(());
         }
-        let profiler = segment.profiler()?;
+        let vertical = segment.vertical_ray_decoder()?;
         // A threshold that this format cannot have fails the read, which says so.
         let thresholds = segment.thresholds().unwrap_or_default();
-        let rays = above(&thresholds, rays, &profiler.decoder)?;
-        profiler.visit(&rays, |_, tilt, gates| visit(gates, profiler.beam, tilt))
+        let rays = apply_thresholds(&thresholds, rays, &vertical.decoder)?;
+        vertical.visit(&rays, |_, tilt, gates| visit(gates, vertical.beam, tilt))
     }
 }
