@@ -9,7 +9,7 @@ use super::guard::{guard, status_of};
 use super::handle::{decodable_from, gscan_reader, reader_from};
 use super::status::{GSCAN_END, GSCAN_OK};
 use crate::export::sweep_at;
-use crate::ray_fields;
+use crate::{Checked, ray_fields};
 
 /// Reads one value for each ray of a window. `capacity` must be at least ray_count.
 ///
@@ -74,8 +74,8 @@ pub extern "C" fn gscan_ray_field_unit(index: i64) -> *const c_char {
 
 /// Finds the file's first ray at or after `time`, in UTC seconds since 1970.
 /// Returns GSCAN_END, and leaves the outputs alone, if every ray is earlier. `time` is taken to the
-/// nearest microsecond. Under strict=1 this fails if a damaged ray may be the one, and likewise
-/// gscan_find_rays() and the calls on sweeps.
+/// nearest microsecond. If a ray is found, but a damaged one is or may have been the first, the
+/// status is GSCAN_DAMAGED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_find_ray(
     reader: *const gscan_reader,
@@ -87,16 +87,20 @@ pub unsafe extern "C" fn gscan_find_ray(
         // SAFETY: the module's contract covers all three pointers.
         let (reader, segment, ray) =
             unsafe { (reader_from(reader)?, output(segment, "segment")?, output(ray, "ray")?) };
-        let Some(found) = reader.find_ray(time)? else { return Ok(GSCAN_END) };
+        let Checked { value, warning } = reader.find_first_ray(time)?;
+        let Some(found) = value else { return Ok(GSCAN_END) };
         segment.write(found.0 as i64);
         ray.write(found.1 as i64);
-        Ok(GSCAN_OK)
+        Ok(status_of(warning))
     })
 }
 
 /// Finds the window of a segment's rays from `start_time` up to but not including `end_time`, which
 /// may be infinite. ray_count is 0 if there are none. Where time goes back within the segment, as
 /// in files joined out of order, this is the shortest window that holds them all.
+///
+/// The status is GSCAN_DAMAGED if damaged rays are, or may have been, within those times. Lost rays
+/// have no time, so those at either end lie outside the window, and only this call tells of them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_find_rays(
     reader: *const gscan_reader,
@@ -111,15 +115,16 @@ pub unsafe extern "C" fn gscan_find_rays(
         let segment = decodable_from(reader, segment)?;
         let (first_ray, ray_count) =
             (output(first_ray, "first_ray")?, output(ray_count, "ray_count")?);
-        let rays = segment.rays_between(start_time, end_time)?;
+        let Checked { value: rays, warning } = segment.find_rays(start_time, end_time)?;
         first_ray.write(rays.start as i64);
         ray_count.write((rays.end - rays.start) as i64);
-        Ok(GSCAN_OK)
+        Ok(status_of(warning))
     })
 }
 
 /// The number of sweeps in a segment, or a negative status. Together they hold each ray once.
 /// A vertical or fixed antenna makes one sweep; PPI and RHI are split by the rays' angles.
+/// Under strict=1, the calls on sweeps fail if any ray of the segment is damaged.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_sweep_count(reader: *const gscan_reader, segment: i64) -> i64 {
     // SAFETY: the module's contract covers `reader`.

@@ -104,23 +104,13 @@ fn rays_in_window(gates: usize) -> u64 {
     WINDOW_GATES.div_ceil(gates.max(1)) as u64
 }
 
-/// Adds the rays of `segment` that count, and returns the first warning.
+/// Adds the rays of `segment` that count, and returns the warning on its damage within `times`.
 fn sort_rays(segment: Segment, times: &Range<f64>, sorter: &mut Sorter) -> Result<Option<String>> {
-    // Lost rays have no time. Those next to the rays found may be within the bounds, and so warn.
-    let rays = match segment.rays_between(times.start, times.end)? {
-        _ if times.start <= f64::MIN && times.end >= f64::MAX => 0..segment.ray_count(),
-        rays if rays.is_empty() => rays,
-        rays => rays.start.saturating_sub(1)..segment.ray_count().min(rays.end + 1),
-    };
+    let Checked { value: rays, warning } = segment.find_rays(times.start, times.end)?;
     let pulses = n_samples(&segment).map(|pulses| pulses as u64);
-    let mut warning = None;
     for first in rays.clone().step_by(HEADER_WINDOW as usize) {
         let window = first..rays.end.min(first + HEADER_WINDOW);
-        let mut field = |name| {
-            let read = segment.ray_field(name, window.clone())?;
-            warning = warning.take().or(read.warning);
-            Ok(read.value)
-        };
+        let field = |name| segment.ray_field(name, window.clone()).map(|field| field.value);
         let (time, transition) = (field("time")?, field("antenna_transition")?);
         let (azimuth, elevation) = (field("azimuth")?, field("elevation")?);
         for at in (0..time.len()).filter(|&at| !time[at].is_nan() && transition[at] == 0.0) {

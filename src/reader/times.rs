@@ -26,8 +26,14 @@ impl Reader {
         Ok(timeline)
     }
 
-    /// The segment and index of the first ray at or after `time`, in UTC seconds since 1970.
+    /// [`Self::find_first_ray`] without its warning. The damage is still listed.
     pub fn find_ray(&self, time: f64) -> Result<Option<(usize, u64)>> {
+        Ok(self.find_first_ray(time)?.value)
+    }
+
+    /// The segment and index of the first ray at or after `time`, in UTC seconds since 1970.
+    /// There is a warning if a damaged ray is, or may have been, the one.
+    pub fn find_first_ray(&self, time: f64) -> Result<Checked<Option<(usize, u64)>>> {
         check_time(time)?;
         self.intake.archive.ensure_unchanged()?;
         let index = self.index();
@@ -35,21 +41,26 @@ impl Reader {
 
         let first = found.rays.clone().next();
         let passed_over = found.candidates.start..first.map_or(found.candidates.end, |ray| ray + 1);
-        let _ = self.checked((), self.record_damage_in(&passed_over)?)?;
-
-        Ok(first.map(|ray| {
+        let place = first.map(|ray| {
             let segment = index.blocks[index.blocks_of(&(ray..ray + 1)).start].segment as usize;
             (segment, ray - index.segments[segment].first_ray)
-        }))
+        });
+        self.checked(place, self.record_damage_in(&passed_over)?)
     }
 }
 
 impl Segment<'_> {
+    /// [`Self::find_rays`] without its warning. The damage is still listed.
+    pub fn rays_between(&self, start: f64, end: f64) -> Result<Range<u64>> {
+        Ok(self.find_rays(start, end)?.value)
+    }
+
     /// The rays from `start` up to but not including `end`, in UTC seconds since 1970.
     ///
     /// Where time goes back within the segment, this is the shortest window with all of them.
-    /// Under `strict=1` it fails if a damaged ray is, or may have been, among them.
-    pub fn rays_between(&self, start: f64, end: f64) -> Result<Range<u64>> {
+    /// There is a warning if a damaged ray is, or may have been, among them. Lost rays have no
+    /// time, so those at either end lie outside the window, and reading it will not warn of them.
+    pub fn find_rays(&self, start: f64, end: f64) -> Result<Checked<Range<u64>>> {
         self.check_decodable()?;
         check_time(start).and(check_time(end))?;
         let reader = self.reader;
@@ -58,7 +69,7 @@ impl Segment<'_> {
         let first = self.file_rays().start;
         let found = reader.timeline()?.table.find(self.file_rays(), start..end);
         let rays = found.rays.start.saturating_sub(first)..found.rays.end.saturating_sub(first);
-        Ok(reader.checked(rays, reader.record_damage_in(&found.candidates)?)?.value)
+        reader.checked(rays, reader.record_damage_in(&found.candidates)?)
     }
 
     /// The earliest and the latest time of its rays, unless none of them can be read.

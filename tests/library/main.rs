@@ -6,6 +6,7 @@ mod blocks;
 mod bursts;
 mod cache;
 mod carried_rays;
+mod choosing_by_time;
 mod clocks;
 mod corpus;
 mod damage;
