@@ -2,14 +2,13 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::direction::{Direction, turn};
 use super::time::{SECOND, microseconds};
 use crate::error::{Result, error};
 use crate::memory::push;
 
 /// In seconds: from less than any ray lasts to more than any recording does.
 const LENGTHS: RangeInclusive<f64> = 1e-3..=1e9;
-/// Degrees by which a fixed antenna's aim may differ between the segments of one interval.
-const SAME_AIM: f64 = 1.0;
 
 /// One interval of [`Means`](crate::Means).
 #[derive(Clone, Debug, PartialEq)]
@@ -64,19 +63,13 @@ impl Run {
         self.rays.end - self.rays.start
     }
 
-    fn elevation(&self) -> f64 {
-        self.elevations / self.ray_count() as f64
+    fn direction(&self) -> Direction {
+        let rays = self.ray_count() as f64;
+        Direction {
+            azimuth: self.first_azimuth + self.turns / rays,
+            elevation: self.elevations / rays,
+        }
     }
-
-    fn is_aimed_like(&self, other: &Self) -> bool {
-        turn(self.first_azimuth, other.first_azimuth).abs() <= SAME_AIM
-            && (self.elevation() - other.elevation()).abs() <= SAME_AIM
-    }
-}
-
-/// The short way from one azimuth to another.
-fn turn(from: f64, to: f64) -> f64 {
-    if from == to { 0.0 } else { (to - from + 180.0).rem_euclid(360.0) - 180.0 }
 }
 
 /// Times are whole microseconds, and as integers fall on the right side of every boundary.
@@ -140,7 +133,8 @@ impl Sorter {
             let main = &by_segment.max_by_key(|runs| rays_in(runs)).unwrap_or(runs)[0];
             let first = kept.len();
             for run in runs {
-                if !aim_matters || run.segment == main.segment || run.is_aimed_like(main) {
+                let is_same_aim = run.direction().is_same_aim_as(main.direction());
+                if !aim_matters || run.segment == main.segment || is_same_aim {
                     push(&mut kept, Run { interval: intervals.len(), ..run.clone() })?;
                 }
             }

@@ -323,6 +323,7 @@ pub unsafe extern "C" fn gscan_sweep_text(
 
 /// Sets `joined` to 1 if the later sweep continues the exported sweep that began with the first, and
 /// to 0 if not. A still antenna's sweep runs on through segments, unless its aim or prt_mode changes.
+/// An aim is the same within half a degree on each axis, and at the zenith azimuth does not count.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_sweeps_join(
     reader: *const gscan_reader,

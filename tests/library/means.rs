@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use gamicscan::export::sweeps_join;
 use gamicscan::{ErrorKind, Means, Reader};
 use testkit::writer::{Ray, START};
 use testkit::{Clock, Dialect, Rng, Settings, Writer, scenarios};
@@ -195,6 +196,29 @@ fn rays_of_another_aim_are_not_mixed_in() {
     assert_eq!(ray_counts(&means), [40, 30, 30]);
     assert!((means.intervals()[1].elevation - 60.0).abs() < 0.01);
     assert_near(read(&reader, 10.0, "V")[1], 2.0);
+}
+
+#[test]
+fn means_and_sweeps_agree_on_what_is_the_same_aim() {
+    for (first, later, is_same) in [
+        ([10.0, 30.0], [190.0, 30.0], false),
+        ([10.0, 30.0], [10.8, 30.0], false),
+        ([10.0, 30.0], [10.0, 30.8], false),
+        ([359.9, 30.0], [0.2, 30.3], true),
+        ([10.0, 90.0], [190.0, 90.0], true),
+    ] {
+        let mut writer = writer(&Settings::new(6, 1));
+        writer.aimed_rays(30, 10, [0.0; 2], |_| first);
+        writer.params(&Settings { prf: 2000, ..Settings::new(6, 1) });
+        writer.aimed_rays(20, 10, [0.0; 2], |_| later);
+        for options in ["", "scan_type=fixed"] {
+            let reader = open(&writer.data, options);
+            let [one, other] = [0, 1].map(|index| reader.segment(index).unwrap());
+            assert_eq!(sweeps_join((&one, 0), (&other, 0)).unwrap(), is_same, "{later:?}");
+            let rays = if is_same { 50 } else { 30 };
+            assert_eq!(ray_counts(&means_of(&reader, 60.0)), [rays], "{later:?} {options}");
+        }
+    }
 }
 
 #[test]

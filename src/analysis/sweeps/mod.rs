@@ -9,7 +9,8 @@ use std::ops::Range;
 
 use self::course::Course;
 pub use self::track::NEAR_ZENITH;
-use self::track::{Aim, JITTER, turn};
+use self::track::{Aim, JITTER, median_angle, turn};
+use super::direction::Direction;
 use crate::error::Result;
 use crate::format::choices::ScanType;
 use crate::format::ray::Axis::{Azimuth, Elevation};
@@ -29,6 +30,16 @@ pub struct Sweep {
     pub scan_type: ScanType,
     /// Whether it is a PPI that does not go round. A blanked sector within the turn is no gap.
     pub is_sector: bool,
+    /// The median azimuth of a fixed antenna, and 0 for any other.
+    azimuth: f64,
+}
+
+impl Sweep {
+    /// Where the antenna pointed, if it was vertical or fixed.
+    pub(crate) fn direction(&self) -> Option<Direction> {
+        matches!(self.scan_type, ScanType::Vertical | ScanType::Fixed)
+            .then_some(Direction { azimuth: self.azimuth, elevation: self.fixed_angle })
+    }
 }
 
 /// What the parameters and the options say of a segment's scan.
@@ -121,8 +132,13 @@ impl Pointing {
         let planned = if is_vertical { ScanType::Vertical } else { plan.moving_type };
         let scan_type = plan.given_type.unwrap_or(planned);
 
-        let all_lost =
-            Sweep { rays: 0..lost_rays, fixed_angle: f64::NAN, scan_type, is_sector: false };
+        let all_lost = Sweep {
+            rays: 0..lost_rays,
+            fixed_angle: f64::NAN,
+            scan_type,
+            is_sector: false,
+            azimuth: 0.0,
+        };
         let sweeps = if lost_rays == 0 { Vec::new() } else { vec![all_lost] };
         Self { scan_type, sweeps, transitions: Vec::new(), reads_zero: false }
     }
@@ -146,7 +162,12 @@ fn sweeps_along(course: &Course, angles: &Angles, given: GivenAngles) -> Result<
     let mut start = 0;
     for (index, leg) in course.legs.iter().enumerate() {
         let next = course.legs.get(index + 1);
-        let end = angles.ray(next.map_or(angles.aims.len(), |next| next.start));
+        let aims = leg.start..next.map_or(angles.aims.len(), |next| next.start);
+        let end = angles.ray(aims.end);
+        let azimuth = match leg.scan_type {
+            ScanType::Fixed => median_angle(aims, |ray| angles.aims[ray].azimuth)?.into(),
+            _ => 0.0,
+        };
         let fixed_axis = if leg.scan_type == ScanType::Rhi { Azimuth } else { Elevation };
 
         let sweep = Sweep {
@@ -154,6 +175,7 @@ fn sweeps_along(course: &Course, angles: &Angles, given: GivenAngles) -> Result<
             fixed_angle: given.on(fixed_axis).unwrap_or(leg.fixed_angle.into()),
             scan_type: leg.scan_type,
             is_sector: leg.is_sector,
+            azimuth,
         };
         push(&mut sweeps, sweep)?;
         start = end;
