@@ -59,4 +59,5 @@ pub use reader::means::Means;
 pub use reader::moments::NO_COUNT;
 pub use reader::readings::{Reading, reading_names};
 pub use reader::segment::Segment;
+pub use reader::unfolding::Unfolded;
 pub use reader::{Checked, Reader, diagnose};

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use anyhow::Result;
 use gamicscan::export::{Grouping, segment_groups};
-use gamicscan::{Interval, Means, Moment, Reader, ScanType, Segment, memory};
+use gamicscan::{Interval, Means, Moment, Reader, ScanType, Segment, Unfolded, memory};
 
 /// Windows of this many values keep memory bounded and are still worth several threads.
 const WINDOW_VALUES: usize = 8 << 20;
@@ -25,6 +25,8 @@ pub struct Ray {
     pub elevation: f64,
     /// Whether the antenna was on its way, and not where its sweep has it.
     pub in_transition: bool,
+    /// Whether its V, if it has one, is unfolded.
+    pub is_unfolded: bool,
     /// How many recorded rays it stands for.
     pub ray_count: u64,
 }
@@ -55,6 +57,7 @@ impl<'a> Part<'a> {
         let azimuth = field("azimuth")?;
         let elevation = field("elevation")?;
         let transition = field("antenna_transition")?;
+        let unfolded = segment.unfolded_among(window.clone())?;
         let ray = |index: u64| {
             let at = (index - window.start) as usize;
             Ray {
@@ -63,6 +66,7 @@ impl<'a> Part<'a> {
                 azimuth: azimuth[at],
                 elevation: elevation[at],
                 in_transition: transition[at] == 1.0,
+                is_unfolded: unfolded == Unfolded::All,
                 ray_count: 1,
             }
         };
@@ -70,7 +74,14 @@ impl<'a> Part<'a> {
         let mut parts = Vec::new();
         for (index, sweep) in segment.sweeps()?.iter().enumerate() {
             let chosen = sweep.rays.start.max(window.start)..sweep.rays.end.min(window.end);
-            let rays = memory::collect(chosen.map(ray).filter(|ray| times.contains(&ray.time)))?;
+            let mut rays =
+                memory::collect(chosen.map(ray).filter(|ray| times.contains(&ray.time)))?;
+            if unfolded == Unfolded::Some {
+                for ray in &mut rays {
+                    let alone = ray.index..ray.index + 1;
+                    ray.is_unfolded = segment.unfolded_among(alone)? == Unfolded::All;
+                }
+            }
             if !rays.is_empty() {
                 parts.push(Self {
                     segment,
@@ -103,12 +114,14 @@ impl<'a> Part<'a> {
             let mut indices = 0..;
             for run in means.intervals().chunk_by(|one, next| one.segment == next.segment) {
                 let segment = reader.segment(run[0].segment)?;
+                let is_unfolded = segment.is_unfolded()?;
                 let as_ray = |(interval, index): (&Interval, u64)| Ray {
                     index,
                     time: interval.time,
                     azimuth: interval.azimuth,
                     elevation: interval.elevation,
                     in_transition: false,
+                    is_unfolded,
                     ray_count: interval.ray_count,
                 };
                 parts.push(Self {
@@ -130,12 +143,10 @@ impl<'a> Part<'a> {
         is_scanning(self.scan_type)
     }
 
-    /// Whether its V is unfolded, which a zenith sweep's between scans is too.
-    pub fn is_unfolded(&self) -> Result<bool> {
-        if is_scanning(self.segment.scan_type()?) {
-            return Ok(self.scan_type == ScanType::Vertical && self.segment.unfolded());
-        }
-        Ok(self.segment.is_unfolded()?)
+    /// Whether V is unfolded in all its rays, apart from those in transition.
+    pub fn is_unfolded(&self) -> bool {
+        let mut steady = self.rays.iter().filter(|ray| !ray.in_transition).peekable();
+        steady.peek().is_some() && steady.all(|ray| ray.is_unfolded)
     }
 
     /// The interval whose mean `ray` is, if this part holds means.

@@ -1,7 +1,7 @@
 //! What an export holds, on which some of its attributes depend.
 
-use crate::Segment;
 use crate::error::Result;
+use crate::{Segment, Unfolded};
 
 /// What lies along an export's `time`. The numbers are those of the C ABI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +36,7 @@ fn has_one_fold(contents: Contents, segments: &[Segment]) -> Result<bool> {
     let nyquist = segments.first().and_then(|first| first.nyquist().ok());
     for segment in segments {
         let is_unfolded = match contents {
-            Contents::Rays => segment.has_unfolded_rays()?,
+            Contents::Rays => segment.unfolded_among(0..segment.ray_count())? != Unfolded::None,
             Contents::Means => segment.is_unfolded()?,
         };
         if is_unfolded || segment.nyquist().ok() != nyquist {

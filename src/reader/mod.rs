@@ -17,7 +17,7 @@ mod settings;
 mod sweeps;
 mod thresholds;
 mod times;
-mod unfolding;
+pub mod unfolding;
 mod velocity;
 
 use std::fmt;

@@ -28,7 +28,7 @@ impl Segment<'_> {
         self.derived().nyquist()
     }
 
-    /// Whether the option `unfold` is on. See also [`Self::is_unfolded`].
+    /// Whether the option `unfold` is on. [`Self::unfolded_among`] says which rays it changes.
     pub fn unfolded(&self) -> bool {
         self.reader.options().unfold
     }

@@ -1,4 +1,6 @@
-//! Z and V of vertical rays, for unfolding V and for checking it.
+//! Which rays are unfolded, and their Z and V, for unfolding V and for checking it.
+
+use std::ops::Range;
 
 use super::Reader;
 use super::segment::Segment;
@@ -14,6 +16,17 @@ use crate::memory::filled;
 
 /// Z and V are decoded for about this many gates at a time, which stay in the processor's cache.
 const GATES_AT_A_TIME: usize = 4096;
+
+/// In how many of some rays V is unfolded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unfolded {
+    /// The option `unfold` is off, or none of the rays is vertical.
+    None,
+    /// As where a scan passes the zenith.
+    Some,
+    /// Every ray that can be read.
+    All,
+}
 
 /// Finds the gates with Z and V in a segment's vertical rays, whatever the options `mask` and `fill` say.
 pub(super) struct VerticalRayDecoder<'a> {
@@ -85,7 +98,7 @@ impl Reader {
     pub(super) fn rays_off_zenith(&self) -> Result<u64> {
         let mut count = 0;
         for segment in self.segments().filter(|segment| segment.moment("V").is_ok()) {
-            count += segment.count_rays(|header| self.tilt_of(header).is_none())?;
+            count += segment.count_tilts(segment.file_rays())?.tilted;
         }
         Ok(count)
     }
@@ -107,28 +120,46 @@ impl<'a> Segment<'a> {
         })
     }
 
-    /// The number of its readable rays whose stamp and angles `qualify`.
-    fn count_rays(&self, qualify: impl Fn(&RayHeader) -> bool) -> Result<u64> {
-        let mut count = 0;
-        self.reader.intake.visit_headers(
-            self.file_rays(),
-            Detail::StampAndAngles,
-            |_, header| {
-                count += u64::from(header.is_some_and(&qualify));
-                Ok(())
-            },
-        )?;
-        Ok(count)
+    /// `rays` are numbered through the whole file.
+    fn count_tilts(&self, rays: Range<u64>) -> Result<RayCounts> {
+        let mut counts = RayCounts { vertical: 0, tilted: 0 };
+        self.reader.intake.visit_headers(rays, Detail::StampAndAngles, |_, header| {
+            match header.map(|header| self.reader.tilt_of(header).is_some()) {
+                Some(true) => counts.vertical += 1,
+                Some(false) => counts.tilted += 1,
+                None => {}
+            }
+            Ok(())
+        })?;
+        Ok(counts)
     }
 
-    /// Whether V of any ray is unfolded, as it is even where a scan only passes the zenith.
-    pub(crate) fn has_unfolded_rays(&self) -> Result<bool> {
-        let is_vertical = |header: &RayHeader| self.reader.tilt_of(header).is_some();
-        Ok(self.unfolded() && self.count_rays(is_vertical)? > 0)
+    /// In how many of `rays` V is unfolded. Under the option `unfold` it is in each vertical ray,
+    /// whatever the scan type.
+    pub fn unfolded_among(&self, rays: Range<u64>) -> Result<Unfolded> {
+        let rays = self.window(&rays)?;
+        if !self.unfolded() {
+            return Ok(Unfolded::None);
+        }
+        Ok(match self.count_tilts(rays)? {
+            RayCounts { vertical: 0, .. } => Unfolded::None,
+            RayCounts { tilted: 0, .. } => Unfolded::All,
+            _ => Unfolded::Some,
+        })
     }
 
     /// Whether the option `unfold` is on and the antenna points up, so that V is unfolded.
+    /// A vertical antenna may still have tilted rays, such as those on its way up.
     pub fn is_unfolded(&self) -> Result<bool> {
-        Ok(self.reader.options().unfold && self.scan_type()? == ScanType::Vertical)
+        Ok(self.unfolded()
+            && (self.scan_type()? == ScanType::Vertical
+                || (self.ray_count() > 0
+                    && self.unfolded_among(0..self.ray_count())? == Unfolded::All)))
     }
+}
+
+/// The readable rays that count as vertical, and the others.
+struct RayCounts {
+    vertical: u64,
+    tilted: u64,
 }

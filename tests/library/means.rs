@@ -222,6 +222,17 @@ fn means_and_sweeps_agree_on_what_is_the_same_aim() {
 }
 
 #[test]
+fn a_mean_is_unfolded_like_its_rays_whatever_the_scan_type_is_called() {
+    let settings = Settings::new(6, 40);
+    let mut writer = writer(&settings);
+    let falling = -1.2 * settings.nyquist();
+    add_rays(&mut writer, 20, [45.0, falling + 2.0 * settings.nyquist()]);
+    let reader = open(&writer.data, "unfold=1,scan_type=fixed");
+    assert!(reader.segment(0).unwrap().is_unfolded().unwrap());
+    assert!((f64::from(read(&reader, 60.0, "V")[5]) - falling).abs() < 0.01);
+}
+
+#[test]
 fn the_mean_azimuth_goes_the_short_way_round() {
     let mut writer = writer(&Settings { elevation: 30.0, ..Settings::new(6, 1) });
     writer.aimed_rays(40, 10, [0.0; 2], |ray| [[0.02, 359.9][ray % 2], 30.0]);

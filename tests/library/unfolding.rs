@@ -143,3 +143,19 @@ fn counts_of_v_are_refused_and_exports_say_that_it_is_unfolded() {
         }
     }
 }
+
+#[test]
+fn a_scan_through_the_zenith_is_unfolded_only_there() {
+    use gamicscan::Unfolded;
+
+    let mut writer = Writer::new(Dialect::default());
+    writer.params(&Settings { scan_mode: 1, ..Settings::new(6, 2) });
+    writer.aimed_rays(180, 60, [0.0, 1.0], |ray| [0.0, ray as f64]);
+    let among = |options, rays| {
+        open(&writer.data, options).segment(0).unwrap().unfolded_among(rays).unwrap()
+    };
+    assert_eq!(among("unfold=1", 0..80), Unfolded::None);
+    assert_eq!(among("unfold=1", 0..180), Unfolded::Some);
+    assert_eq!(among("unfold=1", 89..91), Unfolded::All);
+    assert_eq!(among("", 89..91), Unfolded::None);
+}

@@ -28,7 +28,7 @@ pub struct Shape {
     pub first_gate: f64,
     pub gate_spacing: f64,
     pub moments: Vec<(&'static Moment, Scale)>,
-    /// Whether it has V, and that of vertical rays is unfolded.
+    /// Whether it has V, and that of any ray is unfolded.
     pub unfolded: bool,
     /// The seconds that each mean covers, if it holds means.
     pub average: Option<f64>,
@@ -51,7 +51,7 @@ impl Shape {
             first_gate: segment.first_gate()?,
             gate_spacing: segment.gate_spacing()?,
             moments: moments.collect::<Result<_>>()?,
-            unfolded: segment.unfolded() && part.moments.iter().any(|moment| moment.is_velocity()),
+            unfolded: false,
             average,
         })
     }
@@ -163,6 +163,8 @@ fn add_piece<'a>(
     let in_order = rays[..room].windows(2).take_while(|pair| pair[0].time <= pair[1].time).count();
     let (piece, rest) = rays.split_at(1 + in_order);
 
+    volume.shape.unfolded |= part.moments.iter().any(|moment| moment.is_velocity())
+        && piece.iter().any(|ray| ray.is_unfolded);
     sweep.pieces.push((part, piece));
     sweep.ray_count += piece.len();
     volume.sweeps.push(sweep);

@@ -31,9 +31,8 @@ pub fn is_vertical(parts: &[&Part]) -> bool {
 fn folding(parts: &[&Part]) -> Result<String> {
     let (mut any_unfolded, mut nyquists) = (false, Vec::new());
     for part in parts.iter().filter(|part| part.segment.moment("V").is_ok()) {
-        if part.is_unfolded()? {
-            any_unfolded = true;
-        } else {
+        any_unfolded |= part.rays.iter().any(|ray| ray.is_unfolded);
+        if !part.is_unfolded() {
             nyquists.push((part.segment.nyquist()? * 10.0).round() / 10.0);
         }
     }

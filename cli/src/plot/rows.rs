@@ -33,7 +33,7 @@ pub enum Mean {
 
 impl Mean {
     pub fn for_moment(moment: &Moment, part: &Part) -> Result<Self> {
-        Ok(if moment.is_velocity() && !part.is_unfolded()? {
+        Ok(if moment.is_velocity() && !part.is_unfolded() {
             Self::OfAngles { nyquist: part.segment.nyquist()? as f32 }
         } else if moment.quantity.unit.starts_with("dB") {
             Self::OfPowers

@@ -21,6 +21,12 @@ const RECORD_NUMBER: usize = 6;
 const DATE_AND_TIME: usize = 26;
 const ANGLES: usize = 33;
 
+/// Where the edit code lies in a field's header, counted from 0.
+const EDIT_CODE: usize = 16;
+/// Zero and not blank, because RSL reads the edit code as a calibration constant of Z.
+const UNEDITED: i16 = 0;
+const UNFOLDED: i16 = i16::from_be_bytes(*b"UN");
+
 /// Degrees. RSL's look-up by angle crashes on a beam without width.
 pub const STAND_IN_BEAM_WIDTH: f64 = 1.0;
 
@@ -134,9 +140,6 @@ impl<'a> Record<'a> {
         let scale = word(field.scale);
         let kilometres = kilometres_to_first_gate(shape);
         let metres = shape.first_gate - 1000.0 * kilometres;
-        // Otherwise zero and not blank, because RSL reads it as a calibration constant of Z.
-        let is_unfolded = field.is_velocity() && part.is_unfolded()?;
-        let edit_code = if is_unfolded { i16::from_be_bytes(*b"UN") } else { 0 };
         let or_stand_in =
             |width| if width == MISSING { word(STAND_IN_BEAM_WIDTH * FRACTION) } else { width };
 
@@ -145,7 +148,7 @@ impl<'a> Record<'a> {
         words.add(&[shape.gates as i16, instrument.pulse_length]);
         words.add(&instrument.beam_widths.map(or_stand_in));
         words.add(&[0, 0, instrument.wavelength, instrument.samples]).text("", 2);
-        words.add(&[MISSING, scale, edit_code, instrument.repetition_time, 16]);
+        words.add(&[MISSING, scale, UNEDITED, instrument.repetition_time, 16]);
         if field.is_velocity() {
             words.add(&[word(scaled(&part.segment, "nyquist_velocity", field.scale)?), 0]);
         } else {
@@ -189,6 +192,10 @@ impl<'a> Record<'a> {
                     "UF cannot hold the values beyond {most} at {}; convert to CfRadial (.nc) instead",
                     when::iso(ray.time)
                 );
+            }
+            if field.is_velocity() {
+                let edit_code = if ray.is_unfolded { UNFOLDED } else { UNEDITED };
+                words.set(start - field.header_words() + EDIT_CODE, [edit_code]);
             }
             words.set(start, values.iter().map(|&value| rounded(value * scale)));
         }
