@@ -697,8 +697,8 @@ const char *gscan_ray_field_unit(int64_t index);
 /**
  * Finds the file's first ray at or after `time`, in UTC seconds since 1970.
  * Returns GSCAN_END, and leaves the outputs alone, if every ray is earlier. `time` is taken to the
- * nearest microsecond. Under strict=1 this fails if a damaged ray may be the one, and likewise
- * gscan_find_rays() and the calls on sweeps.
+ * nearest microsecond. If a ray is found, but a damaged one is or may have been the first, the
+ * status is GSCAN_DAMAGED.
  */
 int32_t gscan_find_ray(const struct gscan_reader *reader,
                        double time,
@@ -709,6 +709,9 @@ int32_t gscan_find_ray(const struct gscan_reader *reader,
  * Finds the window of a segment's rays from `start_time` up to but not including `end_time`, which
  * may be infinite. ray_count is 0 if there are none. Where time goes back within the segment, as
  * in files joined out of order, this is the shortest window that holds them all.
+ *
+ * The status is GSCAN_DAMAGED if damaged rays are, or may have been, within those times. Lost rays
+ * have no time, so those at either end lie outside the window, and only this call tells of them.
  */
 int32_t gscan_find_rays(const struct gscan_reader *reader,
                         int64_t segment,
@@ -720,6 +723,7 @@ int32_t gscan_find_rays(const struct gscan_reader *reader,
 /**
  * The number of sweeps in a segment, or a negative status. Together they hold each ray once.
  * A vertical or fixed antenna makes one sweep; PPI and RHI are split by the rays' angles.
+ * Under strict=1, the calls on sweeps fail if any ray of the segment is damaged.
  */
 int64_t gscan_sweep_count(const struct gscan_reader *reader, int64_t segment);
 
@@ -978,6 +982,7 @@ int32_t gscan_sweep_text(const struct gscan_reader *reader,
 /**
  * Sets `joined` to 1 if the later sweep continues the exported sweep that began with the first, and
  * to 0 if not. A still antenna's sweep runs on through segments, unless its aim or prt_mode changes.
+ * An aim is the same within half a degree on each axis, and at the zenith azimuth does not count.
  */
 int32_t gscan_sweeps_join(const struct gscan_reader *reader,
                           int64_t segment,
