@@ -1,5 +1,6 @@
 //! `gscan plot`: chooses the view.
 
+mod axis;
 mod canvas;
 mod grid;
 mod palette;

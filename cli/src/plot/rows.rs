@@ -6,7 +6,7 @@ use std::ops::Range;
 use anyhow::Result;
 use gamicscan::Moment;
 
-use super::grid::Axis;
+use super::axis::Axis;
 use crate::part::Part;
 
 /// In kilometres. It puts a gate that is centred on the edge of a row, as at range 0, in that row.

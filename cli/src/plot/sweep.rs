@@ -7,8 +7,9 @@ use anyhow::{Result, ensure};
 use gamicscan::ScanType;
 use gamicscan::memory;
 
+use super::axis::Axis;
 use super::canvas::{self, LABEL_FONT};
-use super::grid::{Axis, Columns, grids};
+use super::grid::{Columns, grids};
 use super::panel::panels;
 use super::place;
 use crate::args::Plot;

@@ -7,8 +7,9 @@ use anyhow::{Context, Result};
 use gamicscan::{Reader, memory};
 use plotters::prelude::*;
 
+use super::axis::Axis;
 use super::canvas::{self, LABEL_FONT};
-use super::grid::{Axis, Grid, grids};
+use super::grid::{Grid, grids};
 use super::panel::{is_vertical, panels};
 use super::place;
 use super::timeline::Timeline;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use anyhow::Result;
 use gamicscan::memory;
 
-use super::grid::Axis;
+use super::axis::Axis;
 use crate::part::Part;
 
 /// In microseconds, of which ray times are whole numbers.

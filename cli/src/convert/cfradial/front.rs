@@ -7,12 +7,9 @@ use netcdf3::DataType;
 use netcdf3::DataVector::{F32, F64, I32};
 
 use super::netcdf::{Attribute, Layout, RECORD_DIMENSION};
-use super::packing::Packing;
+use super::packing::{Packing, UNKNOWN};
 use crate::convert::plan::{Shape, Sweep, Volume};
 use crate::when;
-
-/// The fill value of what is not stored as counts.
-pub const UNKNOWN: f64 = -9999.0;
 
 /// The variables that open each record, in its order. The moments follow them.
 pub fn per_ray_variables(shape: &Shape) -> impl Iterator<Item = &'static Variable> {

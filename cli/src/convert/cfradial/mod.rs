@@ -14,8 +14,9 @@ use gamicscan::{Interval, Reader};
 use indicatif::ProgressBar;
 use netcdf3::DataType;
 
-use self::front::{UNKNOWN, data_type, per_ray_variables};
+use self::front::{data_type, per_ray_variables};
 pub use self::packing::Packing;
+use self::packing::UNKNOWN;
 use super::plan::{Shape, Volume, WRITE_BUFFER};
 use crate::part::{Part, Ray};
 

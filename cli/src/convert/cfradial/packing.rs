@@ -3,10 +3,12 @@
 use gamicscan::{Moment, NO_COUNT, Sample, Scale};
 use netcdf3::DataType;
 
-use super::front::UNKNOWN;
 use super::netcdf::{ALIGNMENT, Attribute};
 use crate::convert::plan::Shape;
 use crate::convert::rounding::nearest;
+
+/// The fill value of what is not stored as counts.
+pub const UNKNOWN: f64 = -9999.0;
 
 /// Moves the counts of an unsigned 16-bit moment into the span of a short.
 const HALF_OF_16_BITS: f64 = 32_768.0;
