@@ -9,6 +9,7 @@ mod interrupt;
 mod limits;
 mod options;
 mod part;
+mod pauses;
 mod plot;
 mod selection;
 mod staged;

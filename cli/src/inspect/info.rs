@@ -1,5 +1,6 @@
 //! `gscan info`. The summary is built as JSON, and the text is that JSON put into words.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -8,7 +9,9 @@ use gamicscan::{Damage, Options, Reader, Segment};
 use serde_json::{Map, Value, json};
 
 use crate::selection::{TimeSpan, segment_spans, span_of_all};
-use crate::{Outcome, attempt, console, when, with_reader, worst};
+use crate::{Outcome, attempt, console, pauses, when, with_reader, worst};
+
+const MOST_PAUSES_LISTED: usize = 5;
 
 fn ends(span: &TimeSpan) -> [Option<String>; 2] {
     let span = span.as_ref();
@@ -48,6 +51,12 @@ fn describe_segments(
     Ok(each.map(|((segment, span), group)| describe_segment(segment, span, group)))
 }
 
+fn describe_pause(pause: &Range<f64>) -> Value {
+    // To the millisecond, as its ends are shown.
+    let seconds = ((pause.end - pause.start) * 1e3).round() / 1e3;
+    json!({"start": when::iso(pause.start), "end": when::iso(pause.end), "seconds": seconds})
+}
+
 fn describe_damage(damage: &Damage) -> Value {
     json!({
         "kind": damage.kind.name(),
@@ -66,6 +75,7 @@ fn describe_file(path: &Path, reader: &Reader, spans: &[TimeSpan]) -> Result<Val
     let site =
         reader.segments().find(|segment| segment.ray_count() > 0).or(reader.segments().next());
     let [start, end] = ends(&span_of_all(spans));
+    let pauses = pauses::longest_first(reader)?;
     let reading = |reading: gamicscan::Reading| {
         (reading.name.into(), json!({"value": reading.value, "basis": reading.basis.name()}))
     };
@@ -80,6 +90,8 @@ fn describe_file(path: &Path, reader: &Reader, spans: &[TimeSpan]) -> Result<Val
         "altitude": site.and_then(|site| site.altitude().ok()),
         "start": start,
         "end": end,
+        "pause_count": pauses.len(),
+        "pauses": pauses.iter().take(MOST_PAUSES_LISTED).map(describe_pause).collect::<Value>(),
         "segments": null,
         "dialect": reader.readings()?.into_iter().map(reading).collect::<Map<_, _>>(),
         "notes": reader.notes()?,
@@ -138,6 +150,16 @@ fn segment_in_words(mut segment: Value) -> String {
     words
 }
 
+fn pauses_in_words(file: &Value) -> Vec<String> {
+    let in_words =
+        |pause| fill_in("  pause      {seconds} s without rays, {start} to {end}", pause);
+    let mut lines: Vec<_> = items(&file["pauses"]).map(in_words).collect();
+    if file["pause_count"] != lines.len() {
+        lines.push(fill_in("             these are the longest of {pause_count} pauses", file));
+    }
+    lines
+}
+
 fn file_in_words(file: &Value, segments: Vec<String>) -> String {
     let mut lines = vec![
         fill_in("{file}: {size} bytes in {block_count} blocks", file),
@@ -147,6 +169,7 @@ fn file_in_words(file: &Value, segments: Vec<String>) -> String {
         ),
         fill_in("  time       {start} to {end}", file),
     ];
+    lines.extend(pauses_in_words(file));
     lines.extend(segments);
 
     for basis in ["detected", "assumed", "option"] {

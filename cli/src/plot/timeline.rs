@@ -7,31 +7,11 @@ use gamicscan::memory;
 
 use super::axis::Axis;
 use crate::part::Part;
+use crate::pauses::{SECOND, Tick, microseconds, put_in_order, ray_length, seconds};
 
-/// In microseconds, of which ray times are whole numbers.
-const SECOND: i64 = 1_000_000;
-const MILLISECOND: i64 = 1000;
+const MILLISECOND: i64 = SECOND / 1000;
 /// The least that the axis spans.
 const SHORTEST_AXIS: i64 = 10 * MILLISECOND;
-/// The usual step between rays is judged from this many on either side, since the rate can change.
-const NEARBY_STEPS: usize = 4;
-/// In usual steps. A ray that the radar has dropped makes a step of 2, which is no pause yet.
-const LONGEST_STEP: f64 = 2.5;
-
-fn microseconds(seconds: f64) -> i64 {
-    (seconds * SECOND as f64).round() as i64
-}
-
-fn seconds(microseconds: i64) -> f64 {
-    microseconds as f64 / SECOND as f64
-}
-
-/// When a ray was recorded.
-struct Tick {
-    time: i64,
-    /// Whether the ray before it is left out, being lost to damage or in transition.
-    follows_left_out: bool,
-}
 
 pub struct Timeline {
     /// In order of time, whatever their segments, and with no time twice.
@@ -39,25 +19,6 @@ pub struct Timeline {
     pub axis: Axis,
     /// The length of the intervals of means: that of a column, rounded up.
     interval: i64,
-}
-
-/// The median of the steps around that from `ticks[before]` to the next, if there are any.
-fn usual_step(ticks: &[Tick], before: usize) -> Option<i64> {
-    let earlier = &ticks[before.saturating_sub(NEARBY_STEPS)..=before];
-    let later = &ticks[before + 1..ticks.len().min(before + 2 + NEARBY_STEPS)];
-    let pairs = earlier.windows(2).chain(later.windows(2));
-    let mut steps: Vec<i64> = pairs.map(|pair| pair[1].time - pair[0].time).collect();
-    steps.sort_unstable();
-    steps.get(steps.len() / 2).copied()
-}
-
-/// How long the rays on either side of that step last. It is the step itself unless that is a pause.
-fn ray_length(ticks: &[Tick], before: usize) -> i64 {
-    let next = &ticks[before + 1];
-    let step = next.time - ticks[before].time;
-    let usual = usual_step(ticks, before).unwrap_or(step);
-    let is_pause = next.follows_left_out || step as f64 > LONGEST_STEP * usual as f64;
-    if is_pause { usual.min(step) } else { step }
 }
 
 impl Timeline {
@@ -69,8 +30,7 @@ impl Timeline {
                 follows_left_out: at > 0 && part.rays[at - 1].index + 1 != ray.index,
             })
         }))?;
-        ticks.sort_unstable_by_key(|tick| tick.time);
-        ticks.dedup_by_key(|tick| tick.time);
+        put_in_order(&mut ticks);
 
         let last = ticks.len() - 1;
         let (first_length, last_length) = match last {
