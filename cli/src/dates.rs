@@ -9,6 +9,7 @@ use jiff::civil::{Date, DateTime, ISOWeekDate, Time, Weekday};
 
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 const MICROSECONDS_PER_SECOND: f64 = 1e6;
+const DATE_SEPARATORS: &[&str] = &["-", "/"];
 
 /// What is still to be read, in capitals.
 struct Rest<'a>(&'a str);
@@ -38,21 +39,23 @@ impl<'a> Rest<'a> {
         Some(number)
     }
 
-    /// `2018-04-03`, `2018/04/03`, `20180403`, or the week date `2018-W14-2`.
+    /// `2018-04-03`, `2018/04/03`, `2018/04-03`, `20180403`, or the week date `2018-W14-2`.
     fn date(&mut self) -> Option<Date> {
         let year = self.number(4).filter(|&year| year > 0)?;
-        let dash = self.skip_one_of(&["-", "/"]).unwrap_or("");
+        let is_separated = self.skip_one_of(DATE_SEPARATORS).is_some();
         if self.skip("W") {
             let week = self.number(2)?;
-            let day = if self.0.is_empty() { 1 } else { self.number_after(dash, 1)? };
+            let day = if self.0.is_empty() { 1 } else { self.day(is_separated, 1)? };
             let weekday = Weekday::from_monday_one_offset(day).ok()?;
             return Some(ISOWeekDate::new(year, week, weekday).ok()?.date());
         }
-        Date::new(year, self.number(2)?, self.number_after(dash, 2)?).ok()
+        Date::new(year, self.number(2)?, self.day(is_separated, 2)?).ok()
     }
 
-    fn number_after(&mut self, dash: &str, digits: usize) -> Option<i8> {
-        self.skip(dash).then(|| self.number(digits))?
+    /// The day has a separator before it if, and only if, the year had one after it.
+    fn day(&mut self, is_separated: bool, digits: usize) -> Option<i8> {
+        let has_separator = self.skip_one_of(DATE_SEPARATORS).is_some();
+        (has_separator == is_separated).then(|| self.number(digits))?
     }
 
     /// Hours, then perhaps minutes, then perhaps seconds, with or without colons.

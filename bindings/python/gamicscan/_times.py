@@ -42,10 +42,10 @@ _LARGEST_NUMPY_SECONDS = 9e9
 # The command reads the same spellings in cli/src/dates.rs, and one table tests both.
 _SPELLING = re.compile(
     r"""
-    (?P<year>\d{4}) (?P<dash>[-/]?)
+    (?P<year>\d{4}) (?P<separator>[-/])?
     (?:
-        (?P<month>\d\d) (?P=dash) (?P<day>\d\d)
-        | W (?P<week>\d\d) (?: (?P=dash) (?P<weekday>\d) | $ )
+        (?P<month>\d\d) (?(separator)[-/]) (?P<day>\d\d)
+        | W (?P<week>\d\d) (?: (?(separator)[-/]) (?P<weekday>\d) | $ )
     )
     (?:
         (?: [Tx_-] | \s+ | (?=\d{4}) )
