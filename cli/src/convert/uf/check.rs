@@ -21,15 +21,16 @@ fn ensure_it_fits(shape: &Shape, fields: &[Field]) -> Result<()> {
     );
 
     let fits = |count: usize| record_words(&fields[..count], shape) <= MOST_WORDS;
-    if !fits(fields.len()) {
-        bail!(
-            "{} moments of {} gates make a UF record too long for RSL; choose at most {} with \
-             --moments, or convert to CfRadial (.nc)",
-            fields.len(),
-            shape.gates,
-            (0..fields.len()).rev().find(|&count| fits(count)).unwrap_or(0)
-        );
-    }
+    let gates = shape.gates;
+    let Some(most) = (1..=fields.len()).rev().find(|&count| fits(count)) else {
+        bail!("even one moment of {gates} gates makes a UF record too long for RSL; {INSTEAD}");
+    };
+    ensure!(
+        most == fields.len(),
+        "{} moments of {gates} gates make a UF record too long for RSL; choose at most {most} \
+         with --moments, or {INSTEAD}",
+        fields.len()
+    );
 
     let spacing = shape.gate_spacing;
     ensure!(word(spacing) >= 1, "UF cannot hold a gate spacing of {spacing} m; {INSTEAD}");
