@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use gamicscan::memory;
@@ -78,6 +78,35 @@ impl<'a> Outputs<'a> {
             ));
         }
     }
+}
+
+/// The first gap in the means of `volume` that holds one of the sorted `starts`.
+fn first_hole(volume: &Volume, starts: &[f64]) -> Option<Range<f64>> {
+    let neighbours = volume.intervals().zip(volume.intervals().skip(1));
+    neighbours.map(|(before, after)| before.end_time..after.start_time).find(|hole| {
+        let next = starts.partition_point(|&start| start < hole.start);
+        starts.get(next).is_some_and(|start| hole.contains(start))
+    })
+}
+
+/// Warns if one of an input's `volumes`, written to `paths`, skips means that are in another.
+pub fn warn_of_holes(volumes: &[Volume], paths: &[PathBuf]) -> Result<()> {
+    let intervals = volumes.iter().flat_map(Volume::intervals);
+    let mut starts = memory::collect(intervals.map(|interval| interval.start_time))?;
+    starts.sort_unstable_by(f64::total_cmp);
+
+    let mut outputs = volumes.iter().zip(paths);
+    let found = outputs.find_map(|(volume, path)| Some((path, first_hole(volume, &starts)?)));
+    if let Some((path, hole)) = found {
+        console::message(&format!(
+            "warning: {} has a hole from {} to {}, whose means are in another output, and Py-ART \
+             paints over such holes; --grid in place of --average puts all vertical rays in one file",
+            path.display(),
+            when::iso(hole.start),
+            when::iso(hole.end)
+        ));
+    }
+    Ok(())
 }
 
 /// Each of the `sorted` stretches that begins within one of another input, after that one.

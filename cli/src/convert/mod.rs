@@ -66,6 +66,7 @@ impl<'a> Converter<'a> {
         for note in reader.value_notes()? {
             console::message(&format!("{}: note: {note}", input.display()));
         }
+        joining::warn_of_holes(&volumes, &paths)?;
         let bar =
             console::progress("Converting", Some(parts.iter().map(|part| part.rays.len()).sum()));
         for (volume, path) in volumes.iter().zip(paths) {
