@@ -1,9 +1,15 @@
 //! Generates the C header into the build folder and gives the shared library its SONAME.
 
+#[cfg(unix)]
+use std::os::unix::fs::symlink;
+#[cfg(windows)]
+use std::os::windows::fs::symlink_file as symlink;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs};
 
 const SONAME: &str = "libgamicscan.so.1";
+const INSTALL_NAME: &str = "libgamicscan.1.dylib";
 
 /// The files of `src/ffi` and their headings, in the order in which the header has them.
 const TOPICS: [(&str, &str); 11] = [
@@ -37,17 +43,22 @@ fn main() -> Result<()> {
     let mut header = Vec::new();
     builder.generate()?.write(&mut header);
     fs::write(out.join("gamicscan.h"), with_headings(String::from_utf8(header)?)?)?;
-    println!("cargo:rustc-env=GSCAN_TARGET={}", env::var("TARGET")?);
+
+    // For the tests of the C ABI.
+    for name in ["HOST", "PROFILE", "TARGET"] {
+        println!("cargo:rustc-env=GSCAN_{name}={}", env::var(name)?);
+    }
 
     match env::var("CARGO_CFG_TARGET_OS")?.as_str() {
         "macos" => {
-            println!("cargo:rustc-link-arg-cdylib=-Wl,-install_name,@rpath/libgamicscan.1.dylib")
+            link_with(&format!("-install_name,@rpath/{INSTALL_NAME}"));
+            offer_as(INSTALL_NAME, "libgamicscan.dylib", &out);
         }
         "windows" => {}
         _ => {
             // nodelete: Rust's per-thread clean-up code must outlive a dlclose.
-            println!("cargo:rustc-link-arg-cdylib=-Wl,-soname,{SONAME},-z,nodelete");
-            link_soname(&out);
+            link_with(&format!("-soname,{SONAME},-z,nodelete"));
+            offer_as(SONAME, "libgamicscan.so", &out);
         }
     }
     Ok(())
@@ -82,14 +93,36 @@ fn with_headings(mut header: String) -> Result<String> {
     Ok(header)
 }
 
-/// A program linked against `target/release` asks for the SONAME, which cargo does not create.
-#[cfg(unix)]
-fn link_soname(out: &Path) {
-    if let Some(profile_folder) = out.ancestors().nth(3) {
-        // Only a convenience, and it fails when the link is already there.
-        let _ = std::os::unix::fs::symlink("libgamicscan.so", profile_folder.join(SONAME));
+/// Passes `options` to the linker of our library. Our own test programs get them too, to no effect.
+/// `rustc-link-arg-cdylib` would instead reach the libraries of every crate that depends on ours.
+fn link_with(options: &str) {
+    println!("cargo:rustc-link-arg=-Wl,{options}");
+}
+
+/// Links `name`, which programs ask for when they start, to the `library` in `target/release`.
+///
+/// Cargo has no way to do that, nor to tell a build script where the library will be. So failure
+/// is no error, and none of our scripts and tests depends on the link.
+fn offer_as(name: &str, library: &str, out: &Path) {
+    if let Some(folder) = profile_folder(out) {
+        let folder = counterpart_in_target_directory(folder).unwrap_or_else(|| folder.into());
+        let _ = symlink(library, folder.join(name));
     }
 }
 
-#[cfg(not(unix))]
-fn link_soname(_out: &Path) {}
+/// The folder `release` or `debug` that holds `out`, at whatever depth. Another profile has none.
+fn profile_folder(out: &Path) -> Option<&Path> {
+    let profile = env::var_os("PROFILE")?;
+    out.ancestors()
+        .take_while(|folder| !folder.join("Cargo.toml").exists())
+        .find(|folder| folder.ends_with(&profile))
+}
+
+/// The setting `build.build-dir` keeps intermediate files in a tree apart from the results.
+fn counterpart_in_target_directory(folder: &Path) -> Option<PathBuf> {
+    let arguments = ["metadata", "--format-version=1", "--no-deps", "--offline"];
+    let printed = Command::new(env::var_os("CARGO")?).args(arguments).output().ok()?.stdout;
+    let metadata: serde_json::Value = serde_json::from_slice(&printed).ok()?;
+    let within = folder.strip_prefix(metadata["build_directory"].as_str()?).ok()?;
+    Some(Path::new(metadata["target_directory"].as_str()?).join(within))
+}
