@@ -1,10 +1,12 @@
 //! The library, through its C ABI, and the command.
 
+use std::env::consts::EXE_SUFFIX;
 use std::ffi::{CStr, CString};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::ptr::{null, null_mut};
+use std::sync::LazyLock;
 
 use gamicscan::ffi::*;
 
@@ -151,9 +153,12 @@ pub fn run(command: &mut Command) -> f64 {
     seconds(|| assert!(command.status().unwrap().success(), "{command:?} failed"))
 }
 
-/// The release build of the command, which `scripts/benchmark` has made, with its output dropped.
+/// The release build of the command, with its output dropped. The first call builds it.
 pub fn gscan(verb: &str, path: &Path) -> Command {
-    let mut command = Command::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("../release/gscan"));
+    static PROGRAM: LazyLock<PathBuf> = LazyLock::new(|| {
+        testkit::cargo::built_file(&["build", "--release"], &format!("gscan{EXE_SUFFIX}"))
+    });
+    let mut command = Command::new(&*PROGRAM);
     command.arg(verb).arg(path).stdout(Stdio::null()).stderr(Stdio::null());
     command
 }

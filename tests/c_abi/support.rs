@@ -1,10 +1,24 @@
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
+use std::sync::LazyLock;
 
-/// The shared library that cargo built along with this test.
-pub fn library() -> PathBuf {
-    env::current_exe().unwrap().with_file_name("libgamicscan.so")
+const TARGET: &str = env!("GSCAN_TARGET");
+
+/// The shared library that cargo builds along with this test.
+pub fn library() -> &'static Path {
+    static LIBRARY: LazyLock<PathBuf> = LazyLock::new(|| {
+        // Asks for what `cargo test` has just built, so that as a rule nothing is compiled.
+        let mut arguments = vec!["test", "--no-run", "--test", env!("CARGO_CRATE_NAME")];
+        if env!("GSCAN_PROFILE") == "release" {
+            arguments.push("--release");
+        }
+        if TARGET != env!("GSCAN_HOST") {
+            arguments.extend(["--target", TARGET]);
+        }
+        testkit::cargo::built_file(&arguments, "libgamicscan.so")
+    });
+    &LIBRARY
 }
 
 /// Runs a command that must succeed, and returns all that it printed.
@@ -27,11 +41,10 @@ pub fn has_tool(name: &str) -> bool {
 
 /// The C or C++ compiler, with warnings as errors.
 pub fn compiler(cpp: bool) -> Command {
-    let target = env!("GSCAN_TARGET");
     let mut command = cc::Build::new()
         .cpp(cpp)
-        .target(target)
-        .host(target)
+        .target(TARGET)
+        .host(TARGET)
         .opt_level(1)
         .debug(false)
         .cargo_metadata(false)
