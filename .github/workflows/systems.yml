@@ -11,11 +11,30 @@ defaults:
     shell: bash
 
 jobs:
+  readme:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v6
+      - run: rustup update stable --no-self-update && rustup default stable
+      # Where CI is set, a test that lacks its tool fails.
+      - run: sudo apt-get update && sudo apt-get install --yes valgrind
+      - run: scripts/demo
+      - run: cargo test
+
   test:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, windows-latest, macos-latest] # On Windows, CMake and Rust choose MSVC.
+        include:
+          - os: ubuntu-latest
+            fortran: gfortran
+          # This image has no plain gfortran.
+          - os: macos-latest
+            fortran: gfortran-15
+          # CMake and Rust choose MSVC. MATLAB has refused that of the newer image, and looking for
+          # a Fortran compiler can hang.
+          - os: windows-2022
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     steps:
@@ -27,8 +46,8 @@ jobs:
 
       - name: Build, test and install with CMake
         env:
-          # On Windows, looking for a Fortran compiler can hang.
-          FORTRAN: ${{ runner.os == 'Windows' && 'OFF' || 'AUTO' }}
+          FC: ${{ matrix.fortran }}
+          FORTRAN: ${{ matrix.fortran && 'ON' || 'OFF' }}
         run: |
           cmake -S . -B build -DGSCAN_CARGO_DIR=target -DGSCAN_FORTRAN="$FORTRAN"
           cmake --build build --config Release
