@@ -123,10 +123,10 @@ fn v_says_where_it_folds_only_if_that_is_true_of_all_of_it() {
         }
     }
 
-    // Each vertical ray is unfolded, but means only of a segment that counts as vertical.
+    // Each vertical ray is unfolded, and so is their mean, whatever the scan type is called.
     let reader = file_of(&[usual()], "unfold=1,scan_type=fixed");
     assert_eq!(folding(&reader, Contents::Rays).len(), 0);
-    assert_eq!(folding(&reader, Contents::Means).len(), 3);
+    assert_eq!(folding(&reader, Contents::Means).len(), 0);
 }
 
 #[test]

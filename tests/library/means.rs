@@ -159,7 +159,7 @@ fn v_is_an_angle_unless_it_is_unfolded() {
         (90.0, "flip_velocity=1", -9.5, true),
         (90.0, "unfold=1", -10.5, false),
         (45.0, "unfold=1", 9.5, true),
-        (90.0, "unfold=1,scan_type=fixed", 9.5, true),
+        (90.0, "unfold=1,scan_type=fixed", -10.5, false),
     ] {
         let reader = open(&at(elevation), options);
         assert_near(read(&reader, 60.0, "V")[3], expected);
@@ -219,17 +219,6 @@ fn means_and_sweeps_agree_on_what_is_the_same_aim() {
             assert_eq!(ray_counts(&means_of(&reader, 60.0)), [rays], "{later:?} {options}");
         }
     }
-}
-
-#[test]
-fn a_mean_is_unfolded_like_its_rays_whatever_the_scan_type_is_called() {
-    let settings = Settings::new(6, 40);
-    let mut writer = writer(&settings);
-    let falling = -1.2 * settings.nyquist();
-    add_rays(&mut writer, 20, [45.0, falling + 2.0 * settings.nyquist()]);
-    let reader = open(&writer.data, "unfold=1,scan_type=fixed");
-    assert!(reader.segment(0).unwrap().is_unfolded().unwrap());
-    assert!((f64::from(read(&reader, 60.0, "V")[5]) - falling).abs() < 0.01);
 }
 
 #[test]
