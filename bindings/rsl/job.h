@@ -1,0 +1,40 @@
+/* One call of the adapter: what it was asked for, and what it has told the user. */
+#ifndef GAMICSCAN_RSL_JOB_H
+#define GAMICSCAN_RSL_JOB_H
+
+#include "headers.h"
+
+/* The bits of warnings, after those of the placeholders. */
+enum { WHOLE_METRES = GSCAN_RSL_PLACEHOLDER_COUNT, LOST_VALUES, LONG_SWEEP };
+
+/* What a caller has asked for, and what has been built of it. */
+typedef struct {
+    const gscan_reader *reader;
+    const char *moments;
+    double start, end;
+    /* Whether the radar must suit every reader of UF: one shape, and no sweep over MOST_RAYS. */
+    int for_uf;
+    /* A bit for each slot that the radar has a volume for. */
+    unsigned slots;
+    int sweep_count, damaged;
+    /* A bit for each warning that has been given. */
+    unsigned warned;
+    Radar *radar;
+} Job;
+
+/* Prints a line on stderr, and returns `status`. */
+int32_t gscan_rsl_say(const Job *job, int32_t status, const char *format, ...);
+
+/* Passes on the library's words for a failure, and for the job's first damage. */
+int32_t gscan_rsl_checked(Job *job, int32_t status);
+
+/* Whether a warning is new to the job. A file may have thousands of segments that deserve it. */
+int gscan_rsl_is_news(Job *job, int warning);
+
+#define TRY(call)                        \
+    do {                                 \
+        int32_t tried = (call);          \
+        if (tried < 0) return tried;     \
+    } while (0)
+
+#endif

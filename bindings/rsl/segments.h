@@ -1,0 +1,21 @@
+/* Which segments a radar is made of, and what each gives it. */
+#ifndef GAMICSCAN_RSL_SEGMENTS_H
+#define GAMICSCAN_RSL_SEGMENTS_H
+
+#include "job.h"
+
+/* A segment's share of the job. */
+typedef struct {
+    int64_t index, first_ray, ray_count;
+    unsigned slots;
+    char scan_type[16];
+    gscan_rsl_common common;
+} Segment;
+
+/* A segment that gives the radar nothing gets no slots. */
+int32_t gscan_rsl_look_at(Job *job, int64_t index, Segment *segment);
+
+/* Sets `joined` if the library would have both segments in one volume of the radar's moments. */
+int32_t gscan_rsl_ask_if_joined(Job *job, const Segment *first, const Segment *later, int32_t *joined);
+
+#endif
