@@ -20,6 +20,11 @@ set(GSCAN_FORTRAN AUTO CACHE STRING "Build the Fortran modules: AUTO, ON or OFF"
 set(GSCAN_RSL AUTO CACHE STRING "Build the RSL adapter: AUTO, ON or OFF")
 set(RSL_EXTRA_LIBRARIES "" CACHE STRING "Libraries that RSL needs and does not name itself")
 
+# Without a build type CMake does not optimise. A project that includes this one makes its own choice.
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "How the C and Fortran parts are compiled" FORCE)
+endif()
+
 set(CMAKE_C_STANDARD 99)
 if(GSCAN_STRICT_WARNINGS)
     add_compile_options(-Wall -Wextra -pedantic -Werror "$<$<COMPILE_LANGUAGE:Fortran>:-std=f2018;-fcheck=all;-frecursive>")
