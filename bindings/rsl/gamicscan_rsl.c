@@ -28,7 +28,9 @@ static int32_t print_value_notes(Job *job) {
 static int32_t build_from(Job *job, int64_t *next) {
     int64_t total = gscan_segment_count(job->reader);
     TRY(gscan_rsl_checked(job, total < 0 ? (int32_t)total : GSCAN_OK));
-    if (*next == 0) TRY(print_value_notes(job));
+    int is_first_radar = *next == 0;
+    if (is_first_radar) TRY(print_value_notes(job));
+    TRY(gscan_rsl_find_named_slots(job));
     Segment *segments = calloc((size_t)total + 1, sizeof *segments);
     int32_t status = segments ? GSCAN_OK : gscan_rsl_say(job, GSCAN_E_MEMORY, "out of memory");
     int count = 0;
@@ -42,7 +44,9 @@ static int32_t build_from(Job *job, int64_t *next) {
     }
     if (status >= 0) status = count ? gscan_rsl_build(job, segments, count) : GSCAN_END;
     free(segments);
-    if (status == GSCAN_OK) return job->damaged ? GSCAN_DAMAGED : GSCAN_OK;
+    if (status == GSCAN_END && is_first_radar && job->lacks_value)
+        status = gscan_rsl_say(job, GSCAN_E_NO_VALUE, "no segment is left");
+    if (status == GSCAN_OK) return job->is_damaged ? GSCAN_DAMAGED : GSCAN_OK;
     RSL_free_radar(job->radar);
     job->radar = NULL;
     return status;

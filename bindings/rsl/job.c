@@ -13,9 +13,13 @@ int32_t gscan_rsl_say(const Job *job, int32_t status, const char *format, ...) {
     return status;
 }
 
-int32_t gscan_rsl_checked(Job *job, int32_t status) {
+int32_t gscan_rsl_checked(Job *job, int32_t status) { return gscan_rsl_checked_as(job, status, DAMAGE); }
+
+int32_t gscan_rsl_checked_as(Job *job, int32_t status, int warning) {
     if (status < 0) return gscan_rsl_say(job, status, "%s", gscan_last_error());
-    if (status == GSCAN_DAMAGED && !job->damaged++) gscan_rsl_say(job, status, "damaged: %s", gscan_last_error());
+    if (status != GSCAN_DAMAGED) return status;
+    job->is_damaged = 1;
+    if (gscan_rsl_is_news(job, warning)) gscan_rsl_say(job, status, "damaged: %s", gscan_last_error());
     return status;
 }
 

@@ -5,7 +5,15 @@
 #include "headers.h"
 
 /* The bits of warnings, after those of the placeholders. */
-enum { WHOLE_METRES = GSCAN_RSL_PLACEHOLDER_COUNT, LOST_VALUES, LONG_SWEEP };
+enum {
+    WHOLE_METRES = GSCAN_RSL_PLACEHOLDER_COUNT,
+    LOST_VALUES,
+    LONG_SWEEP,
+    DAMAGE,
+    DAMAGE_IN_WINDOW,
+    /* One for each slot. */
+    FIRST_LACKING_MOMENT
+};
 
 /* What a caller has asked for, and what has been built of it. */
 typedef struct {
@@ -14,9 +22,11 @@ typedef struct {
     double start, end;
     /* Whether the radar must suit every reader of UF: one shape, and no sweep over MOST_RAYS. */
     int for_uf;
-    /* A bit for each slot that the radar has a volume for. */
-    unsigned slots;
-    int sweep_count, damaged;
+    /* A bit for each slot that `moments` names, and for each that the radar has a volume for. */
+    unsigned named_slots, slots;
+    int sweep_count, is_damaged;
+    /* Whether a segment was left out for want of a value that an option may supply. */
+    int lacks_value;
     /* A bit for each warning that has been given. */
     unsigned warned;
     Radar *radar;
@@ -27,6 +37,9 @@ int32_t gscan_rsl_say(const Job *job, int32_t status, const char *format, ...);
 
 /* Passes on the library's words for a failure, and for the job's first damage. */
 int32_t gscan_rsl_checked(Job *job, int32_t status);
+
+/* Likewise, for the first damage that counts as `warning`. */
+int32_t gscan_rsl_checked_as(Job *job, int32_t status, int warning);
 
 /* Whether a warning is new to the job. A file may have thousands of segments that deserve it. */
 int gscan_rsl_is_news(Job *job, int warning);

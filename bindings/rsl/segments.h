@@ -12,7 +12,10 @@ typedef struct {
     gscan_rsl_common common;
 } Segment;
 
-/* A segment that gives the radar nothing gets no slots. */
+/* Sets the job's named_slots. Fails if a named moment is nowhere in the file. */
+int32_t gscan_rsl_find_named_slots(Job *job);
+
+/* A segment that gives the radar nothing gets no slots, and a warning if it has rays in the window. */
 int32_t gscan_rsl_look_at(Job *job, int64_t index, Segment *segment);
 
 /* Sets `joined` if the library would have both segments in one volume of the radar's moments. */

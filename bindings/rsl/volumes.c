@@ -43,6 +43,13 @@ static int32_t check_fits_rsl(Job *job, const Segment *segment) {
     return GSCAN_OK;
 }
 
+static void warn_of_lacking_moments(Job *job, const Segment *segment) {
+    for (int slot = 0; slot < GSCAN_RSL_SLOT_COUNT; slot++)
+        if ((job->named_slots & ~segment->slots) >> slot & 1 && gscan_rsl_is_news(job, FIRST_LACKING_MOMENT + slot))
+            gscan_rsl_say(job, 0, "warning: segment %d has no %s, so it and its like give the other moments only",
+                          (int)segment->index, gscan_rsl_slots[slot].moment);
+}
+
 /* Fills the headers and rows for the wanted rays of a window, and returns their number. */
 static int32_t read_headers(Job *job, const Segment *segment, int64_t first, int count, float fixed_angle, const Scratch *scratch) {
     double *const *fields = scratch->fields;
@@ -154,6 +161,7 @@ static int32_t find_sweep(Job *job, const Segment *segment, int64_t sweep, int64
 
 static int32_t add_segment(Job *job, const Segment *segment) {
     TRY(check_fits_rsl(job, segment));
+    warn_of_lacking_moments(job, segment);
     /* RSL's look-up by angle needs a scan whole. A still antenna loses nothing by the cut. */
     int most = job->for_uf || !is_scanning(segment) ? MOST_RAYS : INT_MAX;
     int64_t wanted_end = segment->first_ray + segment->ray_count;

@@ -10,12 +10,12 @@ import pytest
 from late_failure import failing_at
 from rain import folded_rain
 from recording import Recording, ramp
+from rsl_programs import VOLUMES
 from support import BUILD, FIXTURES, UF_NAMES, Truth, assert_near, gscan, missing, need, run, scan
 from variants import UNSET, stare, variant
 
 DUMP = BUILD / "tests/dump_uf"
 SCAN_TO_UF = BUILD / "bindings/rsl/scan_to_uf"
-VOLUMES = {"Z": 0, "V": 1, "W": 2, "UZ": 4, "SQI": 24, "CCOR": 37, "SNR": 46}
 
 
 @pytest.fixture(autouse=True)

@@ -1,0 +1,63 @@
+"""The RSL adapter goes on where a segment lacks what is needed, and tells of it."""
+
+import subprocess
+
+import numpy as np
+import pytest
+from recording import START, Recording
+from rsl_programs import BADVAL, DZ, SN, Printed, built
+from support import scan
+
+
+def window(source, options="", moments="", *times):
+    return Printed(built("tests/dump_window"), source, options, moments, *times)
+
+
+def rain_around(name, folder):
+    """Twelve rays of 20 dBZ in format 6, the test writer's file `name`, and six of 30 dBZ."""
+    before = Recording(START - 60).add(np.full((12, 21), 20.0))
+    after = Recording(START + 60).add(np.full((6, 21), 30.0))
+    path = folder / "joined.scan"
+    path.write_bytes(before.data + scan(name).read_bytes() + after.data)
+    return path
+
+
+def test_a_segment_that_lacks_a_named_moment_gives_the_others(tmp_path):
+    radar = window(rain_around("wide", tmp_path), "", "dbzh, snr")
+    assert list(radar.volumes) == [DZ, SN]
+    assert radar.volumes[DZ][::2] == [(1, 12, 20), (3, 6, 30)]
+    assert radar.volumes[SN][::2] == [(1, 12, BADVAL), (3, 6, BADVAL)]
+    assert radar.volumes[SN][1][2] != BADVAL
+    assert radar.said.count("has no SNR") == 1 and "warning: segment 0 has no SNR" in radar.said
+
+
+def test_a_moment_that_no_segment_has_is_refused():
+    radar = window(scan("ppi"), "", "Z,SNR")
+    assert radar.volumes is None and 'no segment has a moment called "SNR"' in radar.said
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "moments"),
+    [
+        ("iq16", "", ""),
+        ("iq16", "", "Z"),
+        ("iq8", "min_z_1km=-60", ""),
+        ("angles_only", "", "Z,V"),
+        ("angles_only", "min_z_1km=-60", "Z"),
+        ("quality", "", "Z"),
+        ("quality", "min_z_1km=-60", ""),
+        ("no_nyquist", "", ""),
+    ],
+)
+def test_a_segment_that_lacks_what_is_needed_is_left_out(name, options, moments, tmp_path):
+    source, output = rain_around(name, tmp_path), tmp_path / "a.uf"
+    radar = window(source, options, moments)
+    assert radar.volumes[DZ] == [(1, 12, 20), (2, 6, 30)]
+    assert radar.said.count("warning: segment 1 is left out") == 1
+    assert window(scan(name), options, moments).volumes is None
+
+    converter = built("bindings/rsl/scan_to_uf")
+    command = [converter, source, output, moments, options]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert done.stdout.split() == [str(output)] and "segment 1 is left out" in done.stderr
+    assert subprocess.run([converter, scan(name), *command[2:]], capture_output=True).returncode
