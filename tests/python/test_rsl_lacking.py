@@ -61,3 +61,18 @@ def test_a_segment_that_lacks_what_is_needed_is_left_out(name, options, moments,
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert done.stdout.split() == [str(output)] and "segment 1 is left out" in done.stderr
     assert subprocess.run([converter, scan(name), *command[2:]], capture_output=True).returncode
+
+
+def test_a_window_that_begins_in_lost_rays_tells_of_them(tmp_path):
+    """Rays 60 to 119 are lost, at one a second. Junk at the end is the damage that is found first."""
+    recording = Recording(START + 0.5, rate=1).add(np.full((60, 4), 10.0))
+    recording.add(np.full((60, 4), 20.0), per_block=60)
+    recording.data[-6] ^= 1
+    recording.add(np.full((60, 4), 30.0)).data += b"junk" * 50
+    source = recording.save(tmp_path / "a.scan")
+
+    clear = window(source, "", "Z", START + 130, START + 150)
+    assert clear.volumes == {DZ: [(1, 20, 30)]} and clear.said.count("damaged:") == 1
+    for end, volumes in (150, {DZ: [(1, 30, 30)]}), (110, None):
+        radar = window(source, "", "Z", START + 90, START + end)
+        assert radar.volumes == volumes and radar.said.count("damaged:") == 2
