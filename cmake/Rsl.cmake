@@ -25,16 +25,33 @@ function(locate_rsl)
     set(last_RSL_LIBRARY "${RSL_LIBRARY}" CACHE INTERNAL "")
 endfunction()
 
-# Sets rsl_libraries to the given ones if a program links with them, and otherwise to nothing.
-function(try_rsl_libraries header)
-    set(CMAKE_REQUIRED_LIBRARIES ${ARGN} ${RSL_EXTRA_LIBRARIES} m)
+# Sets `linking` to the given libraries if a program that calls `symbol` links with them, and otherwise
+# to nothing.
+function(try_rsl_libraries linking symbol header)
+    set(CMAKE_REQUIRED_LIBRARIES ${ARGN})
     unset(rsl_links CACHE)
-    check_symbol_exists(RSL_radar_to_uf "${header}" rsl_links)
+    check_symbol_exists(${symbol} "${header}" rsl_links)
     if(rsl_links)
-        set(rsl_libraries ${CMAKE_REQUIRED_LIBRARIES} PARENT_SCOPE)
+        set(${linking} ${ARGN} PARENT_SCOPE)
     else()
-        set(rsl_libraries "" PARENT_SCOPE)
+        set(${linking} "" PARENT_SCOPE)
     endif()
+endfunction()
+
+# RSL_anyformat_to_radar brings in the Lassen reader, whose XDR functions have moved from glibc to
+# libtirpc. The rest of the adapter does without.
+function(add_libraries_of_all_readers header)
+    foreach(extra "" tirpc)
+        try_rsl_libraries(all RSL_anyformat_to_radar "${header}" ${rsl_libraries} ${extra})
+        if(all)
+            set(rsl_libraries ${all} PARENT_SCOPE)
+            set(rsl_readers_link TRUE CACHE INTERNAL "")
+            return()
+        endif()
+    endforeach()
+    set(rsl_readers_link FALSE CACHE INTERNAL "")
+    message(STATUS "RSL_anyformat_to_radar does not link, so neither will gscan_anyformat_to_radar. "
+        "Install libtirpc's development files, or list what else it needs in -DRSL_EXTRA_LIBRARIES")
 endfunction()
 
 function(find_rsl obstacle)
@@ -63,7 +80,8 @@ function(find_rsl obstacle)
         endif()
     endforeach()
 
-    try_rsl_libraries("${header}" "${RSL_LIBRARY}")
+    set(others ${RSL_EXTRA_LIBRARIES} m)
+    try_rsl_libraries(rsl_libraries RSL_radar_to_uf "${header}" "${RSL_LIBRARY}" ${others})
 
     # conda-forge's shared library needs a yylex that nobody defines. Its static one works.
     get_filename_component(folder "${RSL_LIBRARY}" DIRECTORY)
@@ -72,10 +90,12 @@ function(find_rsl obstacle)
         if(EXISTS "${folder}/libz.a")
             set(zlib "${folder}/libz.a")
         endif()
-        try_rsl_libraries("${header}" "${folder}/librsl.a" "${zlib}")
+        try_rsl_libraries(rsl_libraries RSL_radar_to_uf "${header}" "${folder}/librsl.a" "${zlib}" ${others})
     endif()
 
-    if(NOT rsl_libraries)
+    if(rsl_libraries)
+        add_libraries_of_all_readers("${header}")
+    else()
         set(${obstacle} "${RSL_LIBRARY} does not link (-DRSL_EXTRA_LIBRARIES lists what else it needs)" PARENT_SCOPE)
     endif()
     set(rsl_libraries ${rsl_libraries} PARENT_SCOPE)

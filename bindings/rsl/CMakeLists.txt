@@ -1,4 +1,4 @@
-add_library(gamicscan_rsl STATIC gamicscan_rsl.c headers.c job.c segments.c slots.c volumes.c)
+add_library(gamicscan_rsl STATIC ${rsl_sources})
 add_library(gamicscan::rsl ALIAS gamicscan_rsl)
 set_target_properties(gamicscan_rsl PROPERTIES
     EXPORT_NAME rsl POSITION_INDEPENDENT_CODE ON PUBLIC_HEADER gamicscan_rsl.h)

@@ -1,15 +1,26 @@
 #include "job.h"
 
+#include <math.h>
 #include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { LONGEST_LINE = 8192 };
+
+int gscan_rsl_has_window(const Job *job) { return isfinite(job->start) || isfinite(job->end); }
 
 int32_t gscan_rsl_say(const Job *job, int32_t status, const char *format, ...) {
-    (void)job;
+    char line[LONGEST_LINE];
     va_list arguments;
     va_start(arguments, format);
-    fputs("gamicscan: ", stderr);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
+    vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
+
+    const char *variable = job->options_variable;
+    if (variable && (strstr(line, "option") || (status < 0 && getenv(variable))))
+        fprintf(stderr, "gamicscan: %s (options come from the environment variable %s)\n", line, variable);
+    else
+        fprintf(stderr, "gamicscan: %s\n", line);
     return status;
 }
 

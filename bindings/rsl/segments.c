@@ -1,6 +1,5 @@
 #include "segments.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "slots.h"
@@ -60,7 +59,7 @@ static int32_t try_decoding(const Job *job, const Segment *segment) {
     double first_gate;
     float no_values;
     for (int slot = 0; slot < GSCAN_RSL_SLOT_COUNT; slot++)
-        if (segment->slots >> slot & 1)
+        if ((segment->slots & ~job->skipped_slots) >> slot & 1)
             TRY(gscan_read_moments(job->reader, segment->index, gscan_rsl_slots[slot].moment, 0, 0, &no_values, 0));
     return gscan_get_double(job->reader, segment->index, "first_gate", 0, &first_gate);
 }
@@ -74,8 +73,7 @@ int32_t gscan_rsl_look_at(Job *job, int64_t index, Segment *segment) {
         return leave_out(job, segment, gscan_last_error(), "");
     }
     /* Damage elsewhere in the file must not hide that a time window lacks rays. */
-    int is_window = isfinite(job->start) || isfinite(job->end);
-    TRY(gscan_rsl_checked_as(job, status, is_window ? DAMAGE_IN_WINDOW : DAMAGE));
+    TRY(gscan_rsl_checked_as(job, status, gscan_rsl_has_window(job) ? DAMAGE_IN_WINDOW : DAMAGE));
     if (segment->ray_count == 0) return GSCAN_OK;
 
     TRY(choose_slots(job, segment));
