@@ -64,7 +64,7 @@ def test_a_segment_that_lacks_what_is_needed_is_left_out(name, options, moments,
 
 
 def test_a_window_that_begins_in_lost_rays_tells_of_them(tmp_path):
-    """Rays 60 to 119 are lost, at one a second. Junk at the end is the damage that is found first."""
+    """Rays 60 to 119 are lost, at one a second. Junk at the end is found first."""
     recording = Recording(START + 0.5, rate=1).add(np.full((60, 4), 10.0))
     recording.add(np.full((60, 4), 20.0), per_block=60)
     recording.data[-6] ^= 1
