@@ -524,7 +524,8 @@ int64_t gscan_segment_count(const struct gscan_reader *reader);
  * The keys are the parameter fields as stored, such as "u64HighPrf" and "usAGC", and these:
  * ray_count, gate_count, data_format, gate_spacing (m), first_gate (m, its centre), nyquist (m/s),
  * wavelength (m), prf (Hz), pulse_width (s), latitude, longitude (degrees), altitude (m),
- * position_known (0 if the position is unset or impossible), and unfolded (the option `unfold`).
+ * position_known (0 if the position is unset or impossible), unfolded (the option `unfold`), and
+ * dbz0 (dBZ, the noise at 1 km; NaN if it is unset or implausible).
  * One that cannot be derived gives GSCAN_E_NO_VALUE. ray_count is 0 if rays cannot be decoded.
  */
 int32_t gscan_get_double(const struct gscan_reader *reader,

@@ -9,9 +9,10 @@ use crate::format::choices::{
     Choice, Clock, Encoding, LengthRule, Order, ParamsLayout, ScanType, TimeMarks, WholeFile,
     Wrapper,
 };
-use crate::format::derived::Overrides;
+use crate::format::derived::{Overrides, PULSE_SETTINGS};
 use crate::format::layout::{GATE_CEILING, GivenLayout, LONGEST_HEADER};
 use crate::format::moment::DataFormat;
+use crate::format::noise::GivenCalibration;
 use crate::format::ray::RAY_HEADER_SIZE;
 use crate::format::ray_field::GivenAngles;
 use crate::format::site::{ALTITUDES, GivenSite, LATITUDES, LONGITUDES};
@@ -133,9 +134,11 @@ options! {
     "Values" {
         "unfold" "0, 1" "1 unfolds (dealiases) V of vertical rays. Default 0"
             unfold = flag;
-        "min_snr" "dB" "A gate with a lower SNR, or none, has no data in any moment. Off by default"
+        "min_snr" "dB" "A gate with a lower SNR, or none, has no data in any moment. Formats 1 and 6 get SNR from the calibration dbz0. Off by default"
             thresholds.snr = |text| real(text, DECIBELS);
-        "min_z_1km" "dBZ" "The same for Z less 20 log10(range / 1 km), which is SNR up to a constant. Off by default"
+        "dbz0" "dBZ, four such separated by /, or dCalibRef" "The calibration: Z at 1 km of an echo as strong as the noise, for all pulse settings or for each of 0 to 3. Default dCalibRef, the stored one"
+            derived.dbz0 = calibration;
+        "min_z_1km" "dBZ" "Like min_snr, for Z less 20 log10(range / 1 km), which is SNR up to a constant. Off by default"
             thresholds.z_at_1_km = |text| real(text, DECIBELS);
         "flip_velocity" "0, 1" "1 reverses the sign of V. Default 0"
             flip_velocity = flag;
@@ -266,6 +269,21 @@ fn real(text: &str, range: RangeInclusive<f64>) -> Parsed<f64> {
 
 fn positive(text: &str) -> Parsed<f64> {
     real(text, 1e-3..=1e6)
+}
+
+fn calibration(text: &str) -> Parsed<GivenCalibration> {
+    if text.eq_ignore_ascii_case("dCalibRef") {
+        return Ok(GivenCalibration::Stored);
+    }
+    let expected = |number: String| {
+        format!("{number}, or {PULSE_SETTINGS} of them separated by /, one for each pulse setting")
+    };
+    if !text.contains('/') {
+        return real(text, DECIBELS).map(GivenCalibration::ForAllSettings).map_err(expected);
+    }
+    let each: Parsed<Vec<_>> = text.split('/').map(|part| real(part.trim(), DECIBELS)).collect();
+    let each = each.and_then(|each| each.try_into().map_err(|_| "one number".into()));
+    each.map(GivenCalibration::BySetting).map_err(expected)
 }
 
 /// From 0 up to 360, like the azimuths of a file.

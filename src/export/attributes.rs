@@ -1,5 +1,6 @@
 //! Attributes, and those of an exported file as a whole.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use super::contents::Condition;
@@ -160,6 +161,15 @@ fn options_given(options: &Options) -> Option<String> {
     (!pairs.is_empty()).then(|| format!("Options given: {}", pairs.join(",")))
 }
 
+/// The calibrations by which `min_snr` works out SNR, if it does.
+fn calibrations_used(reader: &Reader) -> Option<String> {
+    let spelled: BTreeSet<String> = (reader.calibrations_in_use())
+        .map(|(setting, dbz0)| format!("pulse setting {setting} has dbz0={}", dbz0 as f32))
+        .collect();
+    let spelled = Vec::from_iter(spelled).join(", ");
+    (!spelled.is_empty()).then(|| format!("SNR is worked out from reflectivity: {spelled}"))
+}
+
 /// The `history` attribute: how the file was read, the options given, its notes and its damage,
 /// one a line.
 pub fn history(reader: &Reader) -> Result<String> {
@@ -172,6 +182,7 @@ pub fn history(reader: &Reader) -> Result<String> {
 
     let mut lines = vec![format!("Read by gamicscan {version} as {}", readings.join(", "))];
     lines.extend(options_given(reader.options()));
+    lines.extend(calibrations_used(reader));
     lines.extend(reader.options().unfold.then(|| UNFOLDED.into()));
     lines.extend(reader.notes()?);
     lines.extend(reader.damage_summary().map(|summary| format!("The input is damaged: {summary}")));

@@ -2,6 +2,7 @@
 
 use super::choices::{Basis, Decided, PulseWidthUnit, RangeStep, WavelengthUnit, WidthScale};
 use super::moment::Moment;
+use super::noise::GivenCalibration;
 use super::param_table::field;
 use super::params::Params;
 use super::quantity::Scaling;
@@ -9,6 +10,9 @@ use crate::error::{Result, error};
 
 /// In metres: all that a unit set by its option may give.
 const WAVELENGTHS: std::ops::Range<f64> = 1e-4..100.0;
+
+/// The processor keeps a pulse width and a calibration for each.
+pub const PULSE_SETTINGS: usize = field::dPulseWidth.count;
 
 /// Options that replace what would be derived.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +23,7 @@ pub struct Overrides {
     pub range_step: Option<RangeStep>,
     pub wavelength_unit: Option<WavelengthUnit>,
     pub pulse_width_unit: Option<PulseWidthUnit>,
+    pub dbz0: Option<GivenCalibration>,
 }
 
 #[derive(Clone, Copy)]
@@ -173,12 +178,18 @@ impl Derived<'_> {
         Ok(start + (gate as f64 + 0.5) * self.gate_spacing()?)
     }
 
+    /// Which of the [`PULSE_SETTINGS`] is in use.
+    pub(super) fn pulse_setting(self) -> Result<usize> {
+        self.params.ensure_known(field::ucPulseWidth)?;
+        match self.params.unsigned(field::ucPulseWidth) as usize {
+            index @ ..PULSE_SETTINGS => Ok(index),
+            index => Err(error!(NoValue, "ucPulseWidth is {index}, and only 0 to 3 are described")),
+        }
+    }
+
     fn stored_pulse_width(self) -> Result<f64> {
         self.params.ensure_known(field::dPulseWidth)?;
-        let index = self.params.unsigned(field::ucPulseWidth) as usize;
-        if index >= field::dPulseWidth.count {
-            return Err(error!(NoValue, "ucPulseWidth is {index}, and only 0 to 3 are described"));
-        }
+        let index = self.pulse_setting()?;
         match self.params.element(field::dPulseWidth, index).to_f64() {
             width if (1e-12..1e6).contains(&width) => Ok(width),
             width => {

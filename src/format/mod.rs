@@ -8,6 +8,7 @@ pub mod field;
 pub mod header;
 pub mod layout;
 pub mod moment;
+pub mod noise;
 pub mod param_table;
 pub mod params;
 pub mod quantity;

@@ -57,6 +57,8 @@ const DERIVED: &[(&str, &str, Getter)] = &[
     ("wavelength", "m", Getter::Double(|segment| segment.wavelength())),
     ("prf", "Hz", Getter::Double(|segment| segment.prf())),
     ("pulse_width", "s", Getter::Double(|segment| segment.pulse_width())),
+    // Not a failure where it is unknown, since programs read every key of uncalibrated files too.
+    ("dbz0", "dBZ", Getter::Double(|segment| Ok(segment.dbz0().unwrap_or(f64::NAN)))),
     ("latitude", "degrees", Getter::Double(|segment| segment.latitude())),
     ("longitude", "degrees", Getter::Double(|segment| segment.longitude())),
     ("altitude", "m", Getter::Double(|segment| segment.altitude())),

@@ -8,6 +8,8 @@ use crate::archive::inflate::Keep;
 use crate::error::Result;
 use crate::format::choices::{Basis, Choice, Decided};
 use crate::format::header::Content;
+use crate::format::noise::GivenCalibration;
+use crate::format::param_table::field;
 use crate::format::text::bite_encoding;
 use crate::names::find_named;
 
@@ -17,7 +19,7 @@ use crate::names::find_named;
 pub struct Reading {
     /// The name of the option that overrides it.
     pub name: &'static str,
-    /// A value of that option, or `mixed` where the file's blocks differ.
+    /// A value of that option, `mixed` where the file's blocks differ, or `given` for numbers.
     pub value: &'static str,
     /// How it was arrived at.
     pub basis: Basis,
@@ -90,6 +92,7 @@ const READINGS: &[(&str, Probe)] = &[
         let scales = with_width.map(|each| each.derived().width_scale());
         Ok(combine(scales, reader.options().derived.width_scale))
     }),
+    ("dbz0", |reader| Ok(reader.calibration())),
 ];
 
 /// The name of every [`Reading`].
@@ -138,6 +141,17 @@ impl Reader {
             sign.basis = Basis::Detected;
         }
         Ok(sign)
+    }
+
+    /// No source says that `dCalibRef` is the calibration, and no file can show it.
+    fn calibration(&self) -> Spelled {
+        let is_used = self.calibrations_in_use().next().is_some();
+        let forced = self.options().derived.dbz0.map(|given| match given {
+            GivenCalibration::Stored => field::dCalibRef.name,
+            _ => "given",
+        });
+        let basis = if is_used { Basis::Assumed } else { Basis::Unused };
+        Decided::new(field::dCalibRef.name, basis).unless_forced(forced)
     }
 
     /// Each text is decoded on its own evidence; this sums up the first few.

@@ -1,38 +1,90 @@
-//! The thresholds that the options set for a segment.
+//! The thresholds that the options set for a segment, and the calibration that they may go by.
 
+use super::Reader;
 use super::segment::Segment;
 use crate::error::{Result, error};
-use crate::format::threshold::{Threshold, z_at_range};
-use crate::memory::{collect, filled};
+use crate::format::noise::Level;
+use crate::format::param_table::field;
+use crate::format::threshold::Threshold;
+
+impl Reader {
+    /// The pulse setting and `dbz0` of each segment whose rays `min_snr` judges by that.
+    pub(crate) fn calibrations_in_use(&self) -> impl Iterator<Item = (u64, f64)> {
+        let judged =
+            self.segments().filter(|each| each.ray_count() > 0 && each.needs_noise_level());
+        judged.filter_map(|segment| {
+            let level = segment.derived().noise_level().ok()?;
+            Some((segment.entry().params.unsigned(field::ucPulseWidth), level.dbz_at_1_km))
+        })
+    }
+}
 
 impl Segment<'_> {
-    /// Fails if its format lacks a moment that one of them goes by.
-    pub(super) fn thresholds(&self) -> Result<Vec<Threshold>> {
-        let given = self.reader.options().thresholds;
-        let mut thresholds = Vec::new();
-        if let Some(snr) = given.snr {
-            let least = filled(snr as f32, self.gate_count()?)?;
-            thresholds.push(self.threshold("min_snr", "SNR", least)?);
-        }
-        if let Some(dbz) = given.z_at_1_km {
-            let least = self.ranges()?.into_iter().map(|range| z_at_range(dbz, range) as f32);
-            thresholds.push(self.threshold("min_z_1km", "Z", collect(least)?)?);
-        }
-        Ok(thresholds)
+    /// The calibration: the reflectivity at 1 km of an echo as strong as the noise, in dBZ.
+    ///
+    /// Fails with [`ErrorKind::NoValue`](crate::ErrorKind::NoValue) if it is unset or implausible.
+    /// The key `dbz0` is then NaN.
+    pub fn dbz0(&self) -> Result<f64> {
+        self.derived().dbz0()
     }
 
-    fn threshold(&self, option: &str, name: &str, least: Vec<f32>) -> Result<Threshold> {
-        let Ok(moment) = self.moment(name) else {
-            let remedy = match self.moment("Z") {
-                Ok(_) => "the option min_z_1km does the same by Z",
-                Err(_) => "read it without that option",
-            };
+    /// Fails if it lacks a moment or the calibration that one of them goes by.
+    pub(super) fn thresholds(&self) -> Result<Vec<Threshold>> {
+        let given = self.reader.options().thresholds;
+        let by_snr = given.snr.map(|snr| self.snr_threshold(snr));
+        let by_z = given.z_at_1_km.map(|dbz_at_1_km| {
+            self.ensure_moment_for("min_z_1km", "Z")?;
+            self.reflectivity_threshold("Z", Level { dbz_at_1_km, gas_attenuation: 0.0 })
+        });
+        by_snr.into_iter().chain(by_z).collect()
+    }
+
+    fn needs_noise_level(&self) -> bool {
+        let given = self.reader.options().thresholds;
+        self.layout().is_ok_and(|layout| given.need_noise_level(layout.format))
+    }
+
+    fn snr_threshold(&self, snr: f64) -> Result<Threshold> {
+        if self.needs_noise_level() {
+            return self.reflectivity_threshold("UZ", self.noise_level()?.raised_by(snr));
+        }
+        self.ensure_moment_for("min_snr", "SNR")?;
+        let least = std::iter::repeat_n(snr, self.gate_count()?);
+        Threshold::new([self.moment("SNR")?; 2], self.scale("SNR")?, least)
+    }
+
+    /// Goes by the moment `name`, and by Z where a gate lacks it.
+    fn reflectivity_threshold(&self, name: &str, least: Level) -> Result<Threshold> {
+        let least = self.ranges()?.into_iter().map(|range| least.at(range));
+        Threshold::new([self.moment(name)?, self.moment("Z")?], self.scale(name)?, least)
+    }
+
+    fn noise_level(&self) -> Result<Level> {
+        if self.reader.index().summary.joined_records > 0 {
             return Err(error!(
                 NoValue,
-                "data format {} has no {name} for the option {option} to go by; {remedy}",
-                self.data_format()
+                "min_snr goes by the calibration (dbz0) of each setting, and join=1 keeps only \
+                 the first; leave join=1 out, or use min_z_1km"
             ));
-        };
-        Ok(Threshold { moment, value_of: self.masked(name)?, least })
+        }
+        self.derived().noise_level().map_err(|cause| {
+            error!(
+                NoValue,
+                "data format {} has no SNR, and min_snr cannot work it out because {cause}; \
+                 the option min_z_1km needs no calibration",
+                self.data_format()
+            )
+        })
+    }
+
+    fn ensure_moment_for(&self, option: &str, name: &str) -> Result<()> {
+        self.moment(name).map(drop).map_err(|_| {
+            error!(
+                NoValue,
+                "data format {} has no {name} for the option {option} to go by; read it without \
+                 that option",
+                self.data_format()
+            )
+        })
     }
 }

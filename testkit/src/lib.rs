@@ -3,6 +3,7 @@
 //! It shares no code or tables with the library, so that it can serve as the tests' oracle.
 
 pub mod acquisition;
+pub mod calibration;
 pub mod cargo;
 pub mod dialect;
 pub mod expected;

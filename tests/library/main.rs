@@ -22,6 +22,7 @@ mod layouts;
 mod limits;
 mod means;
 mod moments;
+mod noise_level;
 mod options;
 mod power_cuts;
 mod raw_data;
