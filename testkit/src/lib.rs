@@ -5,6 +5,7 @@
 pub mod acquisition;
 pub mod calibration;
 pub mod cargo;
+pub mod changing_storm;
 pub mod dialect;
 pub mod expected;
 pub mod growth;
@@ -13,6 +14,7 @@ pub mod receiver;
 pub mod scenarios;
 pub mod settings;
 pub mod skip;
+mod squall;
 pub mod storm;
 pub mod streams;
 pub mod writer;

@@ -23,6 +23,15 @@ pub enum Truth {
 }
 
 impl Truth {
+    /// Where `receiver` looks at weather with this Z, V and W.
+    pub(crate) fn of([dbz, up, _]: [f64; 3], receiver: &Receiver, height: f64) -> Self {
+        match receiver.margin(dbz, height) {
+            CLEAR_MARGIN.. => Self::Echo(up),
+            ..LOST_MARGIN if height > CLUTTER_TOP => Self::Noise,
+            _ => Self::Mixed,
+        }
+    }
+
     pub fn velocity(self) -> Option<f64> {
         if let Self::Echo(up) = self { Some(up) } else { None }
     }
@@ -64,12 +73,8 @@ impl RawStorm {
         let mut counts = vec![0; moments.len() * gates];
         for gate in 0..gates {
             let height = (gate as f64 + 0.5) * settings.spacing;
-            let echo @ [dbz, up, _] = weather(phase, height, self.draughts);
-            truth.push(match receiver.margin(dbz, height) {
-                CLEAR_MARGIN.. => Truth::Echo(up),
-                ..LOST_MARGIN if height > CLUTTER_TOP => Truth::Noise,
-                _ => Truth::Mixed,
-            });
+            let echo = weather(phase, height, self.draughts);
+            truth.push(Truth::of(echo, &receiver, height));
 
             // No clutter is filtered out, so UZ is Z and CCOR is 0.
             let Measured { z, v, w, sqi, snr } = receiver.measure(echo, height, rng);

@@ -9,6 +9,9 @@ const MELTING_HEIGHT: f64 = 3200.0;
 pub(crate) const SAMPLE_RAYS: usize = 900;
 pub(crate) const SAMPLE_RAYS_PER_BLOCK: usize = 30;
 const SAMPLE_GATES: u64 = 200;
+/// The self-test text of every bundled sample.
+pub(crate) const SIMULATION_NOTICE: &[u8] =
+    b"SIMULATED DATA: no radar recorded this file.\nTransmitter OK\nMagnetron 41 \xb0C";
 
 /// How fast the air moves at the core of the cell, in m/s: up in its snow, and down in its rain.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +25,7 @@ impl Draughts {
     pub const STRONG: Self = Self { up: 14.0, down: 5.0 };
 }
 
-fn bell(distance: f64, width: f64) -> f64 {
+pub(crate) fn bell(distance: f64, width: f64) -> f64 {
     (-(distance / width).powi(2)).exp()
 }
 
@@ -106,10 +109,7 @@ pub(crate) fn begin_sample(prf: u64) -> Writer {
     let mut writer = Writer::new(Default::default());
     writer.rays_per_second = 0.5;
     writer.params(&Settings { prf, ..Settings::new(1, SAMPLE_GATES) });
-    writer.block(
-        3,
-        b"SIMULATED DATA: no radar recorded this file.\nTransmitter OK\nMagnetron 41 \xb0C",
-    );
+    writer.block(3, SIMULATION_NOTICE);
     writer
 }
 

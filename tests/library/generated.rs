@@ -122,7 +122,8 @@ fn the_reference_page_is_current() {
 
 #[test]
 fn the_samples_are_small_and_say_that_they_are_simulated() {
-    for path in ["samples/simulated_storm.scan", "samples/folded_storm.scan"] {
+    for path in ["samples/simulated_storm.scan", "samples/folded_storm.scan", "samples/storm.scan"]
+    {
         let reader = gamicscan::Reader::open(path).unwrap();
         assert!(reader.file_size() < 1_000_000 && reader.verify().unwrap().warning.is_none());
         assert!(reader.block_text(1).unwrap().value.starts_with("SIMULATED"));

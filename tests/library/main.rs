@@ -28,6 +28,7 @@ mod power_cuts;
 mod raw_data;
 mod repeats;
 mod site;
+mod storm_sample;
 mod streams;
 mod support;
 mod sweeps;
