@@ -5,10 +5,12 @@ use std::ops::{Range, RangeInclusive};
 use super::direction::{Direction, turn};
 use super::time::{SECOND, microseconds};
 use crate::error::{Result, error};
-use crate::memory::push;
+use crate::memory::{push, with_capacity};
 
 /// In seconds: from less than any ray lasts to more than any recording does.
 const LENGTHS: RangeInclusive<f64> = 1e-3..=1e9;
+/// A longer run is cut, so that a count of its rays fits in 32 bits.
+const LONGEST_RUN: u64 = u32::MAX as u64;
 
 /// One interval of [`Means`](crate::Means).
 #[derive(Clone, Debug, PartialEq)]
@@ -20,7 +22,8 @@ pub struct Interval {
     pub start_time: f64,
     /// Its end, which is the first time that is not in it.
     pub end_time: f64,
-    /// The number of rays that count; never 0.
+    /// The number of rays that count. Only on a grid can it be 0, and then the segment and the
+    /// angles are those of the interval before.
     pub ray_count: u64,
     /// The pulses of all those rays, unless the file does not give them or they are too many.
     pub n_samples: Option<i32>,
@@ -47,7 +50,7 @@ pub struct Ray {
 pub struct Run {
     /// Counts intervals from 1970.
     number: i64,
-    /// Counts those that have rays.
+    /// Its place among the intervals.
     pub interval: usize,
     pub segment: usize,
     pub rays: Range<u64>,
@@ -76,12 +79,11 @@ impl Run {
 pub struct Sorter {
     length: i64,
     bounds: Range<i64>,
-    longest_run: u64,
     runs: Vec<Run>,
 }
 
 impl Sorter {
-    pub fn new(seconds: f64, bounds: &Range<f64>, longest_run: u64) -> Result<Self> {
+    pub fn new(seconds: f64, bounds: &Range<f64>) -> Result<Self> {
         if !LENGTHS.contains(&seconds) {
             let (shortest, longest) = LENGTHS.into_inner();
             return Err(error!(
@@ -90,7 +92,7 @@ impl Sorter {
             ));
         }
         let bounds = microseconds(bounds.start)..microseconds(bounds.end);
-        Ok(Self { length: microseconds(seconds), bounds, longest_run, runs: Vec::new() })
+        Ok(Self { length: microseconds(seconds), bounds, runs: Vec::new() })
     }
 
     /// Adds the next ray of the file, unless it is out of bounds.
@@ -102,7 +104,7 @@ impl Sorter {
         let number = time.div_euclid(self.length);
         if let Some(run) = self.runs.last_mut()
             && (run.number, run.segment, run.rays.end) == (number, ray.segment, ray.index)
-            && run.ray_count() < self.longest_run
+            && run.ray_count() < LONGEST_RUN
         {
             run.rays.end += 1;
             run.turns += turn(run.first_azimuth, ray.azimuth);
@@ -122,9 +124,8 @@ impl Sorter {
         push(&mut self.runs, run)
     }
 
-    /// The intervals in order of time, and their runs in that order. If `aim_matters`, an
-    /// interval keeps only the runs that point like its main segment.
-    pub fn finish(mut self, aim_matters: bool) -> Result<(Vec<Interval>, Vec<Run>)> {
+    /// If `aim_matters`, an interval keeps only the runs that point like its main segment.
+    pub fn finish(mut self, aim_matters: bool) -> Result<Sorted> {
         self.runs.sort_unstable_by_key(|run| (run.number, run.segment, run.rays.start));
         let (mut intervals, mut kept) = (Vec::new(), Vec::new());
         for runs in self.runs.chunk_by(|one, next| one.number == next.number) {
@@ -140,8 +141,52 @@ impl Sorter {
             }
             push(&mut intervals, interval_of(&kept[first..], main, self.length))?;
         }
-        Ok((intervals, kept))
+        Ok(Sorted { intervals, runs: kept, length: self.length })
     }
+}
+
+/// Intervals in order of time, and their runs in that order.
+pub struct Sorted {
+    pub intervals: Vec<Interval>,
+    pub runs: Vec<Run>,
+    length: i64,
+}
+
+impl Sorted {
+    /// The number of intervals after [`Self::fill_gaps`].
+    pub fn count_with_gaps(&self) -> u64 {
+        let ends = self.runs.first().zip(self.runs.last());
+        ends.map_or(0, |(first, last)| last.number.abs_diff(first.number) + 1)
+    }
+
+    /// Adds the intervals without rays that lie between the others.
+    pub fn fill_gaps(&mut self) -> Result<()> {
+        let mut all: Vec<Interval> = with_capacity(self.count_with_gaps() as usize)?;
+        let first_number = self.runs.first().map_or(0, |run| run.number);
+        for runs in self.runs.chunk_by_mut(|one, next| one.number == next.number) {
+            for number in first_number + all.len() as i64..runs[0].number {
+                let [start_time, time, end_time] = times_of(number, self.length);
+                let before = all[all.len() - 1].clone();
+                all.push(Interval {
+                    start_time,
+                    time,
+                    end_time,
+                    ray_count: 0,
+                    n_samples: Some(0),
+                    ..before
+                });
+            }
+            all.push(self.intervals[runs[0].interval].clone());
+            runs.iter_mut().for_each(|run| run.interval = all.len() - 1);
+        }
+        self.intervals = all;
+        Ok(())
+    }
+}
+
+/// The start, the middle and the end of an interval, in seconds.
+fn times_of(number: i64, length: i64) -> [f64; 3] {
+    [0.0, 0.5, 1.0].map(|share| (number as f64 + share) * length as f64 / SECOND as f64)
 }
 
 fn rays_in(runs: &[Run]) -> u64 {
@@ -156,11 +201,11 @@ fn interval_of(runs: &[Run], main: &Run, length: i64) -> Interval {
     let pulses = runs.iter().try_fold(0_u64, |sum, run| {
         sum.checked_add(run.pulses_per_ray?.checked_mul(run.ray_count())?)
     });
-    let time_at = |share: f64| (main.number as f64 + share) * length as f64 / SECOND as f64;
+    let [start_time, time, end_time] = times_of(main.number, length);
     Interval {
-        time: time_at(0.5),
-        start_time: time_at(0.0),
-        end_time: time_at(1.0),
+        time,
+        start_time,
+        end_time,
         ray_count,
         n_samples: pulses.and_then(|pulses| pulses.try_into().ok()),
         segment: main.segment,

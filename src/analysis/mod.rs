@@ -1,5 +1,6 @@
 //! What is worked out from rays: functions of plain slices, with no reader, lock or I/O.
 
+pub mod cells;
 pub mod direction;
 pub mod intervals;
 pub mod means;

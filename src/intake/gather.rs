@@ -14,7 +14,7 @@ use crate::memory::collect;
 use crate::sync::lock;
 
 /// Where the next rays of a read are.
-enum Place {
+pub(super) enum Place {
     Cache(Arc<Batch>),
     File(Span),
 }
@@ -30,9 +30,9 @@ impl Place {
 
 /// What one thread uses again from batch to batch.
 #[derive(Default)]
-struct Scratch {
+pub(super) struct Scratch {
     loader: Option<Loader>,
-    buffer: Vec<u8>,
+    pub buffer: Vec<u8>,
 }
 
 /// The part of a read that has not been handed out yet.
@@ -118,7 +118,7 @@ impl Intake {
     }
 
     /// Each piece of a block counts as a block.
-    fn plan(&self, rays: Range<u64>) -> Result<(Workload, Claim)> {
+    pub(super) fn plan(&self, rays: Range<u64>) -> Result<(Workload, Claim)> {
         let index = &self.archive.index;
         let mut load = Workload::default();
         for block in index.blocks[index.blocks_of(&rays)].iter().filter(|block| block.ray_count > 0)
@@ -139,7 +139,7 @@ impl Intake {
     }
 
     /// Where the first of `rays` is, unless there are none.
-    fn place_of(&self, rays: Range<u64>) -> Result<Option<Place>> {
+    pub(super) fn place_of(&self, rays: Range<u64>) -> Result<Option<Place>> {
         let cache = lock(&self.cache);
         if let Some(batch) = cache.holding(rays.start).filter(|_| !rays.is_empty()) {
             return Ok(Some(Place::Cache(Arc::clone(batch))));
@@ -149,7 +149,12 @@ impl Intake {
     }
 
     /// The one way in which ray blocks are inflated, so that the log misses none.
-    fn fetch(&self, place: Place, claim: &Claim, scratch: &mut Scratch) -> Result<Arc<Batch>> {
+    pub(super) fn fetch(
+        &self,
+        place: Place,
+        claim: &Claim,
+        scratch: &mut Scratch,
+    ) -> Result<Arc<Batch>> {
         let span = match place {
             Place::File(span) => span,
             Place::Cache(batch) => {

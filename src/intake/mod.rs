@@ -3,6 +3,7 @@
 //! All that is kept here depends on nothing but the file and the options.
 
 mod cache;
+pub mod cursor;
 mod gather;
 pub mod headers;
 mod probe;

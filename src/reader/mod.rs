@@ -7,7 +7,6 @@ pub mod groups;
 pub mod instrument;
 pub mod keys;
 pub mod means;
-mod means_cache;
 pub mod moments;
 mod notes;
 mod rays;
@@ -24,7 +23,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
-use self::means_cache::MeansCache;
+use self::means::MeansCache;
 use self::segment::Segment;
 use self::velocity::Findings;
 use crate::analysis::sweeps::Pointing;

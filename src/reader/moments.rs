@@ -68,7 +68,7 @@ impl Segment<'_> {
 
     /// How [`Means`](crate::Means) averages a moment, as CF's attribute `cell_methods`.
     pub fn cell_methods(&self, name: &str) -> Result<&'static str> {
-        Ok(cell_methods(self.moment(name)?, self.is_unfolded()?))
+        Ok(cell_methods(self.moment(name)?.quantity, self.is_unfolded()?))
     }
 
     /// How the counts of a moment become its values, under the options in force.
@@ -103,26 +103,15 @@ impl Segment<'_> {
         values: &mut [impl Slot<f32>],
     ) -> Result<Checked> {
         let fill = self.reader.options().fill();
-        self.write_values(names, rays, values, fill, |name| {
-            Ok(AsValue::new(self.scale(name)?, fill))
+        let to_unfold = self.to_unfold(names)?;
+        let vertical = (!to_unfold.is_empty()).then(|| self.vertical_ray_decoder()).transpose()?;
+        let converter = |name: &str| Ok(AsValue::new(self.scale(name)?, fill));
+        self.read(names, rays, values, fill, converter, |rays, planes| {
+            vertical.as_ref().map_or(Ok(()), |vertical| vertical.unfold(rays, planes, &to_unfold))
         })
     }
 
-    /// Like [`Self::read_moments`], with NaN for no data whatever `mask` and `fill` say. For means,
-    /// V is unfolded in all of a segment or in none of it.
-    pub(crate) fn read_masked(
-        &self,
-        names: &[&str],
-        rays: Range<u64>,
-        values: &mut [f32],
-    ) -> Result<Checked> {
-        let masked = |name: &str| self.masked(name);
-        match self.is_unfolded()? {
-            true => self.write_values(names, rays, values, f32::NAN, masked),
-            false => self.read(names, rays, values, f32::NAN, masked, |_, _| Ok(())),
-        }
-    }
-
+    /// Gives NaN for no data, whatever the options `mask` and `fill` say.
     pub(super) fn masked(&self, name: &str) -> Result<AsValue> {
         let zero_is_missing = !self.moment(name)?.is_raw_signal();
         Ok(AsValue::new(Scale { zero_is_missing, ..self.scale(name)? }, f32::NAN))
@@ -133,21 +122,6 @@ impl Segment<'_> {
         let moments = self.moments_named(names)?;
         let is_unfolded = |&at: &usize| self.reader.options().unfold && moments[at].is_velocity();
         Ok((0..moments.len()).filter(is_unfolded).collect())
-    }
-
-    fn write_values(
-        &self,
-        names: &[&str],
-        rays: Range<u64>,
-        values: &mut [impl Slot<f32>],
-        blank: f32,
-        converter: impl Fn(&str) -> Result<AsValue>,
-    ) -> Result<Checked> {
-        let to_unfold = self.to_unfold(names)?;
-        let vertical = (!to_unfold.is_empty()).then(|| self.vertical_ray_decoder()).transpose()?;
-        self.read(names, rays, values, blank, converter, |rays, planes| {
-            vertical.as_ref().map_or(Ok(()), |vertical| vertical.unfold(rays, planes, &to_unfold))
-        })
     }
 
     /// Like [`Self::read_moments`], for the stored counts. Lost rays get [`NO_COUNT`].

@@ -2,16 +2,16 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::Reader;
-use super::groups::{Grouping, segment_groups};
 use crate::analysis::means::Terms;
 use crate::error::Result;
 use crate::format::moment::{Moment, Scale};
 use crate::memory::collect;
+use crate::reader::Reader;
+use crate::reader::groups::{Grouping, segment_groups};
 use crate::sync::{cached, lock};
 
 #[derive(Default)]
-pub(super) struct MeansCache {
+pub struct MeansCache {
     volumes: OnceLock<Volumes>,
     terms: Mutex<Vec<(&'static Moment, Arc<Terms>)>>,
 }

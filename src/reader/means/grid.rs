@@ -1,0 +1,242 @@
+//! Chooses the rays, the intervals and the cells of a grid.
+
+use std::ops::Range;
+
+use super::{Means, sort_rays};
+use crate::analysis::cells::Cells;
+use crate::analysis::intervals::{Run, Sorter};
+use crate::archive::batch::within;
+use crate::error::{Error, ErrorKind, Result, error};
+use crate::format::choices::ScanType;
+use crate::memory::{collect, filled, push};
+use crate::reader::segment::Segment;
+use crate::reader::{Checked, Reader, instrument};
+
+/// A week of seconds fits, and the years between a stray date and the true one do not.
+const MOST_INTERVALS: u64 = 1_000_000;
+/// Intervals times cells. Each moment of such a grid takes 400 MB.
+const MOST_VALUES: u64 = 100_000_000;
+/// Metres between two positions that count as one site.
+const SAME_SITE: f64 = 100.0;
+const METRES_PER_DEGREE: f64 = 111_195.0;
+
+/// The segments that cannot be in a grid: for each kind of cause, the first and how many there are.
+#[derive(Default)]
+struct LeftOut(Vec<(usize, Error, usize)>);
+
+impl LeftOut {
+    /// Passes `cause` on if it is no fault of the segment's, such as a lack of memory.
+    fn add(&mut self, segment: usize, cause: Error) -> Result<()> {
+        use ErrorKind::{Argument, Limit, Name, NoValue, Unsupported};
+        if !matches!(cause.kind(), Argument | Limit | Name | NoValue | Unsupported) {
+            return Err(cause);
+        }
+        match self.0.iter_mut().find(|(_, known, _)| known.kind() == cause.kind()) {
+            Some((_, _, count)) => *count += 1,
+            None => self.0.push((segment, cause, 1)),
+        }
+        Ok(())
+    }
+
+    fn sentences(&self) -> Vec<String> {
+        let sentence = |(first, cause, count): &(usize, Error, usize)| match count - 1 {
+            0 => format!("segment {first} is left out of the grid: {cause}"),
+            more => format!("segment {first} and {more} more are left out of the grid: {cause}"),
+        };
+        self.0.iter().map(sentence).collect()
+    }
+
+    /// The error for a grid without rays. What an option could supply is the most use to know.
+    fn refusal(self, damage: Option<String>) -> Error {
+        let causes = self.0.into_iter().map(|(_, cause, _)| cause);
+        let cause = causes.min_by_key(|cause| cause.kind() != ErrorKind::NoValue);
+        cause.unwrap_or_else(|| {
+            let damage = damage.map(|damage| format!("; {damage}")).unwrap_or_default();
+            error!(Range, "no usable vertical ray lies between start and end{damage}")
+        })
+    }
+}
+
+fn gates_of(segment: &Segment) -> Result<Cells> {
+    let width = segment.gate_spacing()?;
+    let lower_edge = segment.first_gate()? - width / 2.0;
+    Ok(Cells { lower_edge, width, count: segment.gate_count()? })
+}
+
+/// The vertical sweeps' share of `rays`, or why the segment cannot be in a grid.
+fn vertical_rays(segment: &Segment, rays: &Range<u64>) -> Result<Vec<Range<u64>>> {
+    let vertical = segment.sweeps()?.iter().filter(|sweep| sweep.scan_type == ScanType::Vertical);
+    let shares = vertical.map(|sweep| within(sweep.rays.clone(), rays));
+    let shares = collect(shares.filter(|share| !share.is_empty()))?;
+    if shares.is_empty() {
+        return Err(error!(
+            Argument,
+            "a grid needs a vertical antenna, and the scan type of segment {} is {}; if its angles \
+             are wrong, give the option scan_type=vertical",
+            segment.index(),
+            segment.scan_type()?.name()
+        ));
+    }
+    segment.moment("Z")?;
+    segment.thresholds()?;
+    gates_of(segment)?;
+    Ok(shares)
+}
+
+/// The segments of `runs`, each once and in file order.
+fn segments_of<'a>(reader: &'a Reader, runs: &[Run]) -> Result<Vec<Segment<'a>>> {
+    let mut has_run = filled(false, reader.segment_count())?;
+    runs.iter().for_each(|run| has_run[run.segment] = true);
+    collect(reader.segments().filter(|segment| has_run[segment.index()]))
+}
+
+/// Metres between the positions of two segments, unless only one of them has a coordinate.
+fn distance_between(one: &Segment, other: &Segment) -> Option<f64> {
+    let change = |coordinate: fn(&Segment) -> Option<f64>| match [one, other].map(coordinate) {
+        [Some(from), Some(to)] => Some(to - from),
+        [None, None] => Some(0.0),
+        _ => None,
+    };
+    let shrinkage = instrument::latitude(one).unwrap_or(0.0).to_radians().cos();
+    let north = change(instrument::latitude)? * METRES_PER_DEGREE;
+    let east = change(instrument::longitude)? * METRES_PER_DEGREE * shrinkage;
+    Some(north.hypot(east).hypot(change(instrument::altitude)?))
+}
+
+fn check_one_site(segments: &[Segment]) -> Result<()> {
+    let first = &segments[0];
+    for other in segments {
+        let difference = match distance_between(first, other) {
+            Some(metres) if metres <= SAME_SITE => continue,
+            Some(metres) => format!("their positions are {metres:.0} m apart"),
+            None => "only one of them gives its position".into(),
+        };
+        return Err(error!(
+            Argument,
+            "segments {} and {} cannot share a grid, which is of one site to within {SAME_SITE} m: \
+             {difference}; choose a start and end at one site, or give the true position with the \
+             options latitude, longitude and altitude",
+            first.index(),
+            other.index()
+        ));
+    }
+    Ok(())
+}
+
+fn check_size(intervals: u64, cells: usize, seconds: f64) -> Result<()> {
+    const SECONDS_PER_DAY: f64 = 86_400.0;
+    if intervals <= MOST_INTERVALS && intervals.saturating_mul(cells as u64) <= MOST_VALUES {
+        return Ok(());
+    }
+    Err(error!(
+        Limit,
+        "the grid would span {:.1} days, with {intervals} intervals of {cells} cells, and the limits \
+         are {MOST_INTERVALS} intervals and {MOST_VALUES} cells in all; choose a start and end, \
+         which also leaves out rays with a stray date, or longer intervals",
+        intervals as f64 * seconds / SECONDS_PER_DAY
+    ))
+}
+
+impl<'a> Means<'a> {
+    /// The means of all vertical rays on one regular grid of time and range, whatever settings
+    /// change. Only rays within `times` count, whose bounds may be infinite.
+    ///
+    /// Every interval of `seconds` from the first with rays to the last is there. The cells are the
+    /// widest gates, continued to the furthest gate; `metres` makes them wider, from the same lower
+    /// edge. Each gate counts as one sample in the cell that holds its centre. A ray does not count
+    /// in cells that it does not reach, nor for a moment that it lacks. Show the user
+    /// [`Self::left_out`].
+    ///
+    /// It fails for positions over 100 m from the first, and beyond a million intervals or a
+    /// hundred million cells in all.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use gamicscan::{Means, Reader};
+    ///
+    /// let options = "unfold=1,min_z_1km=-23".parse()?;
+    /// let reader = Reader::open_with("samples/folded_storm.scan", &options)?;
+    /// let grid = Means::on_grid(&reader, 60.0, None, f64::NEG_INFINITY..f64::INFINITY)?;
+    /// for sentence in grid.left_out() {
+    ///     eprintln!("warning: {sentence}");
+    /// }
+    ///
+    /// let (minutes, heights) = (grid.intervals(), grid.ranges()?);
+    /// let mut dbz = vec![0.0; minutes.len() * heights.len()];
+    /// if let Some(warning) = grid.read(&["Z"], 0..minutes.len(), &mut dbz)?.warning {
+    ///     eprintln!("damaged: {warning}");
+    /// }
+    /// assert_eq!(minutes.len(), 30);
+    /// # Ok::<(), gamicscan::Error>(())
+    /// ```
+    pub fn on_grid(
+        reader: &'a Reader,
+        seconds: f64,
+        metres: Option<f64>,
+        times: Range<f64>,
+    ) -> Result<Self> {
+        let mut sorter = Sorter::new(seconds, &times)?;
+        let (mut left_out, mut damage) = (LeftOut::default(), None);
+        for segment in reader.segments() {
+            if let Err(cause) = segment.check_decodable() {
+                left_out.add(segment.index(), cause)?;
+                continue;
+            }
+            let Checked { value: rays, warning } = segment.find_rays(times.start, times.end)?;
+            damage = damage.or(warning);
+            if rays.is_empty() {
+                continue;
+            }
+            match vertical_rays(&segment, &rays) {
+                Ok(shares) => shares
+                    .into_iter()
+                    .try_for_each(|share| sort_rays(segment, share, &mut sorter))?,
+                Err(cause) => left_out.add(segment.index(), cause)?,
+            }
+        }
+
+        let mut sorted = sorter.finish(false)?;
+        let segments = segments_of(reader, &sorted.runs)?;
+        if segments.is_empty() {
+            return Err(left_out.refusal(damage));
+        }
+        check_one_site(&segments)?;
+        let mut all_gates = Vec::new();
+        for segment in &segments {
+            push(&mut all_gates, gates_of(segment)?)?;
+        }
+        let cells = Cells::covering(&all_gates, metres)?;
+        check_size(sorted.count_with_gaps(), cells.count, seconds)?;
+        sorted.fill_gaps()?;
+
+        let mut left_out = left_out.sentences();
+        if let Some(lower) = all_gates.iter().position(|gates| gates.centre(0) < cells.lower_edge) {
+            left_out.push(format!(
+                "gates below {} m, which segment {} has, are left out of the grid: its cells are \
+                 the widest gates, and those begin there",
+                cells.lower_edge,
+                segments[lower].index()
+            ));
+        }
+        Ok(Self {
+            reader,
+            segments,
+            cells: Some(cells),
+            cell_count: cells.count,
+            // Every ray of a grid is vertical.
+            is_unfolded: filled(reader.options().unfold, sorted.intervals.len())?,
+            intervals: sorted.intervals,
+            runs: sorted.runs,
+            warning: damage,
+            left_out,
+        })
+    }
+
+    /// The cell in which each gate of `segment` counts, if there is one.
+    pub(super) fn cell_of_each_gate(&self, segment: &Segment) -> Result<Vec<Option<usize>>> {
+        let Some(cells) = self.cells else { return collect((0..self.cell_count).map(Some)) };
+        let gates = gates_of(segment)?;
+        collect((0..gates.count).map(|gate| cells.holding(gates.centre(gate))))
+    }
+}
