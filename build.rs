@@ -12,7 +12,7 @@ const SONAME: &str = "libgamicscan.so.1";
 const INSTALL_NAME: &str = "libgamicscan.1.dylib";
 
 /// The files of `src/ffi` and their headings, in the order in which the header has them.
-const TOPICS: [(&str, &str); 11] = [
+const TOPICS: [(&str, &str); 12] = [
     ("status", "Versions and errors"),
     ("handle", "Opening, following and closing a file"),
     ("blocks", "Blocks"),
@@ -20,6 +20,7 @@ const TOPICS: [(&str, &str); 11] = [
     ("moments", "Moments and ranges"),
     ("rays", "Times, angles and sweeps"),
     ("means", "Means over time"),
+    ("grid", "Means on one grid of time and range"),
     ("dialect", "What was assumed, and notes"),
     ("damage", "Damage"),
     ("export", "The description of exported data"),

@@ -3,9 +3,10 @@
  *
  * Model      A file is a list of blocks. A segment is the rays recorded under one parameter set.
  *            Blocks, segments, rays, gates and elements count from 0, in Fortran and MATLAB too.
- * Status     Functions that return int32_t return GSCAN_OK, GSCAN_END, GSCAN_DAMAGED or a negative
- *            GSCAN_E_ code, so test for "< 0". gscan_last_error() says why. After a failure a
- *            scalar output is unchanged, a text output is empty and an array's content is undefined.
+ * Status     Functions that return int32_t return GSCAN_OK, GSCAN_END, GSCAN_DAMAGED, GSCAN_LEFT_OUT or
+ *            a negative GSCAN_E_ code, so test for "< 0". gscan_last_error() says why. After a
+ *            failure a scalar output is unchanged, a text output is empty and an array's content is
+ *            undefined.
  * Memory     The caller owns every buffer, and the library keeps no pointer that it is given.
  *            Returned strings are the library's: never free them.
  * Capacity   Counts elements. Too small a one gives GSCAN_E_CAPACITY, and nothing is written past
@@ -63,6 +64,11 @@
  * The result is usable, but part of the file was not. See gscan_damage_at().
  */
 #define GSCAN_DAMAGED 2
+
+/**
+ * The result is usable, but leaves out part of the file. Only gscan_grid_size() returns it.
+ */
+#define GSCAN_LEFT_OUT 3
 
 /**
  * An argument is NULL or malformed.
@@ -125,7 +131,7 @@
 #define GSCAN_E_DAMAGED -12
 
 /**
- * The segment is beyond a limit that an option can raise.
+ * The segment is beyond a limit that an option can raise, or the grid is too large.
  */
 #define GSCAN_E_LIMIT -13
 
@@ -286,6 +292,11 @@
 #define GSCAN_CONTENTS_MEANS 2
 
 /**
+ * An export of means on one grid.
+ */
+#define GSCAN_CONTENTS_GRID 3
+
+/**
  * An open file. Made by gscan_open() or gscan_open_memory(), and freed by gscan_close().
  */
 typedef struct gscan_reader gscan_reader;
@@ -403,8 +414,9 @@ int32_t gscan_version_number(void);
 const char *gscan_status_text(int32_t status);
 
 /**
- * A sentence on this thread's last failure or GSCAN_DAMAGED; empty if there was none. Never NULL.
- * It stays until the next such status in this thread: a call that succeeds does not clear it.
+ * A sentence on this thread's last failure, GSCAN_DAMAGED or GSCAN_LEFT_OUT; empty if there was
+ * none. Never NULL. It stays until the next such status in this thread: a call that succeeds does
+ * not clear it.
  */
 const char *gscan_last_error(void);
 
@@ -793,6 +805,64 @@ int32_t gscan_read_means(const struct gscan_reader *reader,
                          int64_t capacity);
 
 /* ============================================================================================== */
+/*                              Means on one grid of time and range                               */
+/* ============================================================================================== */
+
+/**
+ * Gets the size of the grid for gscan_read_grid(): the means of all vertical rays in the file, on
+ * one regular grid of time and range, whatever settings change.
+ *
+ * Intervals last `seconds` and begin at UTC multiples of that. Every one from the first with rays
+ * to the last is there. Only rays from `start_time` up to but not including `end_time` count, and
+ * either may be infinite. If `metres` is 0, the cells are the widest gates of those rays, continued
+ * to the furthest gate. Otherwise they are that wide, from the same lower edge; narrower ones are
+ * refused, and so are positions over 100 m from the first. Beyond a million intervals, or a hundred
+ * million cells in all, the status is GSCAN_E_LIMIT. Without any ray to count, the call fails.
+ *
+ * The status is GSCAN_LEFT_OUT if the grid lacks segments that scan, have no Z, or lack what a
+ * threshold goes by, or gates below its lowest cell. gscan_last_error() then says which. Only this
+ * call tells of those, and only the other two of damage.
+ */
+int32_t gscan_grid_size(const struct gscan_reader *reader,
+                        double seconds,
+                        double metres,
+                        double start_time,
+                        double end_time,
+                        int64_t *interval_count,
+                        int64_t *cell_count);
+
+/**
+ * Reads an axis of the grid. For each cell, `name` is "range" (its centre) or "cell_width", in
+ * metres. For each interval, it is one of the names of gscan_read_interval_field(), such as "time"
+ * or "ray_count". An interval without rays has the segment and the angles of the one before it.
+ */
+int32_t gscan_read_grid_field(const struct gscan_reader *reader,
+                              const char *name,
+                              double seconds,
+                              double metres,
+                              double start_time,
+                              double end_time,
+                              double *values,
+                              int64_t capacity);
+
+/**
+ * Averages the moments `names` on the grid of gscan_grid_size(), as `values[moment][interval][cell]`.
+ * `capacity` must be at least moments * interval_count * cell_count.
+ *
+ * Each gate counts in the cell that holds its centre, as one sample under the rules of
+ * gscan_read_means(). A ray does not count in cells that it does not reach, nor for a moment that
+ * it lacks. Cells without data get NaN, or the option `fill`.
+ */
+int32_t gscan_read_grid(const struct gscan_reader *reader,
+                        const char *names,
+                        double seconds,
+                        double metres,
+                        double start_time,
+                        double end_time,
+                        float *values,
+                        int64_t capacity);
+
+/* ============================================================================================== */
 /*                                  What was assumed, and notes                                   */
 /* ============================================================================================== */
 
@@ -920,6 +990,8 @@ int32_t gscan_attribute_at(const struct gscan_reader *reader,
  *
  * V has field_folds and its limits if it is folded at one Nyquist velocity in all of them. For
  * means, list the intervals' segments: time then has bounds, and each moment its cell_methods.
+ * So it is for a grid, whose range lacks meters_to_center_of_first_gate and meters_between_gates:
+ * those are the writer's to add, from its cells.
  */
 int32_t gscan_export_attribute_at(const struct gscan_reader *reader,
                                   const int64_t *segments,

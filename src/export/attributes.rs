@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use super::contents::Condition;
+use super::contents::{Condition, Contents};
+use crate::analysis::means::cell_methods;
 use crate::error::Result;
-use crate::{OptionInfo, Options, Reader, Segment};
+use crate::{OptionInfo, Options, Quantity, Reader, Segment};
 
 /// The rules that exported data says it follows. The numbers are those of the C ABI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +46,8 @@ enum Source {
     Unfolding,
     /// How the moment of this name is averaged.
     CellMethods(&'static str),
+    /// Likewise on a grid, whose first segment need not have the moment.
+    CellMethodsOnGrid(&'static Quantity),
     History,
 }
 
@@ -87,7 +90,13 @@ impl Attribute {
     }
 
     pub(super) const fn cell_methods(moment: &'static str) -> Self {
-        Self::new("cell_methods", Source::CellMethods(moment)).only_if(Condition::OfMeans)
+        Self::new("cell_methods", Source::CellMethods(moment))
+            .only_if(Condition::Of(Contents::Means))
+    }
+
+    pub(super) const fn cell_methods_on_grid(quantity: &'static Quantity) -> Self {
+        Self::new("cell_methods", Source::CellMethodsOnGrid(quantity))
+            .only_if(Condition::Of(Contents::Grid))
     }
 
     pub(super) const fn only_if(self, condition: Condition) -> Self {
@@ -108,6 +117,9 @@ impl Attribute {
             Source::Number(of) => return of(segment).map(AttributeValue::Number),
             Source::Text(text) => text.into(),
             Source::CellMethods(moment) => segment.cell_methods(moment)?.into(),
+            Source::CellMethodsOnGrid(quantity) => {
+                format!("range: {}", cell_methods(quantity, segment.unfolded()))
+            }
             Source::Name(of) => of(segment),
             Source::Unfolding if reader.options().unfold => UNFOLDED.into(),
             Source::Unfolding => AS_STORED.into(),

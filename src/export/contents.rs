@@ -11,13 +11,20 @@ pub enum Contents {
     Rays = 1,
     /// The intervals of [`Means`](crate::Means).
     Means = 2,
+    /// Those of [`Means::on_grid`](crate::Means::on_grid). The writer adds the `range` attributes
+    /// `meters_to_center_of_first_gate` and `meters_between_gates`, since no segment gives them.
+    Grid = 3,
 }
 
 /// The exports of which an attribute is true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Condition {
     Always,
-    OfMeans,
+    /// Times are the middles of intervals.
+    Averaged,
+    /// Ranges are the segments' own gates.
+    OnGates,
+    Of(Contents),
     /// All V is folded, and at one Nyquist velocity.
     OneFold,
 }
@@ -26,7 +33,9 @@ impl Condition {
     pub(super) fn holds(self, contents: Contents, segments: &[Segment]) -> Result<bool> {
         match self {
             Self::Always => Ok(true),
-            Self::OfMeans => Ok(contents == Contents::Means),
+            Self::Averaged => Ok(contents != Contents::Rays),
+            Self::OnGates => Ok(contents != Contents::Grid),
+            Self::Of(only) => Ok(contents == only),
             Self::OneFold => has_one_fold(contents, segments),
         }
     }
@@ -38,6 +47,8 @@ fn has_one_fold(contents: Contents, segments: &[Segment]) -> Result<bool> {
         let is_unfolded = match contents {
             Contents::Rays => segment.unfolded_among(0..segment.ray_count())? != Unfolded::None,
             Contents::Means => segment.is_unfolded()?,
+            // Every ray of a grid is vertical.
+            Contents::Grid => segment.unfolded(),
         };
         if is_unfolded || segment.nyquist().ok() != nyquist {
             return Ok(false);

@@ -128,10 +128,12 @@ impl Variable {
         self.attributes.iter().filter(move |attribute| attribute.belongs_in(convention))
     }
 
-    /// The attributes that it has in every export. Those that depend on how a writer stores it are
+    /// The attributes that it has in every export of rays or means. Those that depend on how a writer stores it are
     /// the writer's to add: `_FillValue`, `scale_factor`, `add_offset`, and the `units` of `time`.
     pub fn attributes(&self, convention: Convention) -> impl Iterator<Item = &Attribute> {
-        self.attributes_in(convention).filter(|attribute| attribute.condition == Condition::Always)
+        self.attributes_in(convention).filter(|attribute| {
+            matches!(attribute.condition, Condition::Always | Condition::OnGates)
+        })
     }
 
     /// [`Self::attributes`], with those that are true of an export of just these `segments`: where
@@ -169,21 +171,20 @@ impl Variable {
 
 fn coordinates() -> [Variable; 5] {
     let per_ray = |name, value_type| Variable::new(name, Role::Ray, PER_RAY, value_type);
+    let of_gates = |name, of| Attribute::number(name, of).only_if(Condition::OnGates);
     [
         per_ray("time", ValueType::Float64)
             .text("standard_name", "time")
             .cfradial("long_name", "time_in_seconds_since_volume_start")
             .cfradial("calendar", "gregorian")
-            .with(Attribute::text("bounds", TIME_BOUNDS).only_if(Condition::OfMeans)),
+            .with(Attribute::text("bounds", TIME_BOUNDS).only_if(Condition::Averaged)),
         Variable::new("range", Role::Range, &["range"], ValueType::Float32)
             .described("range_to_measurement_volume", "meters")
             .cfradial("standard_name", "projection_range_coordinate")
             .cfradial("axis", "radial_range_coordinate")
             .text("spacing_is_constant", "true")
-            .with(Attribute::number("meters_to_center_of_first_gate", |segment| {
-                segment.first_gate()
-            }))
-            .with(Attribute::number("meters_between_gates", |segment| segment.gate_spacing())),
+            .with(of_gates("meters_to_center_of_first_gate", |segment| segment.first_gate()))
+            .with(of_gates("meters_between_gates", |segment| segment.gate_spacing())),
         per_ray("azimuth", ValueType::Float32)
             .described("azimuth_angle_from_true_north", "degrees")
             .cfradial("standard_name", "ray_azimuth_angle")
@@ -273,7 +274,8 @@ fn moment(quantity: &'static Quantity) -> Variable {
             .text("standard_name", quantity.standard_name)
             .text("proposed_standard_name", quantity.proposed_standard_name)
             .cfradial("coordinates", "elevation azimuth range")
-            .with(Attribute::cell_methods(quantity.name));
+            .with(Attribute::cell_methods(quantity.name))
+            .with(Attribute::cell_methods_on_grid(quantity));
     if quantity.scaling == Scaling::Velocity {
         variable.attributes.push(Attribute::on_unfolding());
         variable.attributes.extend(Attribute::on_folding());
@@ -296,7 +298,7 @@ pub fn variables() -> &'static [Variable] {
     &ALL
 }
 
-/// The variables that means have besides [`variables`].
+/// The variables that means and grids have besides [`variables`].
 pub fn variables_of_means() -> &'static [Variable] {
     static ALL: LazyLock<[Variable; 2]> = LazyLock::new(|| {
         [

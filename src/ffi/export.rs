@@ -33,11 +33,14 @@ pub const GSCAN_GROUP_FILE: i32 = 3;
 pub const GSCAN_CONTENTS_RAYS: i32 = 1;
 /// An export of means over time.
 pub const GSCAN_CONTENTS_MEANS: i32 = 2;
+/// An export of means on one grid.
+pub const GSCAN_CONTENTS_GRID: i32 = 3;
 
 fn contents_from(code: i32) -> Result<Contents> {
     match code {
         GSCAN_CONTENTS_RAYS => Ok(Contents::Rays),
         GSCAN_CONTENTS_MEANS => Ok(Contents::Means),
+        GSCAN_CONTENTS_GRID => Ok(Contents::Grid),
         _ => Err(error!(Argument, "`contents` is {code}, and no GSCAN_CONTENTS_ constant")),
     }
 }
@@ -177,6 +180,8 @@ pub unsafe extern "C" fn gscan_attribute_at(
 ///
 /// V has field_folds and its limits if it is folded at one Nyquist velocity in all of them. For
 /// means, list the intervals' segments: time then has bounds, and each moment its cell_methods.
+/// So it is for a grid, whose range lacks meters_to_center_of_first_gate and meters_between_gates:
+/// those are the writer's to add, from its cells.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_export_attribute_at(
     reader: *const gscan_reader,

@@ -33,7 +33,7 @@ pub unsafe extern "C" fn gscan_interval_count(
 
 type IntervalField = fn(&Interval) -> f64;
 
-const INTERVAL_FIELDS: [(&str, IntervalField); 8] = [
+pub(super) const INTERVAL_FIELDS: [(&str, IntervalField); 8] = [
     ("time", |interval| interval.time),
     ("start_time", |interval| interval.start_time),
     ("end_time", |interval| interval.end_time),

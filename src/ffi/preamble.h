@@ -3,9 +3,10 @@
  *
  * Model      A file is a list of blocks. A segment is the rays recorded under one parameter set.
  *            Blocks, segments, rays, gates and elements count from 0, in Fortran and MATLAB too.
- * Status     Functions that return int32_t return GSCAN_OK, GSCAN_END, GSCAN_DAMAGED or a negative
- *            GSCAN_E_ code, so test for "< 0". gscan_last_error() says why. After a failure a
- *            scalar output is unchanged, a text output is empty and an array's content is undefined.
+ * Status     Functions that return int32_t return GSCAN_OK, GSCAN_END, GSCAN_DAMAGED, GSCAN_LEFT_OUT or
+ *            a negative GSCAN_E_ code, so test for "< 0". gscan_last_error() says why. After a
+ *            failure a scalar output is unchanged, a text output is empty and an array's content is
+ *            undefined.
  * Memory     The caller owns every buffer, and the library keeps no pointer that it is given.
  *            Returned strings are the library's: never free them.
  * Capacity   Counts elements. Too small a one gives GSCAN_E_CAPACITY, and nothing is written past

@@ -18,6 +18,8 @@ pub const GSCAN_OK: i32 = 0;
 pub const GSCAN_END: i32 = 1;
 /// The result is usable, but part of the file was not. See gscan_damage_at().
 pub const GSCAN_DAMAGED: i32 = 2;
+/// The result is usable, but leaves out part of the file. Only gscan_grid_size() returns it.
+pub const GSCAN_LEFT_OUT: i32 = 3;
 /// An argument is NULL or malformed.
 pub const GSCAN_E_ARGUMENT: i32 = -1;
 /// An option is unknown or has a bad value.
@@ -42,7 +44,7 @@ pub const GSCAN_E_UNSUPPORTED: i32 = -10;
 pub const GSCAN_E_NO_VALUE: i32 = -11;
 /// Damage was met under the option strict=1.
 pub const GSCAN_E_DAMAGED: i32 = -12;
-/// The segment is beyond a limit that an option can raise.
+/// The segment is beyond a limit that an option can raise, or the grid is too large.
 pub const GSCAN_E_LIMIT: i32 = -13;
 /// Memory ran out.
 pub const GSCAN_E_MEMORY: i32 = -14;
@@ -91,6 +93,7 @@ pub extern "C" fn gscan_status_text(status: i32) -> *const c_char {
         GSCAN_OK => c"success",
         GSCAN_END => c"end reached",
         GSCAN_DAMAGED => c"usable, but the file is damaged",
+        GSCAN_LEFT_OUT => c"usable, but part of the file is left out",
         GSCAN_E_ARGUMENT => c"bad argument",
         GSCAN_E_OPTION => c"bad option",
         GSCAN_E_NOT_FOUND => c"file not found",
@@ -112,8 +115,9 @@ pub extern "C" fn gscan_status_text(status: i32) -> *const c_char {
     text.as_ptr()
 }
 
-/// A sentence on this thread's last failure or GSCAN_DAMAGED; empty if there was none. Never NULL.
-/// It stays until the next such status in this thread: a call that succeeds does not clear it.
+/// A sentence on this thread's last failure, GSCAN_DAMAGED or GSCAN_LEFT_OUT; empty if there was
+/// none. Never NULL. It stays until the next such status in this thread: a call that succeeds does
+/// not clear it.
 #[unsafe(no_mangle)]
 pub extern "C" fn gscan_last_error() -> *const c_char {
     last_message()

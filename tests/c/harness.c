@@ -67,6 +67,8 @@ static void null_reader(void) {
         gscan_sweep_text(NULL, 0, 0, "sweep_mode", text, 9, NULL), gscan_sweeps_join(NULL, 0, 0, 0, 0, NULL),
         gscan_segments_join(NULL, 0, 0, GSCAN_GROUP_ARRAY, NULL, NULL), gscan_interval_count(NULL, 0, 60, 0, 1),
         gscan_read_interval_field(NULL, 0, "time", 60, 0, 1, &real, 1), gscan_read_means(NULL, 0, "Z", 60, 0, 1, NULL, 0),
+        gscan_grid_size(NULL, 60, 0, 0, 1, &integer, &needed), gscan_read_grid_field(NULL, "time", 60, 0, 0, 1, &real, 1),
+        gscan_read_grid(NULL, "Z", 60, 0, 0, 1, NULL, 0),
     };
     for (size_t i = 0; i < sizeof statuses / sizeof *statuses; i++) CHECK(statuses[i] == GSCAN_E_ARGUMENT);
 }
@@ -211,6 +213,28 @@ static double interval_field(const gscan_reader *reader, const char *name) {
 }
 
 /* All of the pattern lies in the hour from 21:00. */
+/* The first segment fills the first 12 s. */
+static void grid(const gscan_reader *reader) {
+    const double end = START_TIME + 6;
+    float gridded[GATES], means[GATES];
+    double ranges[GATES], cells[GATES], count;
+    int64_t interval_count, cell_count;
+    OK(gscan_grid_size(reader, 3600, 0, -INFINITY, end, &interval_count, &cell_count));
+    CHECK(interval_count == 1 && cell_count == GATES);
+    OK(gscan_read_grid(reader, "Z", 3600, 0, -INFINITY, end, gridded, GATES));
+    OK(gscan_read_means(reader, 0, "Z", 3600, -INFINITY, end, means, GATES));
+    CHECK(memcmp(gridded, means, sizeof means) == 0);
+    OK(gscan_read_grid_field(reader, "ray_count", 3600, 0, -INFINITY, end, &count, 1));
+    CHECK(count == 24);
+    OK(gscan_read_grid_field(reader, "range", 3600, 1000, -INFINITY, end, ranges, GATES));
+    OK(gscan_read_grid_field(reader, "cell_width", 3600, 1000, -INFINITY, end, cells, GATES));
+    CHECK(ranges[1] - ranges[0] == 1000 && cells[0] == 1000);
+    FAILS(gscan_grid_size(reader, 3600, 1, -INFINITY, end, &interval_count, &cell_count), GSCAN_E_ARGUMENT, "widest");
+    FAILS(gscan_grid_size(reader, 3600, 0, 0, 1, &interval_count, &cell_count), GSCAN_E_RANGE, "start and end");
+    FAILS(gscan_read_grid_field(reader, "height", 60, 0, 0, end, NULL, 0), GSCAN_E_NAME, "cell_width");
+    FAILS(gscan_read_grid(reader, "Z,V", 3600, 0, 0, end, gridded, GATES), GSCAN_E_CAPACITY, "42");
+}
+
 static void means(const gscan_reader *reader) {
     float values[2][GATES];
     double power = 0;
@@ -318,6 +342,10 @@ static void exported_variables(const gscan_reader *reader) {
     const int32_t rays = GSCAN_CONTENTS_RAYS, means = GSCAN_CONTENTS_MEANS;
     CHECK(export_has(reader, rays, "V", "fold_limit_lower=-10") && !attribute_type(reader, cf, "V", "fold_limit"));
     CHECK(export_has(reader, means, "time", "bounds=time_bounds") && !export_has(reader, rays, "time", "bounds=time_bounds"));
+    CHECK(export_has(reader, GSCAN_CONTENTS_GRID, "time", "bounds=time_bounds"));
+    CHECK(export_has(reader, GSCAN_CONTENTS_GRID, "Z", "cell_methods=range: time: mean (in linear units, with no echo as zero)"));
+    CHECK(export_has(reader, means, "range", "meters_between_gates=50"));
+    CHECK(!export_has(reader, GSCAN_CONTENTS_GRID, "range", "meters_between_gates=50"));
     CHECK(export_has(reader, means, "", "Conventions=CF-1.8") && has_property("time_bounds", "role", "interval"));
     FAILS(gscan_export_attribute_at(reader, segments, 2, rays, cf, "V", 0, text, sizeof text, NULL, NULL), GSCAN_E_RANGE, "segment 2");
     FAILS(gscan_export_attribute_at(reader, segments, 0, rays, cf, "V", 0, text, sizeof text, NULL, NULL), GSCAN_E_ARGUMENT, "segment_count");
@@ -482,6 +510,7 @@ int main(int argc, char **argv) {
     moments(reader);
     rays(reader);
     means(reader);
+    grid(reader);
     floating_point(reader);
     dialect();
     exported_variables(reader);
