@@ -15,6 +15,7 @@ mod dialects;
 mod export;
 mod files;
 mod generated;
+mod grid;
 mod growth;
 mod growth_property;
 mod keys;
