@@ -47,9 +47,10 @@ module gamicscan
         end function
     end interface
 
+! Every procedure is recursive, so that its variables are not saved under flags such as -fno-automatic.
 contains
 
-    pure integer function c_string_length(pointer)
+    pure recursive integer function c_string_length(pointer)
         type(c_ptr), intent(in) :: pointer
         c_string_length = 0
         if (c_associated(pointer)) c_string_length = int(strlen(pointer))
@@ -57,7 +58,7 @@ contains
 
     ! The text that a function such as gscan_version() points at; empty for NULL. No result in this
     ! module has a deferred length, which gfortran would keep in a static that all threads share.
-    function from_c_string(pointer) result(text)
+    recursive function from_c_string(pointer) result(text)
         type(c_ptr), intent(in) :: pointer
         character(c_string_length(pointer)) :: text
         character(kind=c_char), pointer :: characters(:)
@@ -66,20 +67,20 @@ contains
         text = transfer(characters, text)
     end function
 
-    pure function to_c(text)
+    pure recursive function to_c(text)
         character(*), intent(in) :: text
         character(len_trim(text) + 1, kind=c_char) :: to_c
         to_c = trim(text) // c_null_char
     end function
 
-    pure integer(i64) function or_zero(value)
+    pure recursive integer(i64) function or_zero(value)
         integer, intent(in), optional :: value
         or_zero = 0
         if (present(value)) or_zero = value
     end function
 
     ! A bound of time that may be left out. The library takes huge() for infinite.
-    pure real(c_double) function bound(time, unbounded)
+    pure recursive real(c_double) function bound(time, unbounded)
         real(c_double), intent(in), optional :: time
         real(c_double), intent(in) :: unbounded
         bound = unbounded
@@ -87,27 +88,27 @@ contains
     end function
 
     ! The number of moments in a list such as 'Z,V'.
-    pure integer function name_count(names)
+    pure recursive integer function name_count(names)
         character(*), intent(in) :: names
         integer :: at
         name_count = 1 + count([(names(at:at) == ',', at = 1, len(names))])
     end function
 
     ! False if it is closed, or the program has set the handle itself.
-    logical function has_ticket(scan)
+    recursive logical function has_ticket(scan)
         class(scan_file), intent(in) :: scan
         has_ticket = c_associated(scan%handle, scan%opened)
     end function
 
     ! The handle, or NULL once a copy has closed it.
-    type(c_ptr) function reader(scan)
+    recursive type(c_ptr) function reader(scan)
         class(scan_file), intent(in) :: scan
         reader = scan%handle
         if (.not. scan%has_ticket()) return
         if (gscan_ticket_is_valid(scan%ticket) == 0) reader = c_null_ptr
     end function
 
-    subroutine report(scan, result, status)
+    recursive subroutine report(scan, result, status)
         class(scan_file), intent(inout) :: scan
         integer(c_int32_t), intent(in) :: result
         integer, intent(out) :: status
@@ -117,7 +118,7 @@ contains
         if (.not. c_associated(scan%reader())) scan%message = 'a copy of this scan_file has closed the file'
     end subroutine
 
-    subroutine report_allocation(scan, status)
+    recursive subroutine report_allocation(scan, status)
         class(scan_file), intent(inout) :: scan
         integer, intent(inout) :: status
         if (status == 0) return
@@ -125,7 +126,7 @@ contains
         scan%message = 'the result does not fit in memory; read a window of rays'
     end subroutine
 
-    subroutine open_file(scan, path, status, options)
+    recursive subroutine open_file(scan, path, status, options)
         class(scan_file), intent(inout) :: scan
         character(*), intent(in) :: path
         integer, intent(out) :: status
@@ -141,7 +142,7 @@ contains
     end subroutine
 
     ! Harmless if the file is not open, or a copy has closed it.
-    subroutine close_file(scan)
+    recursive subroutine close_file(scan)
         class(scan_file), intent(inout) :: scan
         if (.not. scan%has_ticket()) then
             call gscan_close(scan%handle)
@@ -152,31 +153,31 @@ contains
         scan%opened = c_null_ptr
     end subroutine
 
-    subroutine refresh(scan, status)
+    recursive subroutine refresh(scan, status)
         class(scan_file), intent(inout) :: scan
         integer, intent(out) :: status
         call scan%report(gscan_refresh(scan%reader()), status)
     end subroutine
 
-    subroutine verify_file(scan, status)
+    recursive subroutine verify_file(scan, status)
         class(scan_file), intent(inout) :: scan
         integer, intent(out) :: status
         call scan%report(gscan_verify(scan%reader()), status)
     end subroutine
 
     ! 0 if the file is not open.
-    integer function segment_count(scan)
+    recursive integer function segment_count(scan)
         class(scan_file), intent(in) :: scan
         segment_count = int(max(gscan_segment_count(scan%reader()), 0_i64))
     end function
 
     ! 0 if the file is not open.
-    integer function damage_count(scan)
+    recursive integer function damage_count(scan)
         class(scan_file), intent(in) :: scan
         damage_count = int(max(gscan_damage_count(scan%reader()), 0_i64))
     end function
 
-    subroutine damage(scan, index, entry, text, status)
+    recursive subroutine damage(scan, index, entry, text, status)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: index
         type(gscan_damage), intent(out) :: entry
@@ -189,20 +190,20 @@ contains
     end subroutine
 
     ! The length of the text in a buffer that the library has filled.
-    pure integer function text_length(buffer)
+    pure recursive integer function text_length(buffer)
         character(*, kind=c_char), intent(in) :: buffer
         text_length = index(buffer, c_null_char) - 1
     end function
 
     ! `status` is GSCAN_END after the last block.
-    subroutine next_block(scan, block, status)
+    recursive subroutine next_block(scan, block, status)
         class(scan_file), intent(inout) :: scan
         type(gscan_block), intent(inout) :: block
         integer, intent(out) :: status
         call scan%report(gscan_next_block(scan%reader(), block), status)
     end subroutine
 
-    subroutine block_text(scan, block, text, status)
+    recursive subroutine block_text(scan, block, text, status)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: block
         character(:), allocatable, intent(out) :: text
@@ -211,7 +212,7 @@ contains
     end subroutine
 
     ! What is unusual about the file without being damage: sentences with new_line('a') between them.
-    subroutine notes(scan, text, status)
+    recursive subroutine notes(scan, text, status)
         class(scan_file), intent(inout) :: scan
         character(:), allocatable, intent(out) :: text
         integer, intent(out) :: status
@@ -219,7 +220,7 @@ contains
     end subroutine
 
     ! Those notes by which values, times or the position may be wrong. An ordinary file has none.
-    subroutine value_notes(scan, text, status)
+    recursive subroutine value_notes(scan, text, status)
         class(scan_file), intent(inout) :: scan
         character(:), allocatable, intent(out) :: text
         integer, intent(out) :: status
@@ -227,7 +228,7 @@ contains
     end subroutine
 
     ! A text of any length.
-    subroutine long_text(scan, which, text, status, block)
+    recursive subroutine long_text(scan, which, text, status, block)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: which
         character(:), allocatable, intent(out) :: text
@@ -258,7 +259,7 @@ contains
         text = buffer(:text_length(buffer))
     end subroutine
 
-    subroutine get_double(scan, segment, key, value, status, element)
+    recursive subroutine get_double(scan, segment, key, value, status, element)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         character(*), intent(in) :: key
@@ -268,7 +269,7 @@ contains
         call scan%report(gscan_get_double(scan%reader(), int(segment, i64), to_c(key), or_zero(element), value), status)
     end subroutine
 
-    subroutine get_integer(scan, segment, key, value, status, element)
+    recursive subroutine get_integer(scan, segment, key, value, status, element)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         character(*), intent(in) :: key
@@ -286,7 +287,7 @@ contains
         end if
     end subroutine
 
-    subroutine get_text(scan, segment, key, value, status)
+    recursive subroutine get_text(scan, segment, key, value, status)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         character(*), intent(in) :: key
@@ -299,7 +300,7 @@ contains
     end subroutine
 
     ! The rays from start_time up to but not including end_time, in UTC seconds since 1970.
-    subroutine find_rays(scan, segment, start_time, end_time, first_ray, ray_count, status)
+    recursive subroutine find_rays(scan, segment, start_time, end_time, first_ray, ray_count, status)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         real(c_double), intent(in) :: start_time, end_time
@@ -314,7 +315,7 @@ contains
 
     ! The size of a window, which by default runs to the segment's end. The library is asked for
     ! an empty one first, so that no array is sized by a segment that cannot be decoded.
-    subroutine window(scan, segment, first_ray, ray_count, rays, gates, status)
+    recursive subroutine window(scan, segment, first_ray, ray_count, rays, gates, status)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         integer, intent(in), optional :: first_ray, ray_count
@@ -333,7 +334,7 @@ contains
     end subroutine
 
     ! One moment as values(gate, ray). No data is NaN, or the option fill.
-    subroutine read_moment(scan, segment, name, values, status, first_ray, ray_count)
+    recursive subroutine read_moment(scan, segment, name, values, status, first_ray, ray_count)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         character(*), intent(in) :: name
@@ -352,7 +353,7 @@ contains
     end subroutine
 
     ! Several moments, such as 'Z,V', in one pass over the file, as values(gate, ray, moment).
-    subroutine read_moments(scan, segment, names, values, status, first_ray, ray_count)
+    recursive subroutine read_moments(scan, segment, names, values, status, first_ray, ray_count)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         character(*), intent(in) :: names
@@ -371,7 +372,7 @@ contains
     end subroutine
 
     ! Like read_moment, for the stored counts. A ray lost to damage has GSCAN_NO_COUNT.
-    subroutine read_counts(scan, segment, name, counts, status, first_ray, ray_count)
+    recursive subroutine read_counts(scan, segment, name, counts, status, first_ray, ray_count)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         character(*), intent(in) :: name
@@ -390,7 +391,7 @@ contains
     end subroutine
 
     ! One value for each ray, such as 'time' or 'elevation'. A ray lost to damage has NaN.
-    subroutine read_ray_field(scan, segment, name, values, status, first_ray, ray_count)
+    recursive subroutine read_ray_field(scan, segment, name, values, status, first_ray, ray_count)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         character(*), intent(in) :: name
@@ -409,7 +410,7 @@ contains
     end subroutine
 
     ! The range of each gate's centre, in metres.
-    subroutine read_ranges(scan, segment, ranges, status)
+    recursive subroutine read_ranges(scan, segment, ranges, status)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         real(c_double), allocatable, intent(out) :: ranges(:)
@@ -427,7 +428,7 @@ contains
     ! Which segments are averaged together: those with the same moments, gates, site and scan type.
     ! groups(segment + 1) counts from 0 in the order of first appearance. It is -1 for a segment that
     ! has no rays, or that cannot be decoded.
-    subroutine segment_groups(scan, groups, status)
+    recursive subroutine segment_groups(scan, groups, status)
         class(scan_file), intent(inout) :: scan
         integer, allocatable, intent(out) :: groups(:)
         integer, intent(out) :: status
@@ -442,7 +443,7 @@ contains
 
     ! The first segment of each group. Calling read_means for each of these averages every ray once.
     ! Since no group holds a segment that cannot be decoded, one gives GSCAN_DAMAGED.
-    subroutine first_segments(scan, segments, status)
+    recursive subroutine first_segments(scan, segments, status)
         class(scan_file), intent(inout) :: scan
         integer, allocatable, intent(out) :: segments(:)
         integer, intent(out) :: status
@@ -467,7 +468,7 @@ contains
     end subroutine
 
     ! The size of a moment's means.
-    subroutine intervals(scan, segment, seconds, start_time, end_time, times, gates, status)
+    recursive subroutine intervals(scan, segment, seconds, start_time, end_time, times, gates, status)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         real(c_double), intent(in) :: seconds
@@ -483,7 +484,7 @@ contains
 
     ! Means of several moments over intervals of `seconds`, as values(gate, interval, moment). They
     ! cover the segment's whole group (see first_segments), for a vertical or fixed antenna.
-    subroutine read_means(scan, segment, names, seconds, values, status, start_time, end_time)
+    recursive subroutine read_means(scan, segment, names, seconds, values, status, start_time, end_time)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         character(*), intent(in) :: names
@@ -504,7 +505,7 @@ contains
     end subroutine
 
     ! One value for each interval of read_means: 'time', 'ray_count', 'azimuth', 'elevation' or 'segment'.
-    subroutine read_interval_field(scan, segment, name, seconds, values, status, start_time, end_time)
+    recursive subroutine read_interval_field(scan, segment, name, seconds, values, status, start_time, end_time)
         class(scan_file), intent(inout) :: scan
         integer, intent(in) :: segment
         character(*), intent(in) :: name
