@@ -1,6 +1,7 @@
 ! Reads GAMIC .scan files with ordinary strings and allocatable arrays.
 !
 ! Segments, blocks, rays and elements count from 0, as in C; the arrays returned count from 1.
+! Such an index or a count of rays may be an integer of any kind, which is why it is a class(*).
 ! Nothing here stops the program. `status` is negative after a failure, which leaves an array
 ! unallocated, and GSCAN_DAMAGED if the result is usable but the file is damaged. In both cases
 ! scan%message says why.
@@ -28,15 +29,16 @@ module gamicscan
         procedure :: close => close_file
         procedure :: refresh, verify => verify_file, damage_count, damage
         procedure :: segment_count, next_block, block_text, notes, value_notes
-        procedure, private :: get_double, get_integer, get_text
-        generic :: get => get_double, get_integer, get_text
+        procedure, private :: get_float, get_double, get_int32, get_int64, get_text
+        generic :: get => get_float, get_double, get_int32, get_int64, get_text
         procedure :: find_rays, read_moment, read_moments, read_counts, read_ray_field, read_ranges
         procedure :: segment_groups, first_segments, read_means, read_interval_field
-        procedure, private :: has_ticket, reader, report, window, intervals, report_allocation, long_text
+        procedure, private :: has_ticket, reader, report, check_integers, window, intervals, report_allocation, long_text
     end type
 
     integer, parameter :: i64 = c_int64_t
     real(c_double), parameter :: EARLIEST = -huge(1.0_c_double), LATEST = huge(1.0_c_double)
+    integer(i64), parameter :: NOT_AN_INTEGER = -huge(1_i64)
     integer, parameter :: TEXT_OF_BLOCK = 1, ALL_NOTES = 2, NOTES_ON_VALUES = 3
 
     interface
@@ -73,10 +75,23 @@ contains
         to_c = trim(text) // c_null_char
     end function
 
-    pure recursive integer(i64) function or_zero(value)
-        integer, intent(in), optional :: value
-        or_zero = 0
-        if (present(value)) or_zero = value
+    ! An integer of any kind as the library takes it; 0 if it is left out.
+    pure recursive integer(i64) function wide(number)
+        class(*), intent(in), optional :: number
+        wide = 0
+        if (.not. present(number)) return
+        select type (number)
+        type is (integer(c_int8_t))
+            wide = number
+        type is (integer(c_int16_t))
+            wide = number
+        type is (integer(c_int32_t))
+            wide = number
+        type is (integer(c_int64_t))
+            wide = number
+        class default
+            wide = NOT_AN_INTEGER
+        end select
     end function
 
     ! A bound of time that may be left out. The library takes huge() for infinite.
@@ -116,6 +131,17 @@ contains
         if (result < 0 .or. result == GSCAN_DAMAGED) scan%message = from_c_string(gscan_last_error())
         if (result /= GSCAN_E_ARGUMENT .or. .not. scan%has_ticket()) return
         if (.not. c_associated(scan%reader())) scan%message = 'a copy of this scan_file has closed the file'
+    end subroutine
+
+    ! The compiler cannot check the type of a class(*).
+    recursive subroutine check_integers(scan, numbers, status)
+        class(scan_file), intent(inout) :: scan
+        integer(i64), intent(in) :: numbers(:)
+        integer, intent(out) :: status
+        status = GSCAN_OK
+        if (all(numbers /= NOT_AN_INTEGER)) return
+        status = GSCAN_E_ARGUMENT
+        scan%message = 'an index or a count is not an integer; declare the variable as one'
     end subroutine
 
     recursive subroutine report_allocation(scan, status)
@@ -179,13 +205,16 @@ contains
 
     recursive subroutine damage(scan, index, entry, text, status)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: index
+        class(*), intent(in) :: index
         type(gscan_damage), intent(out) :: entry
         character(:), allocatable, intent(out) :: text
         integer, intent(out) :: status
         character(2048, kind=c_char) :: buffer
-        call scan%report(gscan_damage_at(scan%reader(), int(index, i64), entry), status)
-        call scan%report(gscan_damage_text(scan%reader(), int(index, i64), buffer, len(buffer, i64)), status)
+        text = ''
+        call scan%check_integers([wide(index)], status)
+        if (status < 0) return
+        call scan%report(gscan_damage_at(scan%reader(), wide(index), entry), status)
+        call scan%report(gscan_damage_text(scan%reader(), wide(index), buffer, len(buffer, i64)), status)
         text = buffer(:text_length(buffer))
     end subroutine
 
@@ -205,7 +234,7 @@ contains
 
     recursive subroutine block_text(scan, block, text, status)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: block
+        class(*), intent(in) :: block
         character(:), allocatable, intent(out) :: text
         integer, intent(out) :: status
         call scan%long_text(TEXT_OF_BLOCK, text, status, block)
@@ -233,11 +262,13 @@ contains
         integer, intent(in) :: which
         character(:), allocatable, intent(out) :: text
         integer, intent(out) :: status
-        integer, intent(in), optional :: block
+        class(*), intent(in), optional :: block
         character(:, kind=c_char), allocatable :: buffer
         integer(i64) :: needed
         integer(c_int32_t) :: result
         text = ''
+        call scan%check_integers([wide(block)], status)
+        if (status < 0) return
         buffer = ''
         needed = 256
         do
@@ -247,7 +278,7 @@ contains
             if (status < 0) return
             select case (which)
             case (TEXT_OF_BLOCK)
-                result = gscan_block_text(scan%reader(), or_zero(block), buffer, len(buffer, i64), needed)
+                result = gscan_block_text(scan%reader(), wide(block), buffer, len(buffer, i64), needed)
             case (ALL_NOTES)
                 result = gscan_get_notes(scan%reader(), buffer, len(buffer, i64), needed)
             case default
@@ -261,54 +292,94 @@ contains
 
     recursive subroutine get_double(scan, segment, key, value, status, element)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
+        class(*), intent(in) :: segment
         character(*), intent(in) :: key
         real(c_double), intent(inout) :: value
         integer, intent(out) :: status
-        integer, intent(in), optional :: element
-        call scan%report(gscan_get_double(scan%reader(), int(segment, i64), to_c(key), or_zero(element), value), status)
+        class(*), intent(in), optional :: element
+        call scan%check_integers([wide(segment), wide(element)], status)
+        if (status < 0) return
+        call scan%report(gscan_get_double(scan%reader(), wide(segment), to_c(key), wide(element), value), status)
     end subroutine
 
-    recursive subroutine get_integer(scan, segment, key, value, status, element)
+    recursive subroutine get_float(scan, segment, key, value, status, element)
+        use, intrinsic :: ieee_arithmetic, only: ieee_is_finite
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
+        class(*), intent(in) :: segment
         character(*), intent(in) :: key
-        integer, intent(inout) :: value
+        real(c_float), intent(inout) :: value
         integer, intent(out) :: status
-        integer, intent(in), optional :: element
-        integer(i64) :: wide
-        call scan%report(gscan_get_int64(scan%reader(), int(segment, i64), to_c(key), or_zero(element), wide), status)
+        class(*), intent(in), optional :: element
+        real(c_double) :: exact
+        call scan%get_double(segment, key, exact, status, element)
         if (status < 0) return
-        if (wide > huge(value) .or. wide < -huge(value)) then
+        ! Comparing a NaN could trap.
+        if (ieee_is_finite(exact)) then
+            if (abs(exact) > huge(value)) status = GSCAN_E_RANGE
+        end if
+        if (status >= 0) value = real(exact, c_float)
+        if (status < 0) scan%message = trim(key) // ' does not fit a real of 4 bytes; read it as a double'
+    end subroutine
+
+    recursive subroutine get_int64(scan, segment, key, value, status, element)
+        class(scan_file), intent(inout) :: scan
+        class(*), intent(in) :: segment
+        character(*), intent(in) :: key
+        integer(i64), intent(inout) :: value
+        integer, intent(out) :: status
+        class(*), intent(in), optional :: element
+        call scan%check_integers([wide(segment), wide(element)], status)
+        if (status < 0) return
+        call scan%report(gscan_get_int64(scan%reader(), wide(segment), to_c(key), wide(element), value), status)
+    end subroutine
+
+    recursive subroutine get_int32(scan, segment, key, value, status, element)
+        class(scan_file), intent(inout) :: scan
+        class(*), intent(in) :: segment
+        character(*), intent(in) :: key
+        integer(c_int32_t), intent(inout) :: value
+        integer, intent(out) :: status
+        class(*), intent(in), optional :: element
+        integer(i64) :: exact
+        call scan%get_int64(segment, key, exact, status, element)
+        if (status < 0) return
+        if (exact > huge(value) .or. exact < -huge(value)) then
             status = GSCAN_E_RANGE
-            scan%message = trim(key) // ' does not fit a default integer; read it as a double'
+            scan%message = trim(key) // ' does not fit an integer of 4 bytes; read it into one of 8'
         else
-            value = int(wide)
+            value = int(exact, c_int32_t)
         end if
     end subroutine
 
     recursive subroutine get_text(scan, segment, key, value, status)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
+        class(*), intent(in) :: segment
         character(*), intent(in) :: key
         character(:), allocatable, intent(out) :: value
         integer, intent(out) :: status
         ! The longest key has 512 Latin-1 characters, each at most two bytes in UTF-8.
         character(2048, kind=c_char) :: buffer
-        call scan%report(gscan_get_text(scan%reader(), int(segment, i64), to_c(key), buffer, len(buffer, i64)), status)
+        value = ''
+        call scan%check_integers([wide(segment)], status)
+        if (status < 0) return
+        call scan%report(gscan_get_text(scan%reader(), wide(segment), to_c(key), buffer, len(buffer, i64)), status)
         value = buffer(:text_length(buffer))
     end subroutine
 
     ! The rays from start_time up to but not including end_time, in UTC seconds since 1970.
+    ! `status` is GSCAN_DAMAGED if rays of that time may have been lost.
     recursive subroutine find_rays(scan, segment, start_time, end_time, first_ray, ray_count, status)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
+        class(*), intent(in) :: segment
         real(c_double), intent(in) :: start_time, end_time
         integer, intent(out) :: first_ray, ray_count, status
         integer(i64) :: first, count
-        first = 0
-        count = 0
-        call scan%report(gscan_find_rays(scan%reader(), int(segment, i64), start_time, end_time, first, count), status)
+        first_ray = 0
+        ray_count = 0
+        call scan%check_integers([wide(segment)], status)
+        if (status < 0) return
+        call scan%report(gscan_find_rays(scan%reader(), wide(segment), start_time, end_time, first, count), status)
+        if (status < 0) return
         first_ray = int(first)
         ray_count = int(count)
     end subroutine
@@ -317,37 +388,39 @@ contains
     ! an empty one first, so that no array is sized by a segment that cannot be decoded.
     recursive subroutine window(scan, segment, first_ray, ray_count, rays, gates, status)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
-        integer, intent(in), optional :: first_ray, ray_count
+        class(*), intent(in) :: segment
+        class(*), intent(in), optional :: first_ray, ray_count
         integer(i64), intent(out) :: rays, gates
         integer, intent(out) :: status
         real(c_double) :: none(1)
         integer(i64) :: at
-        at = segment
-        call scan%report(gscan_read_ray_field(scan%reader(), at, to_c('azimuth'), or_zero(first_ray), 0_i64, &
+        call scan%check_integers([wide(segment), wide(first_ray), wide(ray_count)], status)
+        if (status < 0) return
+        at = wide(segment)
+        call scan%report(gscan_read_ray_field(scan%reader(), at, to_c('azimuth'), wide(first_ray), 0_i64, &
                                               none, 0_i64), status)
         if (status < 0) return
         call scan%report(gscan_get_int64(scan%reader(), at, to_c('gate_count'), 0_i64, gates), status)
         call scan%report(gscan_get_int64(scan%reader(), at, to_c('ray_count'), 0_i64, rays), status)
-        rays = rays - or_zero(first_ray)
-        if (present(ray_count)) rays = ray_count
+        rays = rays - wide(first_ray)
+        if (present(ray_count)) rays = wide(ray_count)
     end subroutine
 
     ! One moment as values(gate, ray). No data is NaN, or the option fill.
     recursive subroutine read_moment(scan, segment, name, values, status, first_ray, ray_count)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
+        class(*), intent(in) :: segment
         character(*), intent(in) :: name
         real(c_float), allocatable, intent(out) :: values(:, :)
         integer, intent(out) :: status
-        integer, intent(in), optional :: first_ray, ray_count
+        class(*), intent(in), optional :: first_ray, ray_count
         integer(i64) :: rays, gates
         call scan%window(segment, first_ray, ray_count, rays, gates, status)
         if (status < 0) return
         allocate (values(gates, rays), stat=status)
         call scan%report_allocation(status)
         if (status < 0) return
-        call scan%report(gscan_read_moments(scan%reader(), int(segment, i64), to_c(name), or_zero(first_ray), rays, &
+        call scan%report(gscan_read_moments(scan%reader(), wide(segment), to_c(name), wide(first_ray), rays, &
                                             values, size(values, kind=i64)), status)
         if (status < 0) deallocate (values)
     end subroutine
@@ -355,18 +428,18 @@ contains
     ! Several moments, such as 'Z,V', in one pass over the file, as values(gate, ray, moment).
     recursive subroutine read_moments(scan, segment, names, values, status, first_ray, ray_count)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
+        class(*), intent(in) :: segment
         character(*), intent(in) :: names
         real(c_float), allocatable, intent(out) :: values(:, :, :)
         integer, intent(out) :: status
-        integer, intent(in), optional :: first_ray, ray_count
+        class(*), intent(in), optional :: first_ray, ray_count
         integer(i64) :: rays, gates
         call scan%window(segment, first_ray, ray_count, rays, gates, status)
         if (status < 0) return
         allocate (values(gates, rays, name_count(names)), stat=status)
         call scan%report_allocation(status)
         if (status < 0) return
-        call scan%report(gscan_read_moments(scan%reader(), int(segment, i64), to_c(names), or_zero(first_ray), rays, &
+        call scan%report(gscan_read_moments(scan%reader(), wide(segment), to_c(names), wide(first_ray), rays, &
                                             values, size(values, kind=i64)), status)
         if (status < 0) deallocate (values)
     end subroutine
@@ -374,18 +447,18 @@ contains
     ! Like read_moment, for the stored counts. A ray lost to damage has GSCAN_NO_COUNT.
     recursive subroutine read_counts(scan, segment, name, counts, status, first_ray, ray_count)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
+        class(*), intent(in) :: segment
         character(*), intent(in) :: name
         integer(c_int32_t), allocatable, intent(out) :: counts(:, :)
         integer, intent(out) :: status
-        integer, intent(in), optional :: first_ray, ray_count
+        class(*), intent(in), optional :: first_ray, ray_count
         integer(i64) :: rays, gates
         call scan%window(segment, first_ray, ray_count, rays, gates, status)
         if (status < 0) return
         allocate (counts(gates, rays), stat=status)
         call scan%report_allocation(status)
         if (status < 0) return
-        call scan%report(gscan_read_counts(scan%reader(), int(segment, i64), to_c(name), or_zero(first_ray), rays, &
+        call scan%report(gscan_read_counts(scan%reader(), wide(segment), to_c(name), wide(first_ray), rays, &
                                            counts, size(counts, kind=i64)), status)
         if (status < 0) deallocate (counts)
     end subroutine
@@ -393,18 +466,18 @@ contains
     ! One value for each ray, such as 'time' or 'elevation'. A ray lost to damage has NaN.
     recursive subroutine read_ray_field(scan, segment, name, values, status, first_ray, ray_count)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
+        class(*), intent(in) :: segment
         character(*), intent(in) :: name
         real(c_double), allocatable, intent(out) :: values(:)
         integer, intent(out) :: status
-        integer, intent(in), optional :: first_ray, ray_count
+        class(*), intent(in), optional :: first_ray, ray_count
         integer(i64) :: rays, gates
         call scan%window(segment, first_ray, ray_count, rays, gates, status)
         if (status < 0) return
         allocate (values(rays), stat=status)
         call scan%report_allocation(status)
         if (status < 0) return
-        call scan%report(gscan_read_ray_field(scan%reader(), int(segment, i64), to_c(name), or_zero(first_ray), rays, &
+        call scan%report(gscan_read_ray_field(scan%reader(), wide(segment), to_c(name), wide(first_ray), rays, &
                                               values, size(values, kind=i64)), status)
         if (status < 0) deallocate (values)
     end subroutine
@@ -412,7 +485,7 @@ contains
     ! The range of each gate's centre, in metres.
     recursive subroutine read_ranges(scan, segment, ranges, status)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
+        class(*), intent(in) :: segment
         real(c_double), allocatable, intent(out) :: ranges(:)
         integer, intent(out) :: status
         integer(i64) :: rays, gates
@@ -421,7 +494,7 @@ contains
         allocate (ranges(gates), stat=status)
         call scan%report_allocation(status)
         if (status < 0) return
-        call scan%report(gscan_read_ranges(scan%reader(), int(segment, i64), ranges, gates), status)
+        call scan%report(gscan_read_ranges(scan%reader(), wide(segment), ranges, gates), status)
         if (status < 0) deallocate (ranges)
     end subroutine
 
@@ -432,12 +505,12 @@ contains
         class(scan_file), intent(inout) :: scan
         integer, allocatable, intent(out) :: groups(:)
         integer, intent(out) :: status
-        integer(i64), allocatable :: wide(:)
-        allocate (wide(scan%segment_count()), groups(scan%segment_count()), stat=status)
+        integer(i64), allocatable :: numbers(:)
+        allocate (numbers(scan%segment_count()), groups(scan%segment_count()), stat=status)
         call scan%report_allocation(status)
-        if (status >= 0) call scan%report(gscan_segment_groups(scan%reader(), GSCAN_GROUP_VOLUME, groups=wide, &
-                                                               capacity=size(wide, kind=i64)), status)
-        if (status >= 0) groups(:) = int(wide)
+        if (status >= 0) call scan%report(gscan_segment_groups(scan%reader(), GSCAN_GROUP_VOLUME, groups=numbers, &
+                                                               capacity=size(numbers, kind=i64)), status)
+        if (status >= 0) groups(:) = int(numbers)
         if (status < 0 .and. allocated(groups)) deallocate (groups)
     end subroutine
 
@@ -470,23 +543,25 @@ contains
     ! The size of a moment's means.
     recursive subroutine intervals(scan, segment, seconds, start_time, end_time, times, gates, status)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
+        class(*), intent(in) :: segment
         real(c_double), intent(in) :: seconds
         real(c_double), intent(in), optional :: start_time, end_time
         integer(i64), intent(out) :: times, gates
         integer, intent(out) :: status
-        times = gscan_interval_count(scan%reader(), int(segment, i64), seconds, &
+        call scan%check_integers([wide(segment)], status)
+        if (status < 0) return
+        times = gscan_interval_count(scan%reader(), wide(segment), seconds, &
                                      bound(start_time, EARLIEST), bound(end_time, LATEST))
         call scan%report(int(min(times, 0_i64), c_int32_t), status)
         if (status < 0) return
-        call scan%report(gscan_get_int64(scan%reader(), int(segment, i64), to_c('gate_count'), 0_i64, gates), status)
+        call scan%report(gscan_get_int64(scan%reader(), wide(segment), to_c('gate_count'), 0_i64, gates), status)
     end subroutine
 
     ! Means of several moments over intervals of `seconds`, as values(gate, interval, moment). They
     ! cover the segment's whole group (see first_segments), for a vertical or fixed antenna.
     recursive subroutine read_means(scan, segment, names, seconds, values, status, start_time, end_time)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
+        class(*), intent(in) :: segment
         character(*), intent(in) :: names
         real(c_double), intent(in) :: seconds
         real(c_float), allocatable, intent(out) :: values(:, :, :)
@@ -498,7 +573,7 @@ contains
         allocate (values(gates, times, name_count(names)), stat=status)
         call scan%report_allocation(status)
         if (status < 0) return
-        call scan%report(gscan_read_means(scan%reader(), int(segment, i64), to_c(names), seconds, &
+        call scan%report(gscan_read_means(scan%reader(), wide(segment), to_c(names), seconds, &
                                           bound(start_time, EARLIEST), bound(end_time, LATEST), &
                                           values, size(values, kind=i64)), status)
         if (status < 0) deallocate (values)
@@ -507,7 +582,7 @@ contains
     ! One value for each interval of read_means: 'time', 'ray_count', 'azimuth', 'elevation' or 'segment'.
     recursive subroutine read_interval_field(scan, segment, name, seconds, values, status, start_time, end_time)
         class(scan_file), intent(inout) :: scan
-        integer, intent(in) :: segment
+        class(*), intent(in) :: segment
         character(*), intent(in) :: name
         real(c_double), intent(in) :: seconds
         real(c_double), allocatable, intent(out) :: values(:)
@@ -519,7 +594,7 @@ contains
         allocate (values(times), stat=status)
         call scan%report_allocation(status)
         if (status < 0) return
-        call scan%report(gscan_read_interval_field(scan%reader(), int(segment, i64), to_c(name), seconds, &
+        call scan%report(gscan_read_interval_field(scan%reader(), wide(segment), to_c(name), seconds, &
                                                    bound(start_time, EARLIEST), bound(end_time, LATEST), &
                                                    values, times), status)
         if (status < 0) deallocate (values)
