@@ -32,6 +32,8 @@ module gamicscan
         procedure, private :: get_float, get_double, get_int32, get_int64, get_text
         generic :: get => get_float, get_double, get_int32, get_int64, get_text
         procedure :: find_rays, read_moment, read_moments, read_counts, read_ray_field, read_ranges
+        procedure, private :: read_into_floats, read_into_doubles, read_what_fits
+        generic :: read_into => read_into_floats, read_into_doubles
         procedure :: segment_groups, first_segments, read_means, read_interval_field
         procedure, private :: has_ticket, reader, report, check_integers, window, intervals, report_allocation, long_text
     end type
@@ -423,6 +425,61 @@ contains
         call scan%report(gscan_read_moments(scan%reader(), wide(segment), to_c(name), wide(first_ray), rays, &
                                             values, size(values, kind=i64)), status)
         if (status < 0) deallocate (values)
+    end subroutine
+
+    ! read_into: one moment into array(1:gates, 1:rays) of the caller's own array, whose other elements
+    ! stay as they are. After a failure all of them do, and `gates` and `rays` are 0.
+    recursive subroutine read_into_floats(scan, segment, name, array, gates, rays, status, first_ray, ray_count)
+        class(scan_file), intent(inout) :: scan
+        class(*), intent(in) :: segment
+        character(*), intent(in) :: name
+        real(c_float), intent(inout) :: array(:, :)
+        integer, intent(out) :: gates, rays, status
+        class(*), intent(in), optional :: first_ray, ray_count
+        real(c_float), allocatable :: values(:, :)
+        call scan%read_what_fits(segment, name, shape(array), values, gates, rays, status, first_ray, ray_count)
+        if (status >= 0) array(:gates, :rays) = values
+    end subroutine
+
+    recursive subroutine read_into_doubles(scan, segment, name, array, gates, rays, status, first_ray, ray_count)
+        class(scan_file), intent(inout) :: scan
+        class(*), intent(in) :: segment
+        character(*), intent(in) :: name
+        real(c_double), intent(inout) :: array(:, :)
+        integer, intent(out) :: gates, rays, status
+        class(*), intent(in), optional :: first_ray, ray_count
+        real(c_float), allocatable :: values(:, :)
+        call scan%read_what_fits(segment, name, shape(array), values, gates, rays, status, first_ray, ray_count)
+        if (status >= 0) array(:gates, :rays) = values
+    end subroutine
+
+    ! Like read_moment, but fails before reading if an array of the shape `room` cannot hold the result.
+    recursive subroutine read_what_fits(scan, segment, name, room, values, gates, rays, status, first_ray, ray_count)
+        class(scan_file), intent(inout) :: scan
+        class(*), intent(in) :: segment
+        character(*), intent(in) :: name
+        integer, intent(in) :: room(2)
+        real(c_float), allocatable, intent(out) :: values(:, :)
+        integer, intent(out) :: gates, rays, status
+        class(*), intent(in), optional :: first_ray, ray_count
+        integer(i64) :: needed(2)
+        character(256) :: sentence
+        gates = 0
+        rays = 0
+        call scan%window(segment, first_ray, ray_count, rays=needed(2), gates=needed(1), status=status)
+        if (status < 0) return
+        if (any(needed > room)) then
+            write (sentence, '(5(a, i0))') 'segment ', wide(segment), ' needs an array of ', needed(1), ' gates by ', &
+                needed(2), ' rays, and this one is ', room(1), ' by ', room(2)
+            scan%message = trim(sentence) // '; enlarge it'
+            if (needed(1) <= room(1)) scan%message = scan%message // ', or give first_ray and ray_count'
+            status = GSCAN_E_CAPACITY
+            return
+        end if
+        call scan%read_moment(segment, name, values, status, first_ray, ray_count)
+        if (status < 0) return
+        gates = size(values, 1)
+        rays = size(values, 2)
     end subroutine
 
     ! Several moments, such as 'Z,V', in one pass over the file, as values(gate, ray, moment).
