@@ -7,8 +7,8 @@
 
 enum { CAPACITY = 1 << 20 };
 
-/* Returns the last status, which is negative after a failure. */
-static int32_t summarise(const gscan_reader *reader, int64_t segment, const char *moment) {
+/* Returns the number of rays, or the negative status of a failure. */
+static int64_t summarise(const gscan_reader *reader, int64_t segment, const char *moment) {
     static float values[CAPACITY];
     int64_t rays = 0, gates = 0, valid = 0, first = 0;
     double sum = 0, lowest = INFINITY, highest = -INFINITY;
@@ -34,7 +34,7 @@ static int32_t summarise(const gscan_reader *reader, int64_t segment, const char
 
     printf("segment %" PRId64 ": %" PRId64 " valid values of %s, sum %.2f, from %.4f to %.4f\n",
            segment, valid, moment, sum, lowest, highest);
-    return GSCAN_OK;
+    return rays;
 }
 
 int main(int argc, char **argv) {
@@ -44,12 +44,14 @@ int main(int argc, char **argv) {
     if (status != GSCAN_OK) fprintf(stderr, "%s: %s\n", gscan_status_text(status), gscan_last_error());
     if (status < 0) return 1;
 
-    int failed = 0;
+    int has_read = 0, has_left_out = 0;
     for (int64_t segment = 0; segment < gscan_segment_count(reader); segment++) {
-        if (summarise(reader, segment, argc > 2 ? argv[2] : "Z") >= 0) continue;
+        int64_t rays = summarise(reader, segment, argc > 2 ? argv[2] : "Z");
+        if (rays > 0) has_read = 1;
+        if (rays >= 0) continue;
         fprintf(stderr, "segment %" PRId64 " is left out: %s\n", segment, gscan_last_error());
-        failed = 1;
+        has_left_out = 1;
     }
     gscan_close(reader);
-    return failed;
+    return has_left_out && !has_read;
 }

@@ -37,15 +37,16 @@ static void print_grid(const float *values, const double *times, const double *r
     putchar('\n');
 }
 
-static int show_segment(const gscan_reader *reader, int64_t segment, const char *moment) {
+/* Returns the number of rays, or -1 after a failure. */
+static int64_t show_segment(const gscan_reader *reader, int64_t segment, const char *moment) {
     int64_t rays, gates;
     char unit[16];
     if (!usable(gscan_moment_text(reader, segment, moment, "unit", unit, sizeof unit, NULL)) ||
         !usable(gscan_get_int64(reader, segment, "ray_count", 0, &rays)) ||
-        !usable(gscan_get_int64(reader, segment, "gate_count", 0, &gates))) return 0;
+        !usable(gscan_get_int64(reader, segment, "gate_count", 0, &gates))) return -1;
     printf("segment %" PRId64 ": %s in %s, %" PRId64 " rays of %" PRId64 " gates\n",
            segment, moment, unit, rays, gates);
-    if (rays == 0) return 1;
+    if (rays == 0) return 0;
 
     /* If an allocation fails, the library refuses the NULL buffer. */
     float *values = calloc((size_t)(rays * gates), sizeof *values);
@@ -58,19 +59,21 @@ static int show_segment(const gscan_reader *reader, int64_t segment, const char 
     free(values);
     free(times);
     free(ranges);
-    return ok;
+    return ok ? rays : -1;
 }
 
 int main(int argc, char **argv) {
     gscan_reader *reader;
     if (argc < 2) return fputs("usage: time_height FILE [MOMENT [OPTIONS]]\n", stderr), 2;
     if (!usable(gscan_open(argv[1], argc > 3 ? argv[3] : NULL, &reader))) return 1;
-    int ok = 1;
+    int has_shown = 0, has_left_out = 0;
     for (int64_t segment = 0; segment < gscan_segment_count(reader); segment++) {
-        if (show_segment(reader, segment, argc > 2 ? argv[2] : "Z")) continue;
+        int64_t rays = show_segment(reader, segment, argc > 2 ? argv[2] : "Z");
+        if (rays > 0) has_shown = 1;
+        if (rays >= 0) continue;
         fprintf(stderr, "segment %" PRId64 " is left out\n", segment);
-        ok = 0;
+        has_left_out = 1;
     }
     gscan_close(reader);
-    return !ok;
+    return has_left_out && !has_shown;
 }

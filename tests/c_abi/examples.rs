@@ -118,18 +118,22 @@ fn the_other_examples_cover_every_segment_of_a_changing_file() {
 fn the_examples_name_what_they_leave_out_and_go_on() {
     let shop = Workshop::new();
     let file = shop.write("a.scan", scenarios::mixed().data);
+    let iq = Writer::simple(Dialect::default(), &Settings::new(3, 20), 16, 4);
+    let only_iq = shop.write("iq.scan", iq.data);
     for (name, left_out, of_last_segment) in [
         ("means", &["1", "2", "3"][..], ",1475,"),
         ("stream", &["2", "3"], "segment 4: 416 valid"),
         ("time_height", &["2", "3"], "16 rays of 30 gates"),
     ] {
         let program = shop.build(&format!("c-examples/{name}.c"));
-        let output = Command::new(program).arg(&file).output().unwrap();
+        let output = Command::new(&program).arg(&file).output().unwrap();
+        assert!(output.status.success(), "{name}");
         let said = String::from_utf8(output.stderr).unwrap();
         let lines = said.lines().filter(|line| line.contains("left out"));
         let named: Vec<_> = lines.filter_map(|line| line.split(' ').nth(1)).collect();
         assert_eq!(named, left_out, "{name}: {said}");
         assert!(String::from_utf8(output.stdout).unwrap().contains(of_last_segment), "{name}");
+        assert_eq!(Command::new(program).arg(&only_iq).output().unwrap().status.code(), Some(1));
     }
 }
 
