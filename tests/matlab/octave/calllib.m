@@ -39,7 +39,8 @@ if isfield(classes, signature.result)
 end
 [result, values] = bridge(library.path, name, result_type, values, logical(by_address));
 outputs = repmat({result}, 1, ~strcmp(result_type, 'void'));
-for k = find(is_pointer)
+% A loop runs once over an empty column, so this is made a row.
+for k = reshape(find(is_pointer), 1, [])
     given = varargin{k};
     if strncmp(types{k}, 'gscan_reader', 12)
         given.Address = values{k};
