@@ -35,7 +35,8 @@ module gamicscan
         procedure, private :: read_into_floats, read_into_doubles, read_what_fits
         generic :: read_into => read_into_floats, read_into_doubles
         procedure :: segment_groups, first_segments, read_means, read_interval_field
-        procedure, private :: has_ticket, reader, report, check_integers, window, intervals, report_allocation, long_text
+        procedure, private :: has_ticket, reader, report, report_allocation, check_integers
+        procedure, private :: window, intervals, long_text
     end type
 
     integer, parameter :: i64 = c_int64_t
@@ -52,6 +53,8 @@ module gamicscan
     end interface
 
 ! Every procedure is recursive, so that its variables are not saved under flags such as -fno-automatic.
+! Under that flag gfortran leaves a local allocatable string undefined, even the hidden one of
+! `text = text // more`, so there is none here.
 contains
 
     pure recursive integer function c_string_length(pointer)
@@ -159,12 +162,13 @@ contains
         character(*), intent(in) :: path
         integer, intent(out) :: status
         character(*), intent(in), optional :: options
-        character(:), allocatable :: given
         call scan%close()
         scan%message = ''
-        given = ''
-        if (present(options)) given = options
-        call scan%report(gscan_open(to_c(path), to_c(given), scan%handle), status)
+        if (present(options)) then
+            call scan%report(gscan_open(to_c(path), to_c(options), scan%handle), status)
+        else
+            call scan%report(gscan_open(to_c(path), to_c(''), scan%handle), status)
+        end if
         scan%opened = scan%handle
         if (status >= 0) scan%ticket = gscan_ticket_issue()
     end subroutine
@@ -265,31 +269,30 @@ contains
         character(:), allocatable, intent(out) :: text
         integer, intent(out) :: status
         class(*), intent(in), optional :: block
-        character(:, kind=c_char), allocatable :: buffer
+        character(kind=c_char), allocatable, target :: buffer(:)
         integer(i64) :: needed
         integer(c_int32_t) :: result
         text = ''
         call scan%check_integers([wide(block)], status)
         if (status < 0) return
-        buffer = ''
         needed = 256
         do
-            deallocate (buffer)
-            allocate (character(needed, kind=c_char) :: buffer, stat=status)
+            allocate (buffer(needed), stat=status)
             call scan%report_allocation(status)
             if (status < 0) return
             select case (which)
             case (TEXT_OF_BLOCK)
-                result = gscan_block_text(scan%reader(), wide(block), buffer, len(buffer, i64), needed)
+                result = gscan_block_text(scan%reader(), wide(block), buffer, size(buffer, kind=i64), needed)
             case (ALL_NOTES)
-                result = gscan_get_notes(scan%reader(), buffer, len(buffer, i64), needed)
+                result = gscan_get_notes(scan%reader(), buffer, size(buffer, kind=i64), needed)
             case default
-                result = gscan_get_value_notes(scan%reader(), buffer, len(buffer, i64), needed)
+                result = gscan_get_value_notes(scan%reader(), buffer, size(buffer, kind=i64), needed)
             end select
             if (result /= GSCAN_E_CAPACITY) exit
+            deallocate (buffer)
         end do
         call scan%report(result, status)
-        text = buffer(:text_length(buffer))
+        text = from_c_string(c_loc(buffer))
     end subroutine
 
     recursive subroutine get_double(scan, segment, key, value, status, element)
@@ -472,7 +475,7 @@ contains
             write (sentence, '(5(a, i0))') 'segment ', wide(segment), ' needs an array of ', needed(1), ' gates by ', &
                 needed(2), ' rays, and this one is ', room(1), ' by ', room(2)
             scan%message = trim(sentence) // '; enlarge it'
-            if (needed(1) <= room(1)) scan%message = scan%message // ', or give first_ray and ray_count'
+            if (needed(1) <= room(1)) scan%message = trim(sentence) // '; enlarge it, or give first_ray and ray_count'
             status = GSCAN_E_CAPACITY
             return
         end if
@@ -578,9 +581,9 @@ contains
         integer, allocatable, intent(out) :: segments(:)
         integer, intent(out) :: status
         integer, allocatable :: groups(:)
-        character(:), allocatable :: moments
+        character(64, kind=c_char) :: moments
         character(16) :: number
-        integer :: segment, decoding
+        integer :: segment
         call scan%segment_groups(groups, status)
         if (status < 0) return
         allocate (segments(max(maxval(groups), -1) + 1), stat=status)
@@ -589,10 +592,10 @@ contains
         ! Backwards, so that the first segment of a group is the one that stays.
         do segment = size(groups) - 1, 0, -1
             if (groups(segment + 1) >= 0) segments(groups(segment + 1) + 1) = segment
-            call scan%get(segment, 'moments', moments, decoding)
-            if (decoding >= 0) cycle
+            if (gscan_get_text(scan%reader(), wide(segment), to_c('moments'), moments, len(moments, i64)) >= 0) cycle
             write (number, '(i0)') segment
-            scan%message = 'segment ' // trim(number) // ' is left out, like any that cannot be decoded: ' // scan%message
+            scan%message = 'segment ' // trim(number) // ' is left out, like any that cannot be decoded: ' &
+                           // from_c_string(gscan_last_error())
             status = GSCAN_DAMAGED
         end do
     end subroutine
