@@ -15,6 +15,8 @@ program test_gamicscan
     call expect(all([status, scan%segment_count()] == [GSCAN_OK, 2]), 'open')
     call test_keys_and_blocks()
     call test_moments()
+    call test_static_arrays()
+    call test_kinds()
     call test_rays()
     call test_means()
     call test_floating_point()
@@ -113,6 +115,45 @@ contains
         call expect_status(GSCAN_E_RANGE, 'ray_count')
     end subroutine
 
+    subroutine test_static_arrays()
+        real(c_float) :: floats(30, 50)
+        real(c_double) :: doubles(21, 2)
+        integer :: gates, rays, ray
+        floats = -1
+        call scan%read_into(0, 'SQI', floats, gates, rays, status)
+        call expect(all([status, gates, rays] == [GSCAN_OK, 21, 48]), 'the part that is filled')
+        call expect(all(nint(65535 * floats(2, :48)) == [(pattern(ray, 4, 1), ray = 0, 47)]), 'each ray in its column')
+        call expect(all(floats(22:, :) < 0) .and. all(floats(:, 49:) < 0), 'the rest is left alone')
+        call scan%read_into(0, 'SQI', doubles, gates, rays, status, first_ray=40, ray_count=2)
+        call expect(rays == 2 .and. nint(65535 * doubles(2, 2)) == pattern(41, 4, 1), 'a window that just fits')
+
+        call scan%read_into(0, 'SQI', doubles, gates, rays, status)
+        call expect_status(GSCAN_E_CAPACITY, '21 gates by 48 rays, and this one is 21 by 2')
+        call expect(gates == 0 .and. rays == 0, 'nothing is filled')
+        call scan%read_into(0, 'SQI', floats(:20, :), gates, rays, status, ray_count=1)
+        call expect_status(GSCAN_E_CAPACITY, 'this one is 20 by 50')
+        call scan%read_into(0, 'SQI', floats, gates, rays, status, first_ray=40, ray_count=9)
+        call expect_status(GSCAN_E_RANGE, 'has 48')
+    end subroutine
+
+    subroutine test_kinds()
+        real(c_float), allocatable :: values(:, :)
+        character(:), allocatable :: text
+        real :: nyquist
+        integer(c_int64_t) :: gain
+        call scan%read_moment(1_c_int64_t, 'Z', values, status, 2_c_int16_t, 3_c_int32_t)
+        call expect(status == GSCAN_OK .and. all(shape(values) == [10, 3]), 'integers of mixed kinds')
+        call scan%get(1_c_int64_t, 'usAGC', gain, status, element=255_c_int64_t)
+        call scan%get(0, 'nyquist', nyquist, status)
+        call expect(gain == 1255 .and. abs(nyquist - 10) < 1e-5, 'a wide integer and a plain real')
+        call scan%block_text(7_c_int64_t, text, status)
+        call expect(text(:5) == 'Tx OK', 'the text of a block by its own index')
+        call scan%read_moment(2_c_int64_t**32, 'Z', values, status)
+        call expect_status(GSCAN_E_RANGE, '4294967296')
+        call scan%read_moment(0, 'Z', values, status, first_ray=1.0)
+        call expect_status(GSCAN_E_ARGUMENT, 'not an integer')
+    end subroutine
+
     subroutine test_rays()
         real(c_double), allocatable :: times(:), ranges(:)
         integer :: first, count, i
@@ -203,6 +244,7 @@ contains
         integer(c_int32_t), allocatable :: counts(:, :)
         character(:), allocatable :: text
         type(gscan_damage) :: entry
+        integer :: first, count
         call scan%open(trim(fixtures) // '/damaged.scan', status, options='threads=1')
         call scan%read_counts(0, 'Z', counts, status)
         call expect_status(GSCAN_DAMAGED, 'checksum')
@@ -211,6 +253,12 @@ contains
         call expect(all([status, scan%damage_count()] == [GSCAN_DAMAGED, 1]), 'verify')
         call scan%damage(0, entry, text, status)
         call expect(entry%kind == GSCAN_DAMAGE_CHECKSUM .and. entry%first_ray == 16 .and. text(:7) == 'block 3', 'damage')
+
+        ! Four rays a second, so this begins among the lost ones.
+        scan%message = ''
+        call scan%find_rays(0, 1522790705d0, huge(1d0), first, count, status)
+        call expect_status(GSCAN_DAMAGED, 'checksum')
+        call expect(first == 24 .and. count == 24, 'the rays after the lost ones')
     end subroutine
 
     subroutine test_notes()
