@@ -13,7 +13,7 @@ function segments = gscan_read(path, varargin)
 %
 %   S = GSCAN_READ(PATH, NAME, VALUE, ...) takes
 %     'Moments'   names, as 'Z,V' or {'Z', 'V'}; by default all
-%     'Start'     a datetime (UTC unless it has a time zone), or seconds since 1970
+%     'Start'     a datetime (UTC unless it has a time zone), or seconds since 1970; not a datenum
 %     'End'       likewise; rays at or after it are left out
 %     'Options'   the library's options, such as 'unfold=1,latitude=34.7,longitude=-87.7'
 %     'Average'   seconds: means over intervals of that length take the place of rays
@@ -22,9 +22,12 @@ function segments = gscan_read(path, varargin)
 %   is the middle of each interval, and it has two more fields, both 1 x intervals: ray_count, and
 %   the nyquist velocity. The antenna must be vertical or fixed; scans are left out with a warning.
 %
+%   A segment that lacks some of the moments named gives the others. One that lacks them all, or what
+%   an option needs, is left out. Both give a warning, and it is an error only if no segment is left
+%   or no segment has a moment.
+%
 %   Damage gives the warning gamicscan:damaged, and a failure the error gamicscan:failed. Notes that
 %   bear on the values, such as an unset position or folded velocities, give gamicscan:note.
-E_ARGUMENT = -1;
 request = parse_request(varargin);
 lib = gscan_load();
 reader = libpointer('gscan_readerPtr');
@@ -33,6 +36,7 @@ closer = onCleanup(@() calllib(lib, 'gscan_close', reader)); %#ok<NASGU>
 check(lib, status);
 
 found = cell(1, double(calllib(lib, 'gscan_segment_count', reader)));
+ensure_moments_exist(lib, reader, numel(found), request.moments);
 is_averaged = ~isempty(request.average);
 if is_averaged
     leads = leads_its_group(lib, reader, numel(found));
@@ -40,26 +44,22 @@ end
 % A warning's identifier and the library's words, for each segment that is left out.
 skipped = cell(2, 0);
 for segment = 0:numel(found) - 1
-    [status, ~, ~, names] = calllib(lib, 'gscan_get_text', reader, segment, 'moments', blanks(64), 64, []);
-    if ~isempty(request.moments)
-        names = request.moments;
-    end
+    [status, ~, ~, held] = calllib(lib, 'gscan_get_text', reader, segment, 'moments', blanks(64), 64, []);
     if status < 0
         skipped(:, end + 1) = {'gamicscan:damaged'; calllib(lib, 'gscan_last_error')}; %#ok<AGROW>
-    elseif ~is_averaged
-        [first, count] = find_window(lib, reader, segment, request);
-        if count > 0
-            found{segment + 1} = read_segment(lib, reader, segment, names, first, count);
+        continue
+    end
+    try
+        if ~is_averaged
+            found{segment + 1} = read_rays(lib, reader, segment, held, request);
+        elseif leads(segment + 1)
+            found{segment + 1} = read_group(lib, reader, segment, held, request);
         end
-    elseif leads(segment + 1)
-        count = double(calllib(lib, 'gscan_interval_count', reader, segment, request.average, request.start, request.stop));
-        if count == E_ARGUMENT
-            skipped(:, end + 1) = {'gamicscan:note'; calllib(lib, 'gscan_last_error')}; %#ok<AGROW>
-        elseif count < 0
-            check(lib, count);
-        elseif count > 0
-            found{segment + 1} = read_means(lib, reader, segment, names, request, count);
+    catch failure
+        if ~strcmp(failure.identifier, 'gamicscan:unsuited')
+            rethrow(failure);
         end
+        skipped(:, end + 1) = {'gamicscan:note'; failure.message}; %#ok<AGROW>
     end
 end
 segments = [found{:}];
@@ -89,7 +89,8 @@ check(lib, status);
 leads = ismember(1:count, firsts(numbers >= 0));
 end
 
-function [first, count] = find_window(lib, reader, segment, request)
+function s = read_rays(lib, reader, segment, held, request)
+% Empty if the segment has no rays at the times asked for.
 if request.start == -Inf && request.stop == Inf
     % Asking by time would take a pass over the file.
     first = 0;
@@ -97,7 +98,47 @@ if request.start == -Inf && request.stop == Inf
 else
     [status, ~, first, count] = calllib(lib, 'gscan_find_rays', reader, segment, request.start, request.stop, 0, 0);
 end
-check(lib, status);
-first = double(first);
-count = double(count);
+has_warned = check(lib, status);
+s = [];
+if count > 0
+    names = choose_moments(lib, reader, segment, held, request.moments);
+    s = read_segment(lib, reader, segment, names, double(first), double(count), has_warned);
+end
+end
+
+function s = read_group(lib, reader, segment, held, request)
+% Empty if the segment's group has no rays at the times asked for.
+span = {request.average, request.start, request.stop};
+count = double(calllib(lib, 'gscan_interval_count', reader, segment, span{:}));
+check_segment(lib, min(count, 0));
+if count == 0
+    % The reason may be that all of them are lost, which only a read tells.
+    check(lib, calllib(lib, 'gscan_read_interval_field', reader, segment, 'time', span{:}, 0, 1));
+    s = [];
+    return
+end
+names = choose_moments(lib, reader, segment, held, request.moments);
+if isempty(names)
+    error('gamicscan:unsuited', 'segment %d holds angles only, and so nothing to average', segment);
+end
+s = read_means(lib, reader, segment, names, request, count);
+end
+
+function ensure_moments_exist(lib, reader, count, asked)
+% A name that none of the COUNT segments holds is a mistake, and not a change of settings.
+if isempty(asked) || count == 0
+    return
+end
+for name = strsplit(asked, ',')
+    % Backwards, so that the complaint that stays is about the first segment.
+    for segment = count - 1:-1:0
+        complaint = lack_of(lib, reader, segment, name{1});
+        if isempty(complaint)
+            break
+        end
+    end
+    if ~isempty(complaint)
+        error('gamicscan:failed', '%s', complaint);
+    end
+end
 end

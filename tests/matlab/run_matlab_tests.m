@@ -13,5 +13,6 @@ end
 test_gscan_read(fixtures);
 test_mobile_radar(fullfile(fixtures, 'mobile.scan'));
 test_means(fixtures, fullfile(installed, 'samples'));
+test_left_out(fixtures);
 disp('all checks ran');
 end

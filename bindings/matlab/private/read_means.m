@@ -14,14 +14,11 @@ for other = unique(described_by)
     [~, ~, ~, nyquist] = calllib(lib, 'gscan_get_double', reader, other, 'nyquist', 0, NaN);
     s.nyquist(described_by == other) = nyquist;
 end
-if isempty(names)
-    return
-end
 
 each = strsplit(names, ',');
 total = gates * count * numel(each);
 buffer = libpointer('singlePtr', zeros(total, 1, 'single'));
-check(lib, calllib(lib, 'gscan_read_means', reader, segment, names, span{:}, buffer, total));
+check_segment(lib, calllib(lib, 'gscan_read_means', reader, segment, names, span{:}, buffer, total));
 means = reshape(buffer.Value, gates, count, numel(each));
 [s.moments, s.units] = name_moments(lib, reader, segment, each, num2cell(means, [1, 2]));
 end

@@ -20,9 +20,7 @@ for done = 0:rays_per_slab:count - 1
     total = rays * values_per_ray;
     buffer = libpointer('singlePtr', zeros(total, 1, 'single'));
     status = calllib(lib, 'gscan_read_moments', reader, segment, names, first + done, rays, buffer, total);
-    if status < 0
-        check(lib, status);
-    end
+    check_segment(lib, min(status, 0));
     slab = reshape(buffer.Value, gates, rays, numel(each));
     for k = 1:numel(each)
         planes{k}(:, done + 1:done + rays) = slab(:, :, k);

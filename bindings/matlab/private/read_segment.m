@@ -1,5 +1,6 @@
-function s = read_segment(lib, reader, segment, names, first, count)
+function s = read_segment(lib, reader, segment, names, first, count, has_warned)
 %READ_SEGMENT The struct that GSCAN_READ returns for a window of rays. NAMES is such as 'Z,V'.
+%   HAS_WARNED says that the search for the window has already told of its damage.
 params = read_params(lib, reader, segment);
 gates = params.gate_count;
 % The moments come first, because reading them leaves the times and angles at hand.
@@ -8,7 +9,8 @@ gates = params.gate_count;
 s = struct('segment', segment);
 for field = {'time', 'azimuth', 'elevation'}
     % Damage to these rays is warned of once, with the times.
-    s.(field{1}) = read_field(lib, reader, segment, field{1}, first, count, strcmp(field{1}, 'time'));
+    warns = strcmp(field{1}, 'time') && ~has_warned;
+    s.(field{1}) = read_field(lib, reader, segment, field{1}, first, count, warns);
 end
 s.range = read_ranges(lib, reader, segment, gates);
 s.moments = moments;
