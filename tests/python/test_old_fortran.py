@@ -1,4 +1,4 @@
-"""Fortran programs as radar groups have them: fixed form, COMMON, and the flags of old Makefiles."""
+"""Fortran programs as radar groups have them: fixed form, COMMON, and old compiler flags."""
 
 import shutil
 from pathlib import Path
