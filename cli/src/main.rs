@@ -4,6 +4,7 @@ mod args;
 mod console;
 mod convert;
 mod dates;
+mod differences;
 mod inspect;
 mod interrupt;
 mod limits;

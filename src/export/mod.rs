@@ -24,5 +24,8 @@ pub use self::contents::Contents;
 pub(crate) use self::sweeps::sweep_at;
 pub use self::sweeps::{sweep_mode, sweeps_join};
 pub use self::variables::{Role, ValueType, Variable, variables, variables_of_means};
+// Shared with the `gscan` command, and no part of the promised API.
+#[doc(hidden)]
+pub use crate::reader::groups::group_differences;
 pub use crate::reader::groups::{Grouping, segment_groups, segments_join};
 pub use crate::reader::instrument::{SPEED_OF_LIGHT, prt_mode};

@@ -26,17 +26,29 @@ pub enum Grouping {
     File = 3,
 }
 
-/// Everything that a grouping compares. Reals are held as their bits, so that they can be hashed.
-#[derive(Default, PartialEq, Eq, Hash)]
-struct Likeness {
-    names: Vec<&'static str>,
-    numbers: Vec<Option<u64>>,
+/// One value that a grouping compares. A real is held as its bits, so that it can be hashed.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Fact {
+    Name(&'static str),
+    Number(Option<u64>),
 }
 
+/// Everything that a grouping compares, each with the aspect of the segment that it belongs to.
+#[derive(Default, PartialEq, Eq, Hash)]
+struct Likeness(Vec<(&'static str, Fact)>);
+
 impl Likeness {
-    fn add(&mut self, number: Option<f64>) {
+    fn add_name(&mut self, aspect: &'static str, name: &'static str) {
+        self.0.push((aspect, Fact::Name(name)));
+    }
+
+    fn add(&mut self, aspect: &'static str, number: Option<f64>) {
         // Adding zero makes -0 and 0 alike.
-        self.numbers.push(number.map(|number| (number + 0.0).to_bits()));
+        self.0.push((aspect, Fact::Number(number.map(|number| (number + 0.0).to_bits()))));
+    }
+
+    fn facts_on(&self, aspect: &str) -> impl Iterator<Item = Fact> {
+        self.0.iter().filter(move |(other, _)| *other == aspect).map(|&(_, fact)| fact)
     }
 
     fn of(segment: &Segment, grouping: Grouping, wanted: Option<&[&Quantity]>) -> Result<Self> {
@@ -44,32 +56,34 @@ impl Likeness {
         let moments = segment.moments()?.iter().filter(is_wanted);
         let mut likeness = Self::default();
 
-        likeness.names.extend(moments.clone().map(Moment::name));
-        if wanted.is_none() {
-            likeness.add(Some(segment.data_format() as f64));
+        for moment in moments.clone() {
+            likeness.add_name("data format", moment.name());
         }
-        likeness.add(Some(segment.gate_count()? as f64));
-        likeness.add(segment.first_gate().ok());
-        likeness.add(segment.gate_spacing().ok());
-        likeness.add(instrument::latitude(segment));
-        likeness.add(instrument::longitude(segment));
-        likeness.add(instrument::altitude(segment));
+        if wanted.is_none() {
+            likeness.add("data format", Some(segment.data_format() as f64));
+        }
+        likeness.add("gates", Some(segment.gate_count()? as f64));
+        likeness.add("gates", segment.first_gate().ok());
+        likeness.add("gates", segment.gate_spacing().ok());
+        likeness.add("position", instrument::latitude(segment));
+        likeness.add("position", instrument::longitude(segment));
+        likeness.add("position", instrument::altitude(segment));
 
         if grouping >= Grouping::Volume {
-            likeness.names.push(segment.scan_type()?.name());
+            likeness.add_name("scan type", segment.scan_type()?.name());
         }
 
         if grouping >= Grouping::File {
             for moment in moments {
                 let scale = segment.scale(moment.name()).ok();
-                likeness.add(Some((*moment.sample.counts().end()).into()));
-                likeness.add(scale.map(|scale| scale.gain));
-                likeness.add(scale.map(|scale| scale.offset));
+                likeness.add("scales", Some((*moment.sample.counts().end()).into()));
+                likeness.add("scales", scale.map(|scale| scale.gain));
+                likeness.add("scales", scale.map(|scale| scale.offset));
             }
-            likeness.add(instrument::frequency(segment));
-            likeness.add(instrument::horizontal_beam_width(segment));
-            likeness.add(instrument::vertical_beam_width(segment));
-            likeness.names.push(instrument::prt_mode(segment));
+            likeness.add("frequency", instrument::frequency(segment));
+            likeness.add("beam width", instrument::horizontal_beam_width(segment));
+            likeness.add("beam width", instrument::vertical_beam_width(segment));
+            likeness.add_name("pulsing mode", instrument::prt_mode(segment));
         }
         Ok(likeness)
     }
@@ -100,6 +114,29 @@ pub fn segments_join(
     let wanted = moments_named(moments)?;
     let likeness = |segment| Likeness::of(segment, grouping, wanted.as_deref());
     Ok(one.ray_count() > 0 && other.ray_count() > 0 && likeness(one)? == likeness(other)?)
+}
+
+/// What keeps `segments`, which have rays, from being one group: aspects such as `gates`, each once.
+pub fn group_differences(
+    segments: &[Segment],
+    grouping: Grouping,
+    moments: Option<&[&str]>,
+) -> Result<Vec<&'static str>> {
+    let wanted = moments_named(moments)?;
+    let likeness = |segment| Likeness::of(segment, grouping, wanted.as_deref());
+    let Some((first, others)) = segments.split_first() else { return Ok(Vec::new()) };
+    let first = likeness(first)?;
+
+    let mut aspects = Vec::new();
+    for other in others {
+        let other = likeness(other)?;
+        for &(aspect, _) in first.0.iter().chain(&other.0) {
+            if !aspects.contains(&aspect) && first.facts_on(aspect).ne(other.facts_on(aspect)) {
+                aspects.push(aspect);
+            }
+        }
+    }
+    Ok(aspects)
 }
 
 /// The group of each segment, or `None` for one without rays. Groups count from 0 in the order in

@@ -17,7 +17,7 @@ use self::names::{numbered, output_name};
 use crate::args::{Convert, Format};
 use crate::selection::Selection;
 use crate::staged::has_extension;
-use crate::{Outcome, console, staged, with_reader, worst};
+use crate::{Outcome, console, differences, staged, with_reader, worst};
 
 impl Format {
     fn extension(self) -> &'static str {
@@ -65,6 +65,14 @@ impl<'a> Converter<'a> {
         };
         for note in reader.value_notes()? {
             console::message(&format!("{}: note: {note}", input.display()));
+        }
+        let aspects = plan::differences(&volumes, self.args)?;
+        if !aspects.is_empty() {
+            console::message(&format!(
+                "{}: note: the output is split, since its parts {}",
+                input.display(),
+                differences::in_words(&aspects)
+            ));
         }
         joining::warn_of_holes(&volumes, &paths)?;
         let bar =

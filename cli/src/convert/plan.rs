@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use anyhow::Result;
-use gamicscan::export::{Grouping, segment_groups, sweeps_join};
+use gamicscan::export::{Grouping, group_differences, segment_groups, sweeps_join};
 use gamicscan::{Interval, Moment, Reader, Scale, ScanType, Segment, memory};
 
 use crate::args::{Convert, Format};
@@ -172,16 +172,33 @@ fn add_piece<'a>(
     Ok(rest)
 }
 
-/// The group of each segment.
-fn groups(reader: &Reader, args: &Convert) -> Result<Vec<Group>> {
+/// The two groupings of a [`Group`], each with the moments that it goes by.
+fn groupings(args: &Convert) -> [(Grouping, Option<Vec<&str>>); 2] {
     let names: Vec<&str> = args.filter.moments.iter().map(String::as_str).collect();
-    let chosen = (!names.is_empty()).then_some(&names[..]);
+    let chosen = (!names.is_empty()).then_some(names);
     // Means are taken over whole volumes, and have no counts whose scales would have to agree.
     let (of_volume, of_file) =
-        if args.average.is_some() { (None, Some(&[][..])) } else { (chosen, chosen) };
-    let volumes = segment_groups(reader, Grouping::Volume, of_volume)?;
-    let files = segment_groups(reader, Grouping::File, of_file)?;
-    Ok(memory::collect(volumes.into_iter().zip(files).map(Group::from))?)
+        if args.average.is_some() { (None, Some(Vec::new())) } else { (chosen.clone(), chosen) };
+    [(Grouping::Volume, of_volume), (Grouping::File, of_file)]
+}
+
+/// The group of each segment.
+fn groups(reader: &Reader, args: &Convert) -> Result<Vec<Group>> {
+    let [volumes, files] = groupings(args)
+        .map(|(grouping, moments)| segment_groups(reader, grouping, moments.as_deref()));
+    Ok(memory::collect(volumes?.into_iter().zip(files?).map(Group::from))?)
+}
+
+/// The aspects in which the settings of `volumes` differ, each once.
+pub fn differences(volumes: &[Volume], args: &Convert) -> Result<Vec<&'static str>> {
+    let segments = memory::collect(volumes.iter().map(Volume::segment))?;
+    let mut aspects = Vec::new();
+    for (grouping, moments) in groupings(args) {
+        let mut more = group_differences(&segments, grouping, moments.as_deref())?;
+        more.retain(|aspect| !aspects.contains(aspect));
+        aspects.extend(more);
+    }
+    Ok(aspects)
 }
 
 pub fn volumes<'a>(

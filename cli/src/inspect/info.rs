@@ -4,12 +4,12 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use gamicscan::export::{Grouping, segment_groups};
-use gamicscan::{Damage, Options, Reader, Segment};
+use gamicscan::export::{Grouping, group_differences, segment_groups};
+use gamicscan::{Damage, Options, Reader, Segment, memory};
 use serde_json::{Map, Value, json};
 
 use crate::selection::{TimeSpan, segment_spans, span_of_all};
-use crate::{Outcome, attempt, console, pauses, when, with_reader, worst};
+use crate::{Outcome, attempt, console, differences, pauses, when, with_reader, worst};
 
 const MOST_PAUSES_LISTED: usize = 5;
 
@@ -75,6 +75,7 @@ fn describe_file(path: &Path, reader: &Reader, spans: &[TimeSpan]) -> Result<Val
     let site =
         reader.segments().find(|segment| segment.ray_count() > 0).or(reader.segments().next());
     let [start, end] = ends(&span_of_all(spans));
+    let with_rays = memory::collect(reader.segments().filter(|segment| segment.ray_count() > 0))?;
     let pauses = pauses::longest_first(reader)?;
     let reading = |reading: gamicscan::Reading| {
         (reading.name.into(), json!({"value": reading.value, "basis": reading.basis.name()}))
@@ -92,6 +93,7 @@ fn describe_file(path: &Path, reader: &Reader, spans: &[TimeSpan]) -> Result<Val
         "end": end,
         "pause_count": pauses.len(),
         "pauses": pauses.iter().take(MOST_PAUSES_LISTED).map(describe_pause).collect::<Value>(),
+        "groups_differ_in": group_differences(&with_rays, Grouping::Array, None)?,
         "segments": null,
         "dialect": reader.readings()?.into_iter().map(reading).collect::<Map<_, _>>(),
         "notes": reader.notes()?,
@@ -170,6 +172,10 @@ fn file_in_words(file: &Value, segments: Vec<String>) -> String {
         fill_in("  time       {start} to {end}", file),
     ];
     lines.extend(pauses_in_words(file));
+    let aspects: Vec<_> = items(&file["groups_differ_in"]).filter_map(Value::as_str).collect();
+    if !aspects.is_empty() {
+        lines.push(format!("  groups     {}", differences::in_words(&aspects)));
+    }
     lines.extend(segments);
 
     for basis in ["detected", "assumed", "option"] {
