@@ -43,6 +43,9 @@ mod reader;
 mod spare;
 mod sync;
 
+// Shared with the `gscan` command, and no part of the promised API.
+#[doc(hidden)]
+pub use analysis::gate_mean::gate_mean;
 pub use analysis::intervals::Interval;
 pub use analysis::sweeps::Sweep;
 pub use archive::damage::entry::{Damage, DamageKind};

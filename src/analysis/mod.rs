@@ -2,6 +2,7 @@
 
 pub mod cells;
 pub mod direction;
+pub mod gate_mean;
 pub mod intervals;
 pub mod means;
 pub mod sweeps;

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use anyhow::Result;
-use gamicscan::{Quantity, memory};
+use gamicscan::{Quantity, gate_mean, memory};
 
 use super::axis::Axis;
-use super::rows::{Mean, gates_of_rows};
+use super::rows::gates_of_rows;
 use crate::console;
 use crate::part::Part;
 
@@ -51,7 +51,9 @@ pub fn grids(
         for moment in &part.moments {
             let quantity = moment.quantity;
             let known = grids.iter().position(|grid| grid.quantity == quantity);
-            targets.push((known.unwrap_or(grids.len()), Mean::for_moment(moment, part)?));
+            let is_folded = moment.is_velocity() && !part.is_unfolded();
+            let folded_at = if is_folded { Some(part.segment.nyquist()? as f32) } else { None };
+            targets.push((known.unwrap_or(grids.len()), *moment, folded_at));
             if known.is_none() {
                 let values = memory::filled(f32::NAN, columns * rows.cells)?;
                 grids.push(Grid {
@@ -66,12 +68,14 @@ pub fn grids(
         let row_gates = gates_of_rows(part, rows)?;
         let mut ray_columns = columns_of(part)?.into_iter().peekable();
         part.for_each_ray(&part.rays, &mut buffer, |_, values| {
-            let unless_hidden =
-                ray_columns.next().filter(|these| ray_columns.peek() != Some(these));
-            if let Some(columns) = unless_hidden {
-                for (&(place, mean), ray) in targets.iter().zip(values) {
+            // A ray that the next one would paint over is skipped.
+            let visible = ray_columns.next().filter(|these| ray_columns.peek() != Some(these));
+            if let Some(columns) = visible {
+                for (&(place, moment, folded_at), ray) in targets.iter().zip(values) {
                     profile.clear();
-                    profile.extend(row_gates.iter().map(|gates| mean.of(&ray[gates.clone()])));
+                    let mean =
+                        |gates: &Range<usize>| gate_mean(moment, folded_at, &ray[gates.clone()]);
+                    profile.extend(row_gates.iter().map(mean));
                     for column in columns.clone().into_iter().flatten() {
                         grids[place].set(column, &profile);
                     }
