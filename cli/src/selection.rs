@@ -1,9 +1,10 @@
 //! The rays and moments that `--start`, `--end` and `--moments` choose.
 
+use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
 
 use anyhow::{Result, anyhow, ensure};
-use gamicscan::{Content, Moment, Reader, Segment};
+use gamicscan::{Content, ErrorKind, Moment, Reader, Segment};
 
 use crate::args::Filter;
 use crate::part::{Part, is_scanning};
@@ -60,6 +61,12 @@ fn time_window(reader: &Reader, filter: &Filter) -> Result<Range<f64>> {
     Ok(window)
 }
 
+type WithMoments<'a> = (Segment<'a>, Vec<&'static Moment>);
+
+fn warn_left_out(segment: usize, why: impl Display) {
+    console::message(&format!("warning: segment {segment} is left out: {why}"));
+}
+
 /// Warns of segments whose rays cannot be decoded, or fails if there are no others.
 fn skip_undecodable(reader: &Reader) -> Result<Outcome> {
     let with_rays = reader
@@ -71,7 +78,7 @@ fn skip_undecodable(reader: &Reader) -> Result<Outcome> {
     for index in with_rays.collect::<std::collections::BTreeSet<_>>() {
         if let Err(cause) = reader.segment(index)?.check_decodable() {
             ensure!(any_decodable, cause);
-            console::message(&format!("warning: segment {index} is left out: {cause}"));
+            warn_left_out(index, cause);
             outcome = Outcome::Damaged;
         }
     }
@@ -100,11 +107,44 @@ fn chosen_moments(
     })
 }
 
-/// The segments that have rays in the chosen time, and hold some of the chosen moments.
+/// Why `moments` of `segment` cannot be read, such as a threshold that has nothing to go by.
+fn lack(segment: Segment, moments: &[&Moment]) -> Result<Option<gamicscan::Error>> {
+    let names: Vec<_> = moments.iter().map(|moment| moment.name()).collect();
+    // Reading no rays meets the same refusals as reading all of them.
+    match segment.read_moments(&names, 0..0, &mut []) {
+        Ok(_) => Ok(None),
+        Err(cause) if cause.kind() == ErrorKind::NoValue => Ok(Some(cause)),
+        Err(cause) => Err(cause.into()),
+    }
+}
+
+/// Warns of segments that lack what their moments need, or fails if there are no others.
+fn skip_lacking(chosen: Vec<WithMoments>) -> Result<Vec<WithMoments>> {
+    let (mut kept, mut lacking) = (Vec::new(), Vec::new());
+    for (segment, moments) in chosen {
+        match lack(segment, &moments)? {
+            Some(cause) => lacking.push((segment, cause)),
+            None => kept.push((segment, moments)),
+        }
+    }
+    if kept.is_empty() {
+        // The advice that helps is that for the bulk of the file.
+        return Err(match lacking.into_iter().max_by_key(|(segment, _)| segment.ray_count()) {
+            Some((_, cause)) => cause.into(),
+            None => anyhow!("the chosen rays hold none of the moments wanted"),
+        });
+    }
+    for (segment, cause) in lacking {
+        warn_left_out(segment.index(), cause);
+    }
+    Ok(kept)
+}
+
+/// The segments that have rays in the chosen time, and can give some of the chosen moments.
 pub struct Selection<'a> {
     reader: &'a Reader,
     /// In file order, each with its moments. Never empty.
-    pub segments: Vec<(Segment<'a>, Vec<&'static Moment>)>,
+    pub segments: Vec<WithMoments<'a>>,
     pub times: Range<f64>,
     pub outcome: Outcome,
 }
@@ -145,18 +185,14 @@ impl<'a> Selection<'a> {
             let moments = chosen_moments(segment, &filter.moments, default)?;
             if moments.is_empty() {
                 let held = segment.text("moments")?;
-                console::message(&format!(
-                    "warning: segment {} is left out: it holds only {}",
-                    segment.index(),
-                    if held.is_empty() { "angles" } else { &held }
-                ));
+                let held = if held.is_empty() { "angles" } else { &held };
+                warn_left_out(segment.index(), format!("it holds only {held}"));
             } else {
                 segments.push((segment, moments));
             }
         }
         ensure!(any_in_time, no_rays(reader));
-        ensure!(!segments.is_empty(), "the chosen rays hold none of the moments wanted");
-        Ok(Self { reader, segments, times, outcome })
+        Ok(Self { reader, segments: skip_lacking(segments)?, times, outcome })
     }
 
     /// The chosen rays in file order, never none.
