@@ -54,7 +54,14 @@ _CLASSES: dict[int, type[ScanError]] = {
 }
 
 # The packages through which a user's line reaches the library.
-_GO_BETWEENS = {"gamicscan", "xarray", "dask", "numpy", "pandas", *sys.stdlib_module_names}
+_INTERMEDIATE_PACKAGES = {
+    "gamicscan",
+    "xarray",
+    "dask",
+    "numpy",
+    "pandas",
+    *sys.stdlib_module_names,
+}
 
 
 def _about(label: str, message: str) -> str:
@@ -66,7 +73,7 @@ def _about(label: str, message: str) -> str:
 def warn(label: str, message: str, category: type[Warning] = DamageWarning) -> None:
     """Warn about the file `label` from the caller's line."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _GO_BETWEENS:
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _INTERMEDIATE_PACKAGES:
         frame, level = frame.f_back, level + 1
     warnings.warn(_about(label, message), category, stacklevel=level)
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from ._memory import insisting
+from ._memory import retry_after_freeing_caches
 from ._rays import Indices, Rays
 from ._shared import SharedFile
 
@@ -38,7 +38,7 @@ class MomentArray(BackendArray):
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
         support = indexing.IndexingSupport.OUTER
         adapter = indexing.explicit_indexing_adapter
-        return insisting(lambda: adapter(key, self.shape, support, self._read))
+        return retry_after_freeing_caches(lambda: adapter(key, self.shape, support, self._read))
 
     def _read(self, key: tuple[_Key, _Key]) -> NDArray[Any]:
         """An array that holds nothing but the selection."""

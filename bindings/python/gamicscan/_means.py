@@ -16,7 +16,7 @@ from ._errors import naming, warn
 from ._ffi import lib
 from ._groups import Group, JoinedSweep, find_groups, warn_of_notes
 from ._handle import c_text
-from ._memory import insisting
+from ._memory import retry_after_freeing_caches
 from ._rays import Rays
 from ._reader import Option, Options, Reader, spell_options
 from ._source import Source
@@ -66,7 +66,7 @@ class _Intervals(Group):
 
     def read(self, names: Sequence[str]) -> NDArray[np.float32]:
         shape = len(names), self._count, self._first.gate_count
-        values = insisting(lambda: np.empty(shape, np.float32))
+        values = retry_after_freeing_caches(lambda: np.empty(shape, np.float32))
         where = self._first.index, c_text(",".join(names)), *self._window
         self._handle.call(lib.gscan_read_means, *where, values.ctypes.data, values.size)
         return values

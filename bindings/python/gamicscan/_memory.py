@@ -1,4 +1,4 @@
-"""Makes the library's caches give way to numpy, as they do to the library itself."""
+"""Frees the library's caches when numpy runs out of memory, as the library does for itself."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -8,7 +8,7 @@ from ._ffi import lib
 _Result = TypeVar("_Result")
 
 
-def insisting(allocate: Callable[[], _Result]) -> _Result:
+def retry_after_freeing_caches(allocate: Callable[[], _Result]) -> _Result:
     """Call `allocate`, and if memory runs out, once more after freeing every cache."""
     try:
         return allocate()

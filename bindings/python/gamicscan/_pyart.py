@@ -12,7 +12,7 @@ from ._choice import ALWAYS, Bounds, choose_group, name_groups
 from ._description import Variable, variables, with_role
 from ._errors import naming
 from ._groups import Group, find_groups, warn_of_notes
-from ._memory import insisting
+from ._memory import retry_after_freeing_caches
 from ._reader import Option, Options, Reader, spell_options
 from ._source import Source
 from ._times import Time, to_bounds, to_datetimes
@@ -33,7 +33,7 @@ def _moment_names(moments: str | Sequence[str]) -> list[str]:
 
 def _read_moments(group: Group, moments: Sequence[str]) -> NDArray[np.float32]:
     shape = len(moments), len(group.rays), group.segments[0].gate_count
-    values = insisting(lambda: np.empty(shape, np.float32))
+    values = retry_after_freeing_caches(lambda: np.empty(shape, np.float32))
     for window in group.rays.windows() if moments else ():
         segment = group.reader.segment(window.segment)
         if len(window.rays) == len(group.rays):

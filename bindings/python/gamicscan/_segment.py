@@ -12,7 +12,7 @@ from . import _ffi
 from ._errors import naming
 from ._ffi import lib
 from ._handle import Handle, c_text
-from ._memory import insisting
+from ._memory import retry_after_freeing_caches
 from ._params import Params
 from ._times import Time, to_bounds, to_datetimes
 
@@ -130,7 +130,7 @@ class Segment:
         stacked = (joined.count(",") + 1,) if "," in joined or not isinstance(names, str) else ()
         shape = (*stacked, len(window), self._decodable_gates())
         if out is None:
-            out = insisting(lambda: np.empty(shape, dtype))
+            out = retry_after_freeing_caches(lambda: np.empty(shape, dtype))
         elif (out.shape, out.dtype) != (shape, dtype) or not out.flags.carray:
             raise ValueError(f"out must be a writable C-ordered {np.dtype(dtype)} array of {shape}")
         return self._fill(function, joined, window, out)

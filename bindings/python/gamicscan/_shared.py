@@ -1,4 +1,4 @@
-"""A dataset's hold on its file, which can be pickled and opens the file again where it must."""
+"""A dataset's file, which can be pickled and is opened again where it must be."""
 
 import os
 import sys
@@ -77,7 +77,7 @@ class Numbering:
         return reader._handle.raw(lib.gscan_ray_digest, self.ray_count) == self.digest
 
 
-class _Hold:
+class _OpenFile:
     """What xarray's table of open files keeps.
 
     Closing only lets go of the reader, which closes itself when its last user does so. That may be
@@ -99,13 +99,13 @@ class SharedFile:
         self._origin = origin
         self._numbering = numbering
         # A manager that was given no mode passes a placeholder for it once it has been pickled.
-        self._manager = CachingFileManager(_Hold, mode="r")
+        self._manager = CachingFileManager(_OpenFile, mode="r")
         self._manager.acquire().reader = reader
 
     def reader(self) -> Reader:
-        hold = self._manager.acquire()
-        with hold.opening:
-            hold.reader = reader = hold.reader or self._reopen()
+        entry = self._manager.acquire()
+        with entry.opening:
+            entry.reader = reader = entry.reader or self._reopen()
         return reader
 
     def _reopen(self) -> Reader:
