@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from . import _ffi
 
@@ -63,6 +64,9 @@ _INTERMEDIATE_PACKAGES = {
     *sys.stdlib_module_names,
 }
 
+# The warnings given so far within `each_warning_once`.
+_said: ContextVar[set[str] | None] = ContextVar("said", default=None)
+
 
 def _about(label: str, message: str) -> str:
     """The message with the file's name in front, unless the library has named the file already."""
@@ -70,8 +74,24 @@ def _about(label: str, message: str) -> str:
     return f"{label}: {message}" if label and not is_named else message
 
 
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """Repeat no warning within this. Finding rays and then reading them meets the same damage."""
+    already = _said.get()
+    token = _said.set(set() if already is None else already)
+    try:
+        yield
+    finally:
+        _said.reset(token)
+
+
 def warn(label: str, message: str, category: type[Warning] = DamageWarning) -> None:
     """Warn about the file `label` from the caller's line."""
+    if (said := _said.get()) is not None:
+        if message in said:
+            return
+        said.add(message)
+
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _INTERMEDIATE_PACKAGES:
         frame, level = frame.f_back, level + 1

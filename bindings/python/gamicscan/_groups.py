@@ -76,7 +76,7 @@ class Group:
         return values
 
     def has_rays_between(self, since: float, until: float) -> bool:
-        """Whether any of its segments has."""
+        """Whether any of its segments has. It warns of lost rays that it passes over."""
         return any(segment.rays_between(since, until) for segment in self.segments)
 
     @cached_property

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from . import _ffi
 from ._choice import Bounds, choose_group, groups_within, name_groups
 from ._description import Variable
-from ._errors import naming, warn
+from ._errors import each_warning_once, naming, warn
 from ._ffi import lib
 from ._groups import Group, JoinedSweep, find_groups, warn_of_notes
 from ._handle import c_text
@@ -98,6 +98,7 @@ def _dataset(intervals: _Intervals, moments: str | Sequence[str] | None) -> "xar
     return dataset
 
 
+@each_warning_once()
 def read_means(
     source: Source,
     seconds: Duration,
@@ -125,6 +126,7 @@ def read_means(
     return dataset
 
 
+@each_warning_once()
 def read_all_means(
     source: Source,
     seconds: Duration,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from . import _ffi
 from ._choice import ALWAYS, Bounds, choose_group, name_groups
 from ._description import Variable, variables, with_role
-from ._errors import naming
+from ._errors import each_warning_once, naming
 from ._groups import Group, find_groups, warn_of_notes
 from ._memory import retry_after_freeing_caches
 from ._reader import Option, Options, Reader, spell_options
@@ -140,6 +140,7 @@ def _choose(reader: Reader, group: int | str | None, bounds: Bounds) -> Group:
     return chosen.where((since <= chosen.times) & (chosen.times < until))
 
 
+@each_warning_once()
 def read_pyart(
     source: Source,
     options: Options = "",

@@ -6,7 +6,7 @@ from ctypes import byref, c_int32, c_int64, c_void_p
 from typing import NamedTuple, overload
 
 from . import _ffi
-from ._errors import check, naming
+from ._errors import check, each_warning_once, naming
 from ._ffi import lib
 from ._handle import Handle, c_text
 from ._segment import Segment
@@ -147,11 +147,19 @@ class Reader:
         """The inflated payload of any block."""
         return self._handle.bytes_of(lib.gscan_block_bytes, number)
 
+    @each_warning_once()
     def find_ray(self, time: Time) -> tuple[int, int] | None:
-        """The segment and index of the first ray at or after `time`."""
+        """The segment and index of the first ray at or after `time`. Lost rays are warned of."""
         segment, ray = c_int64(), c_int64()
         status = self._handle.call(lib.gscan_find_ray, to_seconds(time), byref(segment), byref(ray))
-        return None if status == _ffi.END else (segment.value, ray.value)
+        if status != _ffi.END:
+            return segment.value, ray.value
+
+        # That status cannot also tell of rays that are lost at the end of the file.
+        for each in self.segments:
+            if each.ray_count:
+                each.rays_between(time)
+        return None
 
     @property
     def dialect(self) -> dict[str, Reading]:

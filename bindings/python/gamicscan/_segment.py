@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _ffi
-from ._errors import naming
+from ._errors import each_warning_once, naming
 from ._ffi import lib
 from ._handle import Handle, c_text
 from ._memory import retry_after_freeing_caches
@@ -95,7 +95,7 @@ class Segment:
         return self.gate_count
 
     def rays_between(self, start: Time | None = None, end: Time | None = None) -> range:
-        """The rays from `start` up to but not including `end`."""
+        """The rays from `start` up to but not including `end`. It warns if some may be lost."""
         first, count = c_int64(), c_int64()
         since, until = to_bounds(start, end)
         self._handle.call(lib.gscan_find_rays, self.index, since, until, byref(first), byref(count))
@@ -135,6 +135,7 @@ class Segment:
             raise ValueError(f"out must be a writable C-ordered {np.dtype(dtype)} array of {shape}")
         return self._fill(function, joined, window, out)
 
+    @each_warning_once()
     def read(
         self,
         names: str | Sequence[str],
@@ -148,6 +149,7 @@ class Segment:
         window = self._window(rays, start, end)
         return self._read_gates(lib.gscan_read_moments, np.float32, names, window, out)
 
+    @each_warning_once()
     def counts(
         self,
         names: str | Sequence[str],
@@ -161,6 +163,7 @@ class Segment:
         window = self._window(rays, start, end)
         return self._read_gates(lib.gscan_read_counts, np.int32, names, window, out)
 
+    @each_warning_once()
     def ray_field(
         self, name: str, rays: Rays = None, *, start: Time | None = None, end: Time | None = None
     ) -> NDArray[np.float64]:
