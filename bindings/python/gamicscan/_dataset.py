@@ -146,6 +146,28 @@ def _demote_coordinates(dataset: xr.Dataset) -> xr.Dataset:
     return plain
 
 
+def encode_times_in_seconds(dataset: xr.Dataset) -> None:
+    """Have a dataset of means saved in the finest unit of time that CDO knows.
+
+    Only the encoding changes. The times were decoded from microseconds, which are exact.
+    """
+    for name in "time", "time_bounds":
+        encoding = dataset.variables[name].encoding
+        encoding["units"] = encoding["units"].replace("microseconds", "seconds")
+
+
+def _unlink_position(dataset: xr.Dataset, moments: Collection[str]) -> None:
+    """Keep latitude and longitude out of the `coordinates` that a moment is saved with.
+
+    CDO would take that one point for the moment's grid, and drop `range`. The settings along time
+    still name both, so xarray reads them back as coordinates.
+    """
+    for name in moments:
+        array = dataset[name]
+        named = array.coords.keys() - {*array.dims, "latitude", "longitude"}
+        dataset.variables[name].encoding["coordinates"] = " ".join(sorted(map(str, named))) or None
+
+
 def make_dataset(
     group: Group, moments: dict[str, xr.Variable], dropped: Collection[str], decoding: Decoding
 ) -> xr.Dataset:
@@ -161,7 +183,10 @@ def make_dataset(
     )
     for name in dataset.coords.keys() & _NEVER_MISSING:
         dataset.variables[name].encoding["_FillValue"] = None
-    return dataset if decoding.decode_coords else _demote_coordinates(dataset)
+    if not decoding.decode_coords:
+        return _demote_coordinates(dataset)
+    _unlink_position(dataset, moments)
+    return dataset
 
 
 def lazy_dataset(

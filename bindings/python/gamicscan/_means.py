@@ -79,7 +79,7 @@ def _to_seconds(length: Duration) -> float:
 
 
 def _dataset(intervals: _Intervals, moments: str | Sequence[str] | None) -> "xarray.Dataset":
-    from ._dataset import Decoding, make_dataset, variable_of
+    from ._dataset import Decoding, encode_times_in_seconds, make_dataset, variable_of
 
     if not len(intervals.rays):
         raise ValueError("there is no ray to average between start and end")
@@ -92,6 +92,7 @@ def _dataset(intervals: _Intervals, moments: str | Sequence[str] | None) -> "xar
         name = first.describe(moment)["export_name"]
         means[name] = variable_of(intervals, name, ("time", "range"), values)
     dataset = make_dataset(intervals, means, {"antenna_transition"}, Decoding())
+    encode_times_in_seconds(dataset)
     counts = intervals.ray_field("ray_count").astype(np.int32)
     dataset["ray_count"] = variable_of(intervals, "ray_count", "time", counts)
     dataset.attrs["history"] += f"\nAveraged over intervals of {intervals.seconds:g} s"
