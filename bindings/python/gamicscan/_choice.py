@@ -12,6 +12,18 @@ from ._times import to_datetimes
 Bounds = tuple[float, float]
 ALWAYS = -math.inf, math.inf
 
+# The library decides the groups. These only explain them, in the words of `gscan info`.
+_KEYS_OF_ASPECTS = {
+    "data format": ("data_format",),
+    "gates": ("gate_count", "first_gate", "gate_spacing"),
+    "position": ("latitude", "longitude", "altitude"),
+    "scan type": ("scan_type",),
+}
+_REMEDIES = {
+    "position": "if the radar stood still, set the options latitude, longitude and altitude",
+    "gates": "gamicscan.read_grid puts the means of vertical rays on common gates",
+}
+
 
 def name_groups(groups: list[Group]) -> dict[str, Group]:
     """Those that have rays, by name; never none."""
@@ -44,6 +56,18 @@ def _listing(groups: dict[str, Group]) -> str:
         return f"{name}: {groups[name]}, {_times_of([groups[name]])}"
 
     return "".join(f"\n  {each}" for each in shortened(list(groups), line))
+
+
+def _differences(groups: dict[str, Group]) -> str:
+    """A sentence on what keeps them apart, and on how to join them."""
+
+    def differ_in(keys: Iterable[str]) -> bool:
+        firsts = (group.segments[0].params for group in groups.values())
+        return len({tuple(params[key] for key in keys) for params in firsts}) > 1
+
+    aspects = [aspect for aspect, keys in _KEYS_OF_ASPECTS.items() if differ_in(keys)]
+    remedies = (f"; {_REMEDIES[aspect]}" for aspect in aspects if aspect in _REMEDIES)
+    return f"\nThey differ in {' and '.join(aspects)}{''.join(remedies)}" if aspects else ""
 
 
 def groups_within(groups: dict[str, Group], bounds: Bounds) -> dict[str, Group]:
@@ -79,4 +103,6 @@ def choose_group(
         problem = "the file has several groups of rays"
     other_way = "with a start and end within one" if bounds else "use xarray.open_datatree"
     listed = groups if len(groups) <= MOST_LISTED else within
-    raise ValueError(f"{problem}; choose with group=, or {other_way}:{_listing(listed)}")
+    raise ValueError(
+        f"{problem}; choose with group=, or {other_way}:{_listing(listed)}{_differences(within)}"
+    )
