@@ -14,6 +14,8 @@ _PARAMS_SIZE = 2704
 _COMPRESSED_RAYS = 10
 _COMPRESSED_PARAMS = 11
 _TOP_COUNT = 65535
+_ZENITH = 16384
+_DATA_FORMAT_OFFSET = 864
 _RAY_HEADER = np.dtype(
     {
         "names": ["stamp", "start_aim", "stop_aim"],
@@ -34,7 +36,7 @@ def _params(gates, prf, pulse_width, position, pulses):
         "dRangeStop": (800, "d", gates * GATE_SPACING),
         "dRangeStep": (808, "d", GATE_SPACING),
         "u64RangeBins": (848, "Q", gates),
-        "ucDF": (864, "B", 6),
+        "ucDF": (_DATA_FORMAT_OFFSET, "B", 6),
         "u64RangeSample": (888, "Q", 1),
         "u64Mode": (872, "Q", 1 if pulses else 0),
         "u64TimeSample": (880, "Q", pulses),
@@ -108,6 +110,21 @@ class Recording:
         for first in range(0, rays, per_block):
             block = slice(first, first + per_block)
             self._block(_COMPRESSED_RAYS, records[block].tobytes(), times[block][-1])
+        self.now += rays / self.rate
+        return self
+
+    def add_other_format(self, data_format, rays=12):
+        """Rays of 4 gates that hold zeros, in format 0 (angles alone) or 3 (I/Q)."""
+        params = _params(4, 1250, 0.5, POSITION, 0)
+        params[_DATA_FORMAT_OFFSET] = data_format
+        self._block(_COMPRESSED_PARAMS, params, self.now)
+
+        gates = ("gates", ">i2", (4, 2 if data_format else 0))
+        records = np.zeros(rays, [("header", _RAY_HEADER), gates])
+        times = self.now + np.arange(rays) / self.rate
+        records["header"]["stamp"] = np.round((times - START + 4321) * 1e6)
+        records["header"]["start_aim"] = records["header"]["stop_aim"] = 0, _ZENITH
+        self._block(_COMPRESSED_RAYS, records.tobytes(), times[-1])
         self.now += rays / self.rate
         return self
 

@@ -7,13 +7,15 @@ import uuid
 from collections.abc import Hashable, Iterable
 from contextlib import ExitStack
 from functools import partial
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _ffi
 from ._choice import span_of
+from ._errors import ScanError, warn
 from ._source import Source, label_of
 
 if TYPE_CHECKING:
@@ -129,6 +131,47 @@ def _close_all(closers: list[Any]) -> None:
         close()
 
 
+def _open_each(
+    sources: list[Source], keywords: dict[str, Any], opened: ExitStack
+) -> list["xarray.Dataset"]:
+    """Never none. A file that has nothing for a threshold to go by is left out, with a warning."""
+    import xarray
+
+    parts, lacks = [], []
+    for source in sources:
+        # xarray names dask's arrays by the path as given and its mtime, which files can share.
+        token = uuid.uuid4().hex
+        try:
+            part = xarray.open_dataset(source, dask_token=token, **keywords)  # type: ignore[arg-type]
+        except ScanError as cause:
+            if cause.status != _ffi.E_NO_VALUE:
+                raise
+            lacks.append(cause)
+            continue
+        part.encoding["label"] = label_of(source)
+        parts.append(opened.enter_context(part))
+        _check_alone(part)
+
+    if not parts:
+        raise lacks[0]
+    for lack in lacks:
+        warn("", f"a file is left out: {lack}")
+    return parts
+
+
+def _without_angles_alone(parts: list["xarray.Dataset"]) -> list["xarray.Dataset"]:
+    """Close and warn of the files that hold no moment, unless none holds any."""
+
+    def has_moments(part: "xarray.Dataset") -> bool:
+        return any("range" in array.dims for array in part.data_vars.values())
+
+    kept = [*filter(has_moments, parts)]
+    for part in filterfalse(has_moments, parts) if kept else ():
+        warn(_name(part), "the file is left out, since it holds no moment")
+        part.close()
+    return kept or parts
+
+
 def open_mfdataset(
     paths: Source | Iterable[Source], *, chunks: Any = None, **keywords: Any
 ) -> "xarray.Dataset":
@@ -151,14 +194,7 @@ def open_mfdataset(
     keywords |= {"engine": ScanBackend, "chunks": {} if chunks is None else chunks}
 
     with ExitStack() as opened:
-        parts = []
-        for source in sources:
-            # xarray names dask's arrays by the path as given and its mtime, which files can share.
-            token = uuid.uuid4().hex
-            part = xarray.open_dataset(source, dask_token=token, **keywords)  # type: ignore[arg-type]
-            part.encoding["label"] = label_of(source)
-            parts.append(opened.enter_context(part))
-            _check_alone(part)
+        parts = _without_angles_alone(_open_each(sources, keywords, opened))
         parts.sort(key=lambda part: part["time"].values[0])
         for earlier, later in pairwise(parts):
             _check_neighbours(earlier, later)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._groups import MOST_LISTED, Group, shortened
+from ._lacking import Need, without_angles_alone, without_lacking
 from ._times import to_datetimes
 
 Bounds = tuple[float, float]
@@ -83,21 +84,27 @@ def groups_within(groups: dict[str, Group], bounds: Bounds) -> dict[str, Group]:
 
 
 def choose_group(
-    groups: dict[str, Group], group: int | str | None, bounds: Bounds | None = None
+    groups: dict[str, Group], group: int | str | None, need: Need, bounds: Bounds | None = None
 ) -> Group:
-    """The one named, or else the only one within `bounds`. A call without a window has none."""
+    """The one named, or else the only one within `bounds` that meets `need`.
+
+    A call that takes no start and end has no `bounds`.
+    """
     name = group_name(group)
     within = groups_within(groups, bounds or ALWAYS)
     if name in within:
-        return within[name]
-    if not name and len(within) == 1:
-        return next(iter(within.values()))
+        return without_lacking({name: within[name]}, need)[name]
+    is_narrowed_by_time = len(within) < len(groups)
+    if not name:
+        within = without_lacking(without_angles_alone(within), need)
+        if len(within) == 1:
+            return next(iter(within.values()))
 
     if name in groups:
         problem = f"there is no ray of {name} between start and end"
     elif name:
         problem = f"there is no {name}"
-    elif len(within) < len(groups):
+    elif is_narrowed_by_time:
         problem = "several groups have rays between start and end"
     else:
         problem = "the file has several groups of rays"

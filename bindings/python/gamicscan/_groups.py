@@ -1,6 +1,6 @@
 """Segments joined into one array of rays, for xarray and Py-ART."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from ctypes import byref, c_int32
 from dataclasses import dataclass
 from functools import cached_property
@@ -64,6 +64,9 @@ class Group:
         if keep.all():
             return self
         return Group(self.reader, Rays(self._segment_of_ray[keep], self._number_of_ray[keep]))
+
+    def without(self, segments: Iterable[Segment]) -> "Group":
+        return self.where(~np.isin(self._segment_of_ray, [each.index for each in segments]))
 
     def ray_field(self, name: str, quietly: bool = False) -> NDArray[np.float64]:
         """One value for each ray. Damage among them is warned of, unless `quietly`."""

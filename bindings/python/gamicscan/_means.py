@@ -16,6 +16,7 @@ from ._errors import each_warning_once, naming, warn
 from ._ffi import lib
 from ._groups import Group, JoinedSweep, find_groups, warn_of_notes
 from ._handle import c_text
+from ._lacking import values_of, without_angles_alone, without_lacking
 from ._memory import retry_after_freeing_caches
 from ._rays import Rays
 from ._reader import Option, Options, Reader, spell_options
@@ -121,7 +122,8 @@ def read_means(
     spelled = spell_options(options, more_options, "fill=nan")
     with Reader(source, spelled) as reader, naming(reader.label):
         bounds = to_bounds(start, end)
-        volume = choose_group(name_groups(find_groups(reader, _ffi.GROUP_VOLUME)), group, bounds)
+        volumes = name_groups(find_groups(reader, _ffi.GROUP_VOLUME))
+        volume = choose_group(volumes, group, values_of(moments), bounds)
         dataset = _dataset(_Intervals(volume, _to_seconds(seconds), bounds), moments)
         warn_of_notes(reader)
     return dataset
@@ -140,12 +142,14 @@ def read_all_means(
 ) -> dict[str, "xarray.Dataset"]:
     """What `read_means` gives for each group that has rays from `start` up to `end`, by its name.
 
-    The file is opened once. Groups in which the antenna scans are left out, with a warning.
+    The file is opened once. Groups in which the antenna scans are left out, with a warning, and so
+    are those that lack `moments` or what a threshold goes by.
     """
     spelled = spell_options(options, more_options, "fill=nan")
     with Reader(source, spelled) as reader, naming(reader.label):
         bounds = to_bounds(start, end)
         volumes = groups_within(name_groups(find_groups(reader, _ffi.GROUP_VOLUME)), bounds)
+        volumes = without_lacking(without_angles_alone(volumes), values_of(moments))
         still = {name: it for name, it in volumes.items() if it.scan_types in _STILL_SCAN_TYPES}
         # If all of them scan, the library words the refusal.
         every = {

@@ -12,6 +12,7 @@ from ._choice import ALWAYS, Bounds, choose_group, name_groups
 from ._description import Variable, variables, with_role
 from ._errors import each_warning_once, naming
 from ._groups import Group, find_groups, warn_of_notes
+from ._lacking import Need, values_of
 from ._memory import retry_after_freeing_caches
 from ._reader import Option, Options, Reader, spell_options
 from ._source import Source
@@ -128,14 +129,14 @@ def _radar(group: Group, fields: dict[str, dict[str, Any]]) -> Any:
     )
 
 
-def _choose(reader: Reader, group: int | str | None, bounds: Bounds) -> Group:
+def _choose(reader: Reader, group: int | str | None, need: Need, bounds: Bounds) -> Group:
     """The rays asked for. Where no choice depends on their times, lost rays are still in."""
     groups = find_groups(reader)
     # Reading the moments first spares the pass over the file that the times would take.
     if len(groups) == 1 and bounds == ALWAYS:
-        return choose_group(name_groups(groups), group, bounds)
+        return choose_group(name_groups(groups), group, need, bounds)
 
-    chosen = choose_group(name_groups([each.readable() for each in groups]), group, bounds)
+    chosen = choose_group(name_groups([each.readable() for each in groups]), group, need, bounds)
     since, until = bounds
     return chosen.where((since <= chosen.times) & (chosen.times < until))
 
@@ -165,8 +166,9 @@ def read_pyart(
 
     spelled = spell_options(options, more_options, "fill=nan")
     with Reader(source, spelled) as reader, naming(reader.label):
-        chosen = _choose(reader, group, bounds)
-        names = _moment_names(chosen.segments[0].moments if moments is None else moments)
+        wanted = None if moments is None else _moment_names(moments)
+        chosen = _choose(reader, group, values_of(wanted), bounds)
+        names = chosen.segments[0].moments if wanted is None else wanted
         values = _read_moments(chosen, names)
 
         (readable,) = name_groups([chosen.readable()]).values()

@@ -13,6 +13,7 @@ from ._choice import choose_group, group_name, name_groups
 from ._dataset import Decoding, lazy_dataset
 from ._errors import naming
 from ._groups import Group, find_groups, warn_of_notes
+from ._lacking import thresholds, without_lacking
 from ._reader import Options, begins_a_scan, spell_options
 from ._shared import Numbering, Origin, SharedFile
 from ._source import Source, is_stream, path_or_bytes
@@ -61,10 +62,11 @@ def _open(
         groups = name_groups([each.readable() for each in find_groups(reader)])
         warn_of_notes(reader)
         if as_tree and not group_name(group):
+            groups = without_lacking(groups, thresholds)
             datasets = {"/": xr.Dataset()} | {f"/{name}": dataset(groups[name]) for name in groups}
         else:
             # As in xarray's own engines, paths are relative to the group that is asked for.
-            datasets = {".": dataset(choose_group(groups, group))}
+            datasets = {".": dataset(choose_group(groups, group, thresholds))}
         on_failure.pop_all()
     return datasets
 
