@@ -30,7 +30,7 @@ def averaged(tmp_path, *gate_counts):
 def test_a_hole_whose_means_are_in_another_output_is_warned_of(tmp_path):
     said = averaged(tmp_path, 4, 8, 4)
     assert "a_001.nc has a hole from 2018-04-03T21:27:00Z to 2018-04-03T21:29:00Z" in said
-    assert said.count("--grid") == 1
+    assert "--grid in place of --average" in said
 
 
 def test_an_outage_is_no_such_hole(tmp_path):
