@@ -5,9 +5,7 @@ use libc::c_char;
 use super::arguments::{buffer_from, output, text_from};
 use super::guard::{guard, status_of};
 use super::handle::{gscan_reader, reader_from};
-use super::means::INTERVAL_FIELDS;
-use super::message::set_message;
-use super::status::{GSCAN_LEFT_OUT, GSCAN_OK};
+use super::means::{INTERVAL_FIELDS, status_with_left_out};
 use crate::error::Result;
 use crate::memory::{collect, filled};
 use crate::names::find_named;
@@ -48,11 +46,7 @@ pub unsafe extern "C" fn gscan_grid_size(
         let grid = grid_of(reader_from(reader)?, seconds, metres, start_time, end_time)?;
         cell_count.write(grid.ranges()?.len() as i64);
         interval_count.write(grid.intervals().len() as i64);
-        if grid.left_out().is_empty() {
-            return Ok(GSCAN_OK);
-        }
-        set_message(&grid.left_out().join("; also, "));
-        Ok(GSCAN_LEFT_OUT)
+        Ok(status_with_left_out(&grid, None))
     })
 }
 

@@ -5,9 +5,21 @@ use libc::c_char;
 use super::arguments::{buffer_from, text_from};
 use super::guard::{guard, status_of};
 use super::handle::{decodable_from, gscan_reader};
+use super::message::set_message;
+use super::status::{GSCAN_DAMAGED, GSCAN_LEFT_OUT, GSCAN_OK};
 use crate::names::find_named;
 use crate::reader::segment::room_for;
 use crate::{Interval, Means};
+
+/// The status for a usable result of `means`. The message has all that there is to say.
+pub(super) fn status_with_left_out(means: &Means, damage: Option<String>) -> i32 {
+    let sentences = Vec::from_iter(damage.iter().chain(means.left_out()).map(String::as_str));
+    if sentences.is_empty() {
+        return GSCAN_OK;
+    }
+    set_message(&sentences.join("; also, "));
+    if damage.is_some() { GSCAN_DAMAGED } else { GSCAN_LEFT_OUT }
+}
 
 /// The number of intervals for gscan_read_means(), or a negative status.
 ///
@@ -81,6 +93,9 @@ pub unsafe extern "C" fn gscan_read_interval_field(
 /// "segment". Unfolded V and the other moments get the plain mean of the rays with data. V and W
 /// count only where Z has echo. A gate with data in under a tenth of the rays gets NaN, or the
 /// option `fill`. The option `mask` has no effect.
+///
+/// If some of the segments lack the calibration for the option `min_snr`, their rays do not count,
+/// and the status is GSCAN_LEFT_OUT unless it is GSCAN_DAMAGED. gscan_last_error() tells of both.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_read_means(
     reader: *const gscan_reader,
@@ -98,6 +113,7 @@ pub unsafe extern "C" fn gscan_read_means(
         let names: Vec<&str> = text_from(names, "names")?.split(',').collect();
         let values = buffer_from(values, capacity, "values")?;
         let means = Means::new(&segment, seconds, start_time..end_time)?;
-        Ok(status_of(means.write(&names, 0..means.intervals().len(), values)?.warning))
+        let damage = means.write(&names, 0..means.intervals().len(), values)?.warning;
+        Ok(status_with_left_out(&means, damage))
     })
 }

@@ -18,7 +18,8 @@ pub const GSCAN_OK: i32 = 0;
 pub const GSCAN_END: i32 = 1;
 /// The result is usable, but part of the file was not. See gscan_damage_at().
 pub const GSCAN_DAMAGED: i32 = 2;
-/// The result is usable, but leaves out part of the file. Only gscan_grid_size() returns it.
+/// The result is usable, but leaves out part of the file. Only gscan_grid_size() and
+/// gscan_read_means() return it.
 pub const GSCAN_LEFT_OUT: i32 = 3;
 /// An argument is NULL or malformed.
 pub const GSCAN_E_ARGUMENT: i32 = -1;

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use gamicscan::export::sweeps_join;
 use gamicscan::{ErrorKind, Means, Reader};
+use testkit::calibration::Calibration;
 use testkit::writer::{Ray, START};
 use testkit::{Clock, Dialect, Rng, Settings, Writer, scenarios};
 
@@ -373,4 +374,26 @@ fn an_interval_has_its_bounds_and_the_pulses_of_all_its_rays() {
         .map(|each| (each.start_time - START, each.end_time - START, each.n_samples))
         .collect();
     assert_eq!(found, [(0.0, 60.0, Some(40 * 208)), (60.0, 120.0, Some(10 * 208))]);
+}
+
+#[test]
+fn a_segment_without_a_calibration_is_left_out_unless_all_are() {
+    let usual = Settings::new(6, 1);
+    let calibration =
+        Calibration { dbz0: [-20.0, -28.0, 0.0], is_range_corrected: true, gas_attenuation: 0.0 };
+    let mut writer = Writer::new(Dialect { clock: Clock::EpochUs, ..Dialect::default() });
+    calibration.begin_segment(&mut writer, &Settings { pulse_index: 2, ..usual.clone() });
+    add_rays(&mut writer, 8, [40.0, -3.0]);
+    calibration.begin_segment(&mut writer, &usual);
+    add_rays(&mut writer, 12, [20.0, -3.0]);
+
+    let reader = open(&writer.data, "min_snr=3");
+    for means in [means_of(&reader, 60.0), Means::on_grid(&reader, 60.0, None, ALWAYS).unwrap()] {
+        let (mut z, [sentence]) = ([0.0], means.left_out()) else { panic!("{means:?}") };
+        let _ = means.read(&["Z"], 0..1, &mut z).unwrap();
+        assert_near(z[0], 20.0);
+        assert!(sentence.contains("segment 0") && sentence.contains("dbz0"), "{sentence}");
+    }
+    let only_the_first = Means::new(&reader.segment(1).unwrap(), 60.0, START..START + 1.0);
+    assert_fails(only_the_first, ErrorKind::NoValue, "dbz0");
 }

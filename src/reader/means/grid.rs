@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::left_out::LeftOut;
 use super::{Means, sort_rays};
 use crate::analysis::cells::Cells;
 use crate::analysis::intervals::{Run, Sorter};
 use crate::archive::batch::within;
-use crate::error::{Error, ErrorKind, Result, error};
+use crate::error::{Result, error};
 use crate::format::choices::ScanType;
 use crate::memory::{collect, filled, push};
 use crate::reader::segment::Segment;
@@ -19,43 +20,6 @@ const MOST_VALUES: u64 = 100_000_000;
 /// Metres between two positions that count as one site.
 const SAME_SITE: f64 = 100.0;
 const METRES_PER_DEGREE: f64 = 111_195.0;
-
-/// The segments that cannot be in a grid: for each kind of cause, the first and how many there are.
-#[derive(Default)]
-struct LeftOut(Vec<(usize, Error, usize)>);
-
-impl LeftOut {
-    /// Passes `cause` on if it is no fault of the segment's, such as a lack of memory.
-    fn add(&mut self, segment: usize, cause: Error) -> Result<()> {
-        use ErrorKind::{Argument, Limit, Name, NoValue, Unsupported};
-        if !matches!(cause.kind(), Argument | Limit | Name | NoValue | Unsupported) {
-            return Err(cause);
-        }
-        match self.0.iter_mut().find(|(_, known, _)| known.kind() == cause.kind()) {
-            Some((_, _, count)) => *count += 1,
-            None => self.0.push((segment, cause, 1)),
-        }
-        Ok(())
-    }
-
-    fn sentences(&self) -> Vec<String> {
-        let sentence = |(first, cause, count): &(usize, Error, usize)| match count - 1 {
-            0 => format!("segment {first} is left out of the grid: {cause}"),
-            more => format!("segment {first} and {more} more are left out of the grid: {cause}"),
-        };
-        self.0.iter().map(sentence).collect()
-    }
-
-    /// The error for a grid without rays. What an option could supply is the most use to know.
-    fn refusal(self, damage: Option<String>) -> Error {
-        let causes = self.0.into_iter().map(|(_, cause, _)| cause);
-        let cause = causes.min_by_key(|cause| cause.kind() != ErrorKind::NoValue);
-        cause.unwrap_or_else(|| {
-            let damage = damage.map(|damage| format!("; {damage}")).unwrap_or_default();
-            error!(Range, "no usable vertical ray lies between start and end{damage}")
-        })
-    }
-}
 
 fn gates_of(segment: &Segment) -> Result<Cells> {
     let width = segment.gate_spacing()?;
@@ -77,7 +41,15 @@ fn vertical_rays(segment: &Segment, rays: &Range<u64>) -> Result<Vec<Range<u64>>
             segment.scan_type()?.name()
         ));
     }
-    segment.moment("Z")?;
+    if segment.moment("Z").is_err() {
+        let held = segment.text("moments")?;
+        let held = if held.is_empty() { "angles".into() } else { held.replace(',', ", ") };
+        return Err(error!(
+            Name,
+            "a grid needs Z, and segment {} holds only {held}",
+            segment.index()
+        ));
+    }
     segment.thresholds()?;
     gates_of(segment)?;
     Ok(shares)
@@ -199,7 +171,10 @@ impl<'a> Means<'a> {
         let mut sorted = sorter.finish(false)?;
         let segments = segments_of(reader, &sorted.runs)?;
         if segments.is_empty() {
-            return Err(left_out.refusal(damage));
+            let damage = damage.map(|damage| format!("; {damage}")).unwrap_or_default();
+            let no_ray =
+                || error!(Range, "no usable vertical ray lies between start and end{damage}");
+            return Err(left_out.main_cause().unwrap_or_else(no_ray));
         }
         check_one_site(&segments)?;
         let mut all_gates = Vec::new();

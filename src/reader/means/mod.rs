@@ -2,12 +2,14 @@
 
 mod cache;
 mod grid;
+mod left_out;
 mod summing;
 
 use std::fmt;
 use std::ops::Range;
 
 pub(super) use self::cache::MeansCache;
+use self::left_out::LeftOut;
 use super::instrument::n_samples;
 use super::segment::{Segment, room_for};
 use super::{Checked, Reader};
@@ -129,14 +131,23 @@ impl<'a> Means<'a> {
         segment.rays_between(times.start, times.end)?;
 
         let reader = segment.reader;
-        let mut warning = None;
+        let (mut left_out, mut warning) = (LeftOut::default(), None);
         for &member in reader.volumes()?.members(segment.index()) {
             let member = reader.segment(member)?;
             let rays = member.find_rays(times.start, times.end)?;
             warning = warning.or(rays.warning);
-            sort_rays(member, rays.value, &mut sorter)?;
+            if rays.value.is_empty() {
+                continue;
+            }
+            match member.thresholds() {
+                Ok(_) => sort_rays(member, rays.value, &mut sorter)?,
+                Err(cause) => left_out.add(member.index(), cause)?,
+            }
         }
         let sorted = sorter.finish(scan_type == ScanType::Fixed)?;
+        if let Some(cause) = left_out.main_cause().filter(|_| sorted.intervals.is_empty()) {
+            return Err(cause);
+        }
 
         let mut is_unfolded = Vec::new();
         for alike in sorted.intervals.chunk_by(|one, next| one.segment == next.segment) {
@@ -152,7 +163,7 @@ impl<'a> Means<'a> {
             is_unfolded,
             runs: sorted.runs,
             warning,
-            left_out: Vec::new(),
+            left_out: left_out.sentences(),
         })
     }
 
@@ -174,8 +185,8 @@ impl<'a> Means<'a> {
         self.cells.map_or_else(|| self.segments[0].gate_spacing(), |cells| Ok(cells.width))
     }
 
-    /// Sentences on what a grid leaves out, and why: segments that scan, that have no Z, or that
-    /// lack what a threshold goes by, and gates below its lowest cell.
+    /// Sentences on what is left out, and why: segments that lack what a threshold goes by. A grid
+    /// also leaves out those that scan or have no Z, and gates below its lowest cell.
     pub fn left_out(&self) -> &[String] {
         &self.left_out
     }
