@@ -1,6 +1,7 @@
 //! The command line.
 
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -70,7 +71,7 @@ pub enum Command {
     },
     /// Converts to CfRadial 1.4 (.nc) or Universal Format (.uf), and lists the files written
     #[command(after_help = "Examples:\n  gscan convert storm.scan -o storm.nc\n  \
-        gscan convert storm.scan -o minutes.nc -O unfold=1 --average 60\n  \
+        gscan convert storm.scan -o minutes.nc --grid 60 -O unfold=1,min_snr=3\n  \
         gscan convert storm.scan -o storm.uf --moments Z,V --rays-per-file 20000\n  \
         gscan convert *.scan -o converted/ --format uf")]
     Convert(Convert),
@@ -121,6 +122,31 @@ pub enum Format {
     Uf,
 }
 
+/// The argument of `--grid`.
+#[derive(Clone, Copy)]
+pub struct GridSize {
+    pub seconds: f64,
+    /// Without it, the cells are the widest gates.
+    pub metres: Option<f64>,
+}
+
+impl FromStr for GridSize {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let number = |text: &str| {
+            positive(text.trim())
+                .map_err(|_| "write SECONDS or SECONDS,METRES, such as 60 or 60,100")
+        };
+        Ok(match text.split_once(',') {
+            Some((seconds, metres)) => {
+                Self { seconds: number(seconds)?, metres: Some(number(metres)?) }
+            }
+            None => Self { seconds: number(text)?, metres: None },
+        })
+    }
+}
+
 #[derive(Args)]
 pub struct Convert {
     #[arg(required = true, value_name = "FILE")]
@@ -133,7 +159,11 @@ pub struct Convert {
     pub format: Option<Format>,
     #[command(flatten)]
     pub filter: Filter,
-    /// Write means over this many seconds instead of rays
+    /// Write the means of all vertical rays on one grid, whatever settings change. Its cells are
+    /// the widest gates, unless METRES makes them wider
+    #[arg(long, value_name = "SECONDS[,METRES]", conflicts_with = "average")]
+    pub grid: Option<GridSize>,
+    /// Write means over this many seconds, in a file for each set of gates
     #[arg(long, value_name = "SECONDS", value_parser = positive)]
     pub average: Option<f64>,
     /// Start a new numbered file after this many rays
@@ -142,6 +172,13 @@ pub struct Convert {
     /// Overwrite files that exist
     #[arg(long)]
     pub force: bool,
+}
+
+impl Convert {
+    /// The seconds that each mean covers, if means are asked for.
+    pub fn interval_length(&self) -> Option<f64> {
+        self.grid.map(|size| size.seconds).or(self.average)
+    }
 }
 
 #[derive(Args)]

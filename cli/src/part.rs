@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use anyhow::Result;
-use gamicscan::export::{Grouping, segment_groups};
+use gamicscan::export::{Contents, Grouping, segment_groups};
 use gamicscan::{Interval, Means, Moment, Reader, ScanType, Segment, Unfolded, memory};
 
 /// Windows of this many values keep memory bounded and are still worth several threads.
@@ -41,6 +41,7 @@ pub struct Part<'a> {
     pub scan_type: ScanType,
     pub fixed_angle: f64,
     pub rays: Vec<Ray>,
+    pub contents: Contents,
     means: Option<Rc<Means<'a>>>,
 }
 
@@ -90,6 +91,7 @@ impl<'a> Part<'a> {
                     scan_type: sweep.scan_type,
                     fixed_angle: sweep.fixed_angle,
                     rays,
+                    contents: Contents::Rays,
                     means: None,
                 });
             }
@@ -110,33 +112,62 @@ impl<'a> Part<'a> {
         for &(first, moments) in
             segments.iter().filter(|(first, _)| done.insert(groups[first.index()]))
         {
-            let means = Rc::new(Means::new(&first, seconds, times.clone())?);
-            let mut indices = 0..;
-            for run in means.intervals().chunk_by(|one, next| one.segment == next.segment) {
-                let segment = reader.segment(run[0].segment)?;
-                let is_unfolded = segment.is_unfolded()?;
-                let as_ray = |(interval, index): (&Interval, u64)| Ray {
-                    index,
-                    time: interval.time,
-                    azimuth: interval.azimuth,
-                    elevation: interval.elevation,
-                    in_transition: false,
-                    is_unfolded,
-                    ray_count: interval.ray_count,
-                };
-                parts.push(Self {
-                    segment,
-                    moments: moments.into(),
-                    // A still antenna makes one sweep of a segment.
-                    sweep: 0,
-                    scan_type: segment.scan_type()?,
-                    fixed_angle: segment.sweeps()?[0].fixed_angle,
-                    rays: memory::collect(run.iter().zip(&mut indices).map(as_ray))?,
-                    means: Some(Rc::clone(&means)),
-                });
-            }
+            let means = Means::new(&first, seconds, times.clone())?;
+            parts.extend(Self::of_intervals(reader, means, moments, Contents::Means)?);
         }
         Ok(parts)
+    }
+
+    /// One for each run of intervals that one segment describes.
+    pub fn of_intervals(
+        reader: &'a Reader,
+        means: Means<'a>,
+        moments: &[&'static Moment],
+        contents: Contents,
+    ) -> Result<Vec<Self>> {
+        let means = Rc::new(means);
+        let mut indices = 0..;
+        let mut parts = Vec::new();
+        for run in means.intervals().chunk_by(|one, next| one.segment == next.segment) {
+            let segment = reader.segment(run[0].segment)?;
+            // A still antenna makes one sweep of a segment, but a grid also takes stares between scans.
+            let sweeps = segment.sweeps()?;
+            let sweep =
+                sweeps.iter().position(|sweep| sweep.scan_type == ScanType::Vertical).unwrap_or(0);
+            let is_unfolded = contents.has_unfolded_v(&segment)?;
+            let as_ray = |(interval, index): (&Interval, u64)| Ray {
+                index,
+                time: interval.time,
+                azimuth: interval.azimuth,
+                elevation: interval.elevation,
+                in_transition: false,
+                is_unfolded,
+                ray_count: interval.ray_count,
+            };
+            parts.push(Self {
+                segment,
+                moments: moments.into(),
+                sweep,
+                scan_type: sweeps[sweep].scan_type,
+                fixed_angle: sweeps[sweep].fixed_angle,
+                rays: memory::collect(run.iter().zip(&mut indices).map(as_ray))?,
+                contents,
+                means: Some(Rc::clone(&means)),
+            });
+        }
+        Ok(parts)
+    }
+
+    /// The centres of its gates, or of a grid's cells, in metres.
+    pub fn ranges(&self) -> Result<Vec<f64>> {
+        Ok(self.means.as_ref().map_or_else(|| self.segment.ranges(), |means| means.ranges())?)
+    }
+
+    pub fn range_spacing(&self) -> Result<f64> {
+        Ok(match &self.means {
+            Some(means) => means.range_spacing()?,
+            None => self.segment.gate_spacing()?,
+        })
     }
 
     pub fn is_scanning(&self) -> bool {
@@ -167,7 +198,10 @@ impl<'a> Part<'a> {
         mut visit: impl FnMut(&Ray, &[&[f32]]) -> Result<()>,
     ) -> Result<()> {
         let names: Vec<_> = self.moments.iter().map(|moment| moment.name()).collect();
-        let gates = self.segment.gate_count()?;
+        let gates = match &self.means {
+            Some(means) => means.ranges()?.len(),
+            None => self.segment.gate_count()?,
+        };
         let longest = (WINDOW_VALUES / (names.len() * gates)).max(1);
         let runs = rays.chunk_by(|before, after| before.index + 1 == after.index);
         for window in runs.flat_map(|run| run.chunks(longest)) {

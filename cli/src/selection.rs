@@ -1,12 +1,14 @@
 //! The rays and moments that `--start`, `--end` and `--moments` choose.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
 
 use anyhow::{Result, anyhow, ensure};
-use gamicscan::{Content, ErrorKind, Moment, Reader, Segment};
+use gamicscan::export::Contents;
+use gamicscan::{Content, ErrorKind, Means, Moment, Reader, Segment};
 
-use crate::args::Filter;
+use crate::args::{Filter, GridSize};
 use crate::part::{Part, is_scanning};
 use crate::when::When;
 use crate::{Outcome, console, when};
@@ -67,23 +69,26 @@ fn warn_left_out(segment: usize, why: impl Display) {
     console::message(&format!("warning: segment {segment} is left out: {why}"));
 }
 
-/// Warns of segments whose rays cannot be decoded, or fails if there are no others.
-fn skip_undecodable(reader: &Reader) -> Result<Outcome> {
+/// The segments whose rays cannot be decoded, and why. Fails if there are no others.
+fn undecodable(reader: &Reader) -> Result<Vec<(usize, gamicscan::Error)>> {
     let with_rays = reader
         .blocks()
         .filter(|block| block.content() == Content::Rays)
         .filter_map(|block| block.segment);
     let any_decodable = reader.segments().any(|segment| segment.ray_count() > 0);
-    let mut outcome = Outcome::Success;
+    let mut found = Vec::new();
     for index in with_rays.collect::<std::collections::BTreeSet<_>>() {
         if let Err(cause) = reader.segment(index)?.check_decodable() {
             ensure!(any_decodable, cause);
-            warn_left_out(index, cause);
-            outcome = Outcome::Damaged;
+            found.push((index, cause));
         }
     }
     ensure!(any_decodable, "the file holds no rays");
-    Ok(outcome)
+    Ok(found)
+}
+
+fn outcome_of(undecodable: &[(usize, gamicscan::Error)]) -> Outcome {
+    if undecodable.is_empty() { Outcome::Success } else { Outcome::Damaged }
 }
 
 /// The moments of `segment` among `names`, each once, or else its `default` ones.
@@ -166,7 +171,9 @@ impl<'a> Selection<'a> {
     /// Without `--moments`, a segment gives those of `default` that it has, or failing that all of
     /// its own.
     pub fn new(reader: &'a Reader, filter: &Filter, default: &[&str]) -> Result<Self> {
-        let outcome = skip_undecodable(reader)?;
+        let undecodable = undecodable(reader)?;
+        let outcome = outcome_of(&undecodable);
+        undecodable.into_iter().for_each(|(index, cause)| warn_left_out(index, cause));
         let all: Vec<Segment> =
             reader.segments().filter(|segment| segment.ray_count() > 0).collect();
         for name in &filter.moments {
@@ -230,4 +237,47 @@ impl<'a> Selection<'a> {
         }
         Ok(parts)
     }
+}
+
+/// The moments called `names`, or else all that the segments of the `grid`'s intervals have.
+fn moments_on_grid(
+    reader: &Reader,
+    grid: &Means,
+    names: &[String],
+) -> Result<Vec<&'static Moment>> {
+    let mut found: Vec<&Moment> = Vec::new();
+    if names.is_empty() {
+        for run in grid.intervals().chunk_by(|one, next| one.segment == next.segment) {
+            found.extend(reader.segment(run[0].segment)?.moments()?);
+        }
+    }
+    for name in names {
+        // Reading no intervals refuses a moment that none of the grid's rays has.
+        let _ = grid.read(&[name], 0..0, &mut [])?;
+        found.extend(reader.segments().find_map(|segment| segment.moment(name).ok()));
+    }
+
+    let mut seen = HashSet::new();
+    found.retain(|moment| seen.insert(moment.name()));
+    Ok(found)
+}
+
+/// The chosen rays as means on one grid. The library chooses the segments.
+pub fn on_grid<'a>(
+    reader: &'a Reader,
+    filter: &Filter,
+    size: GridSize,
+) -> Result<(Vec<Part<'a>>, Outcome)> {
+    let _spinner = console::progress("Reading ray times", None);
+    let outcome = outcome_of(&undecodable(reader)?);
+    let times = time_window(reader, filter)?;
+    let grid = match Means::on_grid(reader, size.seconds, size.metres, times) {
+        Err(cause) if cause.kind() == ErrorKind::Range => return Err(no_rays(reader)),
+        grid => grid?,
+    };
+    for sentence in grid.left_out() {
+        console::message(&format!("warning: {sentence}"));
+    }
+    let moments = moments_on_grid(reader, &grid, &filter.moments)?;
+    Ok((Part::of_intervals(reader, grid, &moments, Contents::Grid)?, outcome))
 }

@@ -16,6 +16,18 @@ pub enum Contents {
     Grid = 3,
 }
 
+impl Contents {
+    /// Whether any V that such an export has of `segment` is unfolded.
+    pub fn has_unfolded_v(self, segment: &Segment) -> Result<bool> {
+        match self {
+            Self::Rays => Ok(segment.unfolded_among(0..segment.ray_count())? != Unfolded::None),
+            Self::Means => segment.is_unfolded(),
+            // Every ray of a grid is vertical.
+            Self::Grid => Ok(segment.unfolded()),
+        }
+    }
+}
+
 /// The exports of which an attribute is true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Condition {
@@ -44,13 +56,7 @@ impl Condition {
 fn has_one_fold(contents: Contents, segments: &[Segment]) -> Result<bool> {
     let nyquist = segments.first().and_then(|first| first.nyquist().ok());
     for segment in segments {
-        let is_unfolded = match contents {
-            Contents::Rays => segment.unfolded_among(0..segment.ray_count())? != Unfolded::None,
-            Contents::Means => segment.is_unfolded()?,
-            // Every ray of a grid is vertical.
-            Contents::Grid => segment.unfolded(),
-        };
-        if is_unfolded || segment.nyquist().ok() != nyquist {
+        if contents.has_unfolded_v(segment)? || segment.nyquist().ok() != nyquist {
             return Ok(false);
         }
     }

@@ -15,7 +15,8 @@ use gamicscan::{Options, Reader};
 
 use self::names::{numbered, output_name};
 use crate::args::{Convert, Format};
-use crate::selection::Selection;
+use crate::part::Part;
+use crate::selection::{self, Selection};
 use crate::staged::has_extension;
 use crate::{Outcome, console, differences, staged, with_reader, worst};
 
@@ -27,6 +28,18 @@ impl Format {
     fn of(path: &Path) -> Option<Self> {
         [Self::Nc, Self::Uf].into_iter().find(|format| has_extension(path, format.extension()))
     }
+}
+
+fn chosen_parts<'a>(reader: &'a Reader, args: &Convert) -> Result<(Vec<Part<'a>>, Outcome)> {
+    if let Some(size) = args.grid {
+        return selection::on_grid(reader, &args.filter, size);
+    }
+    let selection = Selection::new(reader, &args.filter, &[])?;
+    let parts = match args.average {
+        Some(seconds) => selection.means(seconds)?,
+        None => selection.rays()?,
+    };
+    Ok((parts, selection.outcome))
 }
 
 struct Converter<'a> {
@@ -41,11 +54,7 @@ struct Converter<'a> {
 
 impl<'a> Converter<'a> {
     fn convert(&mut self, reader: &Reader, input: &'a Path, output: &Path) -> Result<Outcome> {
-        let selection = Selection::new(reader, &self.args.filter, &[])?;
-        let parts = match self.args.average {
-            Some(seconds) => selection.means(seconds)?,
-            None => selection.rays()?,
-        };
+        let (parts, outcome) = chosen_parts(reader, self.args)?;
         let volumes = plan::volumes(reader, &parts, self.format, self.args)?;
         let paths = numbered(output, volumes.len());
         for (volume, path) in volumes.iter().zip(&paths) {
@@ -60,7 +69,7 @@ impl<'a> Converter<'a> {
             }
         }
         let history = match self.format {
-            Format::Nc => cfradial::history(reader, input, self.args.average)?,
+            Format::Nc => cfradial::history(reader, input, self.args)?,
             Format::Uf => String::new(),
         };
         for note in reader.value_notes()? {
@@ -87,7 +96,7 @@ impl<'a> Converter<'a> {
             self.held.add(volume, input, self.format)?;
             bar.suspend(|| console::data(&path.to_string_lossy()))?;
         }
-        Ok(selection.outcome)
+        Ok(outcome)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use anyhow::Result;
-use gamicscan::export::{Grouping, group_differences, segment_groups, sweeps_join};
+use gamicscan::export::{Contents, Grouping, group_differences, segment_groups, sweeps_join};
 use gamicscan::{Interval, Moment, Reader, Scale, ScanType, Segment, memory};
 
 use crate::args::{Convert, Format};
@@ -30,6 +30,7 @@ pub struct Shape {
     pub moments: Vec<(&'static Moment, Scale)>,
     /// Whether it has V, and that of any ray is unfolded.
     pub unfolded: bool,
+    pub contents: Contents,
     /// The seconds that each mean covers, if it holds means.
     pub average: Option<f64>,
 }
@@ -40,16 +41,25 @@ impl Shape {
         self.unfolded || self.average.is_some()
     }
 
-    fn of(part: &Part, group: Group, average: Option<f64>) -> Result<Self> {
-        let segment = part.segment;
-        let moments =
-            part.moments.iter().map(|&moment| Ok((moment, segment.scale(moment.name())?)));
+    fn of(reader: &Reader, part: &Part, group: Group, average: Option<f64>) -> Result<Self> {
+        let with_scale = |&moment: &&'static Moment| {
+            // The first segment of a grid need not have each of its moments.
+            let has_it = |segment: &Segment| segment.moment(moment.name()).is_ok();
+            let holder = [part.segment].into_iter().chain(reader.segments()).find(has_it);
+            Ok((moment, holder.unwrap_or(part.segment).scale(moment.name())?))
+        };
+        let moments = part.moments.iter().map(with_scale);
+        let ranges = part.ranges()?;
         Ok(Self {
             group,
-            scan_type: segment.scan_type()?,
-            gates: segment.gate_count()?,
-            first_gate: segment.first_gate()?,
-            gate_spacing: segment.gate_spacing()?,
+            scan_type: match part.contents {
+                Contents::Grid => ScanType::Vertical,
+                _ => part.segment.scan_type()?,
+            },
+            gates: ranges.len(),
+            first_gate: ranges[0],
+            gate_spacing: part.range_spacing()?,
+            contents: part.contents,
             moments: moments.collect::<Result<_>>()?,
             unfolded: false,
             average,
@@ -72,7 +82,8 @@ impl<'a> Sweep<'a> {
 
     fn is_continued_by(&self, part: &Part) -> Result<bool> {
         let first = self.first_part();
-        Ok(sweeps_join((&first.segment, first.sweep), (&part.segment, part.sweep))?)
+        Ok(part.contents == Contents::Grid
+            || sweeps_join((&first.segment, first.sweep), (&part.segment, part.sweep))?)
     }
 }
 
@@ -184,6 +195,9 @@ fn groupings(args: &Convert) -> [(Grouping, Option<Vec<&str>>); 2] {
 
 /// The group of each segment.
 fn groups(reader: &Reader, args: &Convert) -> Result<Vec<Group>> {
+    if args.grid.is_some() {
+        return Ok(memory::filled(Group::default(), reader.segment_count())?);
+    }
     let [volumes, files] = groupings(args)
         .map(|(grouping, moments)| segment_groups(reader, grouping, moments.as_deref()));
     Ok(memory::collect(volumes?.into_iter().zip(files?).map(Group::from))?)
@@ -193,6 +207,9 @@ fn groups(reader: &Reader, args: &Convert) -> Result<Vec<Group>> {
 pub fn differences(volumes: &[Volume], args: &Convert) -> Result<Vec<&'static str>> {
     let segments = memory::collect(volumes.iter().map(Volume::segment))?;
     let mut aspects = Vec::new();
+    if args.grid.is_some() {
+        return Ok(aspects);
+    }
     for (grouping, moments) in groupings(args) {
         let mut more = group_differences(&segments, grouping, moments.as_deref())?;
         more.retain(|aspect| !aspects.contains(aspect));
@@ -225,7 +242,7 @@ pub fn volumes<'a>(
             let mut volume = match continued {
                 Some(volume) => volume,
                 None => Volume {
-                    shape: Shape::of(part, group, args.average)?,
+                    shape: Shape::of(reader, part, group, args.interval_length())?,
                     sweeps: Vec::new(),
                     ray_count: 0,
                 },

@@ -32,7 +32,7 @@ struct Front<'a> {
 
 impl Front<'_> {
     fn attributes(&self, variable: &Variable) -> Result<Vec<(&'static str, Attribute)>> {
-        let contents = self.volume.shape.average.map_or(Contents::Rays, |_| Contents::Means);
+        let Shape { contents, first_gate, gate_spacing, .. } = self.volume.shape;
         let mut attributes = Vec::new();
         for attribute in variable.attributes_for(Convention::CfRadial, contents, &self.segments)? {
             let value = match attribute.value(self.reader, &self.volume.segment())? {
@@ -40,6 +40,11 @@ impl Front<'_> {
                 AttributeValue::Number(number) => Attribute::Float(number as f32),
             };
             attributes.push((attribute.name, value));
+        }
+        if (variable.role, contents) == (Role::Range, Contents::Grid) {
+            attributes
+                .push(("meters_to_center_of_first_gate", Attribute::Float(first_gate as f32)));
+            attributes.push(("meters_between_gates", Attribute::Float(gate_spacing as f32)));
         }
         attributes.extend(match (variable.role, variable.value_type) {
             _ if is_coordinate(variable) => None,
@@ -83,7 +88,7 @@ impl Front<'_> {
             Some((first, sweep))
         });
         Ok(match (variable.role, variable.name) {
-            (Role::Range, _) => segment.ranges()?,
+            (Role::Range, _) => self.volume.sweeps[0].first_part().ranges()?,
             (Role::Site, _) => vec![variable.value(&segment)?.unwrap_or(f64::NAN)],
             (Role::Instrument, _) => {
                 let unknown = if is_coordinate(variable) { f64::NAN } else { UNKNOWN };

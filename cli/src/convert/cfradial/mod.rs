@@ -18,13 +18,18 @@ use self::front::{data_type, per_ray_variables};
 pub use self::packing::Packing;
 use self::packing::UNKNOWN;
 use super::plan::{Shape, Volume, WRITE_BUFFER};
+use crate::args::Convert;
 use crate::part::{Part, Ray};
 
 /// The `history` attribute: the input, and the library's account of it.
-pub fn history(reader: &Reader, input: &Path, average: Option<f64>) -> Result<String> {
+pub fn history(reader: &Reader, input: &Path, args: &Convert) -> Result<String> {
     let name = input.file_name().unwrap_or_default().to_string_lossy();
     let version = env!("CARGO_PKG_VERSION");
-    let means = average.map(|seconds| format!(", as means over {seconds} s")).unwrap_or_default();
+    let means = match (args.grid, args.average) {
+        (Some(size), _) => format!(", as means over {} s on one grid", size.seconds),
+        (None, Some(seconds)) => format!(", as means over {seconds} s"),
+        (None, None) => String::new(),
+    };
     Ok(format!("Converted from {name} by gscan {version}{means}\n{}", export::history(reader)?))
 }
 
