@@ -51,6 +51,15 @@ def test_unfolded_v_is_kept_and_said_to_be(extension, tmp_path):
         assert [header["edit_code"] for header in headers] == [b"\0\0"] * 3 + [b"UN"]
 
 
+def test_uf_marks_just_the_unfolded_rays_of_a_scan_through_the_zenith(tmp_path):
+    elevation = np.arange(60.5, 120)
+    recording = Recording().add(np.full((60, 4), 20.0), elevation=elevation)
+    convert(recording, tmp_path, "uf", "-O", "unfold=1,scan_type=rhi")
+    rays = pyart.io.uffile.UFFile(tmp_path / "a.uf").rays
+    is_marked = [ray.field_headers[-1]["edit_code"] == b"UN" for ray in rays]
+    assert is_marked == list(abs(elevation - 90) < 2)
+
+
 def test_uf_refuses_an_unfolded_v_that_no_word_holds(tmp_path):
     # The Nyquist velocity is 320 m/s, and V rises by 60 m/s from gate to gate.
     recording = Recording().add(np.full((6, 40), 20.0), np.arange(40) * 60.0, prf=40_000)
