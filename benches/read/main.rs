@@ -20,10 +20,16 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::Instant;
 
+use testkit::calibration::Calibration;
+use testkit::raw_storm::RawStorm;
 use testkit::{Settings, Writer, storm};
 
 use crate::ours::{Handle, Shape};
 use crate::peer::Peer;
+
+/// Five hours of the XPR.
+const RAYS: usize = 111_600;
+const GATES: u64 = 400;
 
 const USUAL_ROUNDS: usize = 7;
 static ROUNDS: OnceLock<usize> = OnceLock::new();
@@ -60,8 +66,24 @@ fn report(what: &str, figure: String) {
 fn simulated(folder: &Path, format: u8, rays_per_block: usize) -> PathBuf {
     let mut writer = Writer::new(Default::default());
     writer.rays_per_second = 6.0;
-    storm::write(writer.params(&Settings::new(format, 400)), 111_600, rays_per_block);
+    storm::write(writer.params(&Settings::new(format, GATES)), RAYS, rays_per_block);
     let path = folder.join(format!("simulated_format{format}.scan"));
+    std::fs::write(&path, writer.data).unwrap();
+    path
+}
+
+/// The same with noise in every gate, as a real recording will have, and its calibration.
+fn simulated_raw(folder: &Path, format: u8, rays_per_block: usize) -> PathBuf {
+    const RAYS_PER_PASS: usize = 1200;
+    let dbz0 = [RawStorm::SAMPLE.noise_dbz; 3];
+    let calibration = Calibration { dbz0, is_range_corrected: true, gas_attenuation: 0.0 };
+    let mut writer = Writer::new(Default::default());
+    writer.rays_per_second = 6.0;
+    calibration.begin_segment(&mut writer, &Settings::new(format, GATES));
+    for _ in 0..RAYS / RAYS_PER_PASS {
+        RawStorm::SAMPLE.write(&mut writer, RAYS_PER_PASS, rays_per_block);
+    }
+    let path = folder.join(format!("raw_format{format}.scan"));
     std::fs::write(&path, writer.data).unwrap();
     path
 }
@@ -143,8 +165,10 @@ fn main() {
     if !parts.iter().any(|part| matches!(part, Part::OfEachFile(_))) {
         files.clear();
     } else if files.is_empty() {
-        eprintln!("writing two simulated files");
-        files = vec![simulated(scratch.path(), 7, 60), simulated(scratch.path(), 1, 1)];
+        eprintln!("writing four simulated files");
+        for write in [simulated_raw, simulated] {
+            files.extend([write(scratch.path(), 7, 60), write(scratch.path(), 1, 1)]);
+        }
     }
 
     let cores = std::thread::available_parallelism().unwrap();

@@ -15,25 +15,42 @@ fn average(path: &Path, output: &Path) -> Command {
     command
 }
 
+fn grid(path: &Path, output: &Path) -> Command {
+    /// For a file without a calibration. It is near the XPR's.
+    const STAND_IN: &str = "dbz0=-22";
+    let mut command = gscan("convert", path);
+    command.args(["--grid", "60", "-O", "unfold=1,min_snr=3", "--force", "-o"]).arg(output);
+    if gamicscan::Reader::open(path).unwrap().segment(0).unwrap().dbz0().is_err() {
+        command.args(["-O", STAND_IN]);
+    }
+    command
+}
+
 pub fn measure(path: &Path, shape: &Shape, values: &mut [f32], scratch: &Path) {
     let output = scratch.join("means.nc");
-    let [full, unfolded, thresholded, averaged] = medians(|| {
+    let [full, unfolded, thresholded, averaged, gridded] = medians(|| {
         [
             seconds(|| full_read(path, c"", shape, values)),
             seconds(|| full_read(path, c"unfold=1", shape, values)),
             seconds(|| full_read(path, c"min_z_1km=-10", shape, values)),
             run(&mut average(path, &output)),
+            run(&mut grid(path, &output)),
         ]
     });
     report("a full read with unfold=1", format!("{:.2}x a full read", unfolded / full));
     report("a full read with min_z_1km=-10", format!("{:.2}x a full read", thresholded / full));
     report("gscan convert --average 60", format!("{:.2}x a full read", averaged / full));
     report("its memory", memory::peak_of_command(&mut average(path, &output)));
+    report(
+        "gscan convert --grid 60 -O unfold=1,min_snr=3",
+        format!("{:.2}x a full read", gridded / full),
+    );
+    report("its memory", memory::peak_of_command(&mut grid(path, &output)));
 
     let long = scratch.join("longer.scan");
     blocks::write_longer(path, &long, COPIES_IN_THE_LONGER_FILE);
     report(
-        &format!("its memory on {COPIES_IN_THE_LONGER_FILE} times the rays"),
+        &format!("the memory of --average on {COPIES_IN_THE_LONGER_FILE} times the rays"),
         memory::peak_of_command(&mut average(&long, &output)),
     );
     fs::remove_file(long).unwrap();
