@@ -3,7 +3,12 @@
 
 use gamicscan_fuzz::{OPTIONS, read_everything};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
+use testkit::calibration::Calibration;
 use testkit::{Dialect, Settings, Writer};
+
+/// The last pulse setting has none.
+const CALIBRATION: Calibration =
+    Calibration { dbz0: [-20.0, -28.0, 0.0], is_range_corrected: true, gas_attenuation: 0.016 };
 
 fn build(input: &mut Unstructured) -> Result<Vec<u8>> {
     let mut writer = Writer::new(Dialect::numbered(input.choose_index(Dialect::COUNT)?));
@@ -18,8 +23,16 @@ fn build(input: &mut Unstructured) -> Result<Vec<u8>> {
                 record[at..at + 8].copy_from_slice(input.bytes(8)?);
                 writer.block(1, &record)
             }
-            1 => writer
-                .params(&Settings::new(input.int_in_range(0..=7)?, input.int_in_range(1..=40)?)),
+            1 => {
+                let settings = Settings {
+                    spacing: *input.choose(&[25.0, 50.0, 62.5, 150.0])?,
+                    range_start: *input.choose(&[0.0, 0.0, 100.0])?,
+                    pulse_index: input.int_in_range(0..=2)?,
+                    ..Settings::new(input.int_in_range(0..=7)?, input.int_in_range(1..=40)?)
+                };
+                CALIBRATION.begin_segment(&mut writer, &settings);
+                &mut writer
+            }
             2 => {
                 let mut rays = vec![0; writer.settings().ray_size() * input.int_in_range(0..=6)?];
                 rays.chunks_mut(writer.settings().ray_size())

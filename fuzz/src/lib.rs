@@ -6,7 +6,7 @@ use std::ptr::null_mut;
 use gamicscan::ffi::*;
 
 /// Small limits keep each run short; the same code enforces the large ones.
-pub const OPTIONS: [&CStr; 11] = [
+pub const OPTIONS: [&CStr; 13] = [
     c"max_block_bytes=400000,max_gates=2000",
     c"max_block_bytes=400000,max_gates=2000,portable=1,reuse_params=1,ignore_sdp=1,nyquist=9,max_damage=3",
     c"max_block_bytes=400000,max_gates=2000,clock=block_time,params_order=little,length=with_header",
@@ -18,6 +18,8 @@ pub const OPTIONS: [&CStr; 11] = [
     c"max_block_bytes=400000,max_gates=2000,ray_header_bytes=64",
     c"max_block_bytes=400000,max_gates=2000,gate_count=4,reuse_params=1,join=1",
     c"max_block_bytes=400000,max_gates=2000,data_format=1,gate_count=4,gate_spacing=50,nyquist=8,unfold=1,min_z_1km=0",
+    c"max_block_bytes=400000,max_gates=2000,min_snr=3,unfold=1",
+    c"max_block_bytes=400000,max_gates=2000,min_snr=-2,dbz0=-20/-28/-34/-40,unfold=1,lowest_count=1",
 ];
 
 /// Whether a call gave a result. A caught panic is a finding too.
@@ -58,6 +60,7 @@ pub fn read_everything(file: &[u8], options: &CStr) {
             usable(gscan_block_bytes(reader, block.index, bytes.as_mut_ptr(), 4096, null_mut()));
         }
         (0..gscan_segment_count(reader)).for_each(|segment| read_segment(reader, segment));
+        read_grid(reader);
         for name in (0..).map(|index| gscan_dialect_name(index)).take_while(|name| !name.is_null())
         {
             assert!(usable(gscan_get_dialect(
@@ -104,6 +107,32 @@ unsafe fn read_means(reader: *const gscan_reader, segment: i64, names: *const c_
             assert!(times.is_sorted() && times.iter().all(|time| time.is_finite()));
             let out = means.as_mut_ptr();
             usable(gscan_read_means(reader, segment, names, seconds, start, end, out, size));
+            assert!(!means.iter().any(|mean| mean.is_infinite()));
+        }
+    }
+}
+
+/// `reader` must be open.
+unsafe fn read_grid(reader: *const gscan_reader) {
+    let (start, end) = (f64::NEG_INFINITY, f64::INFINITY);
+    for (seconds, metres) in [(1.0, 0.0), (60.0, 333.0)] {
+        let (mut intervals, mut cells) = (0, 0);
+        // SAFETY: the reader is open, each name ends in a NUL, and each buffer has its stated size.
+        unsafe {
+            let status =
+                gscan_grid_size(reader, seconds, metres, start, end, &mut intervals, &mut cells);
+            let size = 3 * intervals * cells;
+            if !usable(status) || size > MOST_VALUES {
+                continue;
+            }
+            let (mut counts, mut means) = (vec![0.0; intervals as usize], vec![0.0; size as usize]);
+            let (name, out) = (c"ray_count".as_ptr(), counts.as_mut_ptr());
+            assert!(usable(gscan_read_grid_field(
+                reader, name, seconds, metres, start, end, out, intervals
+            )));
+            assert!(counts[0] > 0.0 && counts[counts.len() - 1] > 0.0);
+            let (names, out) = (c"Z,V,W".as_ptr(), means.as_mut_ptr());
+            usable(gscan_read_grid(reader, names, seconds, metres, start, end, out, size));
             assert!(!means.iter().any(|mean| mean.is_infinite()));
         }
     }
