@@ -12,7 +12,7 @@ use crate::format::moment::Moment;
 pub fn gate_mean(moment: &Moment, folded_at: Option<f32>, gates: &[f32]) -> f32 {
     let mut values = gates.iter().copied().filter(|value| !value.is_nan());
     let count = values.clone().count() as f32;
-    match (Rule::of(moment, folded_at.is_none()), folded_at) {
+    match (Rule::of(moment.quantity, folded_at.is_none()), folded_at) {
         _ if count <= 1.0 => values.next().unwrap_or(f32::NAN),
         (Rule::Power, _) => {
             let powers = values.map(|decibels| (decibels * (LN_10 / 10.0)).exp());
