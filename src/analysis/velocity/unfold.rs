@@ -93,24 +93,41 @@ impl Unfolder {
 
     /// Sets the folds of `gates`.
     pub fn unfold(&mut self, gates: &mut [Gate]) {
-        if !gates.is_empty() {
+        self.measure(gates);
+        // In most rays of a storm no fold lowers any cost, and then there is nothing to search for.
+        if self.costs[..gates.len()].iter().any(|costs| costs.folding_may_lower(self.beam)) {
             self.weigh(gates);
             self.add_up(gates.len());
             self.choose(gates);
         }
     }
 
-    /// Whether V was smooth around gate `at` of the last ray that was unfolded.
+    /// Whether V was smooth around gate `at` of the last ray, if any of its gates was folded.
     pub fn was_smooth(&self, at: usize) -> bool {
         self.costs[at].is_smooth
+    }
+
+    /// Sets the steps and air motions, without their weights.
+    fn measure(&mut self, gates: &[Gate]) {
+        let mut velocity_below = gates.first().map_or(0.0, |lowest| lowest.velocity);
+        for (gate, costs) in gates.iter().zip(&mut self.costs) {
+            *costs = Costs {
+                step: gate.velocity - velocity_below,
+                air_motion: gate.velocity + fall_speed(gate.dbz, self.beam.height(gate)),
+                ..Costs::default()
+            };
+            velocity_below = gate.velocity;
+        }
     }
 
     fn weigh(&mut self, gates: &[Gate]) {
         let beam = self.beam;
         // A step is 1 if it is none or a whole interval, and steps of noise average 0.
         let mut sum = 0.0;
-        for (pair, sum_so_far) in gates.windows(2).zip(&mut self.smoothness_sums[1..]) {
-            sum += (PI / beam.nyquist * (pair[1].velocity - pair[0].velocity)).cos();
+        for (costs, sum_so_far) in
+            self.costs[1..gates.len()].iter().zip(&mut self.smoothness_sums[1..])
+        {
+            sum += (PI / beam.nyquist * costs.step).cos();
             *sum_so_far = sum;
         }
 
@@ -124,13 +141,9 @@ impl Unfolder {
             let height = beam.height(gate);
             let distance = height - beam.height(below);
             let freedom = 1.0 + gate.dbz.max(0.0) * (height / FREE_AIR_HEIGHT).clamp(0.0, 1.0);
-            *costs = Costs {
-                is_smooth: smoothness > SMOOTH_ECHO,
-                step: gate.velocity - below.velocity,
-                step_weight: smoothness * smoothness / (1.0 + distance / HALF_COST_DISTANCE),
-                air_motion: gate.velocity + fall_speed(gate.dbz, height),
-                air_weight: beam.gate_spacing / AIR_MOTION_DEPTH / freedom,
-            };
+            costs.is_smooth = smoothness > SMOOTH_ECHO;
+            costs.step_weight = smoothness * smoothness / (1.0 + distance / HALF_COST_DISTANCE);
+            costs.air_weight = beam.gate_spacing / AIR_MOTION_DEPTH / freedom;
         }
     }
 
@@ -163,13 +176,24 @@ impl Unfolder {
                 gate.folds = choice as i32 - unfolded_not_at_all as i32;
             }
             if at > 0 {
-                choice = cheapest_way(totals_of(at - 1), costs.of_steps(self.beam), choice).1;
+                let below = totals_of(at - 1);
+                let steps @ [_, from_same, _] = costs.of_steps(self.beam);
+                let (cost, choice_below) = cheapest_way(below, steps, choice);
+                // Folds seldom change, and a processor that expects that need not wait for each gate.
+                if cost < below[choice] + from_same {
+                    std::hint::cold_path();
+                    choice = choice_below;
+                }
             }
         }
     }
 }
 
 impl Costs {
+    fn folding_may_lower(&self, beam: Beam) -> bool {
+        self.step.abs().max(self.air_motion.abs()) >= beam.nyquist
+    }
+
     /// What the step to this gate costs if the gate below has a fold fewer, as many, or one more.
     /// A larger change takes several gates, which loses nothing in the scores.
     fn of_steps(&self, beam: Beam) -> [f32; 3] {
