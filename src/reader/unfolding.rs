@@ -14,7 +14,7 @@ use crate::format::slot::Slot;
 use crate::intake::headers::Detail;
 use crate::memory::filled;
 
-/// Z and V are decoded for about this many gates at a time, which stay in the processor's cache.
+/// Z, UZ and V are decoded for about this many gates at a time, which stay in the processor's cache.
 const GATES_AT_A_TIME: usize = 4096;
 
 /// In how many of some rays V is unfolded.
@@ -28,7 +28,7 @@ pub enum Unfolded {
     All,
 }
 
-/// Finds the gates with Z and V in a segment's vertical rays, whatever the options `mask` and `fill` say.
+/// Finds the gates with data in a segment's vertical rays, whatever the options `mask` and `fill` say.
 pub(super) struct VerticalRayDecoder<'a> {
     reader: &'a Reader,
     pub decoder: Decoder<AsValue>,
@@ -45,16 +45,16 @@ impl VerticalRayDecoder<'_> {
     ) -> Result<()> {
         let (gates, ray_size) = (self.decoder.layout.gates, self.decoder.layout.ray_size());
         let at_a_time = GATES_AT_A_TIME.div_ceil(gates.max(1));
-        let mut values = filled(0.0, 2 * at_a_time * gates)?;
-        let (dbz, velocity) = values.split_at_mut(at_a_time * gates);
+        let plane = || filled(0.0, at_a_time * gates);
+        let mut planes = [plane()?, plane()?, plane()?];
         let mut room = filled(Gate::default(), gates)?;
 
         for (part, rays) in rays.chunks(at_a_time * ray_size).enumerate() {
-            self.decoder.decode(rays, &mut [&mut *dbz, &mut *velocity]);
+            self.decoder.decode(rays, &mut planes.each_mut().map(Vec::as_mut_slice));
             for (at, ray) in rays.chunks_exact(ray_size).enumerate() {
                 if let Some(tilt) = self.reader.tilt_of(&RayHeader::parse(ray, self.ray_order)) {
-                    let row = at * gates..(at + 1) * gates;
-                    let with_data = gates_with_data(&dbz[row.clone()], &velocity[row], &mut room);
+                    let rows = planes.each_ref().map(|plane| &plane[at * gates..][..gates]);
+                    let with_data = gates_with_data(rows, &mut room);
                     visit(part * at_a_time + at, tilt, with_data)?;
                 }
             }
@@ -110,7 +110,7 @@ impl<'a> Segment<'a> {
         let masked = |name| Ok((self.moment(name)?, self.masked(name)?));
         Ok(VerticalRayDecoder {
             reader: self.reader,
-            decoder: self.decoder(vec![masked("Z")?, masked("V")?])?,
+            decoder: self.decoder(vec![masked("Z")?, masked("UZ")?, masked("V")?])?,
             ray_order: self.reader.intake.ray_order()?.value,
             beam: Beam {
                 nyquist: derived.nyquist()? as f32,

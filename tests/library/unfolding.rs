@@ -159,3 +159,28 @@ fn a_scan_through_the_zenith_is_unfolded_only_there() {
     assert_eq!(among("unfold=1", 89..91), Unfolded::All);
     assert_eq!(among("", 89..91), Unfolded::None);
 }
+
+#[test]
+fn uz_stands_in_for_a_missing_z_where_it_is_strong() {
+    const WITHOUT_Z: std::ops::Range<usize> = 5..15;
+    for format in [1, 6, 7] {
+        let settings = Settings { prf: 1000, ..Settings::new(format, 40) };
+        // Hail falls at 11 m/s, which a Nyquist velocity of 8 m/s turns into a rise at 5.
+        let stored = settings.count("V", 5.0);
+        for (uz, expected) in [(Some(50.0), -11.0), (Some(-5.0), 5.0), (None, 5.0)] {
+            let mut writer = Writer::new(Dialect::default());
+            writer.params(&settings).ray([0.0, 90.0], [0.0; 2], |moment, gate| match moment {
+                1 => stored,
+                2 if WITHOUT_Z.contains(&gate) => uz.map_or(0, |dbz| settings.count("UZ", dbz)),
+                0 | 2 if !WITHOUT_Z.contains(&gate) => settings.count("Z", 50.0),
+                _ => 0,
+            });
+            let reader = open(&writer.end_block().data, "unfold=1");
+            for (gate, v) in values(&reader, 0, "V").into_iter().enumerate() {
+                let expected = if WITHOUT_Z.contains(&gate) { expected } else { -11.0 };
+                assert!((v - expected).abs() < 0.04, "{v} at gate {gate} with a UZ of {uz:?}");
+            }
+            assert!(values(&reader, 0, "Z")[WITHOUT_Z].iter().all(|z| z.is_nan()));
+        }
+    }
+}

@@ -1,6 +1,9 @@
 //! The gates of a vertical ray that have data, and how they were measured.
 
-/// A gate that has both Z and V. In raw data most such gates are noise.
+/// Within the XPR's range, noise seldom reads above this many dBZ.
+pub const STRONG_ECHO: f32 = 9.5;
+
+/// A gate that has both a reflectivity and V. In raw data most such gates are noise.
 #[derive(Clone, Copy, Default)]
 pub struct Gate {
     pub index: usize,
@@ -19,10 +22,14 @@ pub struct Beam {
     pub gate_spacing: f32,
 }
 
-/// Puts the gates at which neither `dbz` nor `velocity` is NaN into `room`, and returns them.
-pub fn gates_with_data<'a>(dbz: &[f32], velocity: &[f32], room: &'a mut [Gate]) -> &'a mut [Gate] {
+/// Puts the gates of a ray that have a reflectivity and V into `room`, and returns them. No data is NaN.
+///
+/// The radar's own thresholds can take Z from hail and leave V, so UZ stands in where it is strong.
+/// Weak UZ without Z is the noise that those thresholds are meant for.
+pub fn gates_with_data<'a>([z, uz, velocity]: [&[f32]; 3], room: &'a mut [Gate]) -> &'a mut [Gate] {
     let mut count = 0;
-    for (index, (&dbz, &velocity)) in dbz.iter().zip(velocity).enumerate() {
+    for (index, ((&z, &uz), &velocity)) in z.iter().zip(uz).zip(velocity).enumerate() {
+        let dbz = if uz > STRONG_ECHO && z.is_nan() { uz } else { z };
         room[count] = Gate { index, dbz, velocity, folds: 0 };
         count += usize::from(!(dbz + velocity).is_nan());
     }

@@ -13,7 +13,7 @@
 
 use std::f32::consts::{LN_10, PI};
 
-use super::beam::{Beam, Gate};
+use super::beam::{Beam, Gate, STRONG_ECHO};
 use crate::error::Result;
 use crate::memory::filled;
 
@@ -29,9 +29,8 @@ const MOST_FOLDS: usize = 15;
 const STEPS_AROUND: usize = 5;
 /// Even in noise a step costs something, so that folds do not change for nothing.
 const LEAST_SMOOTHNESS: f32 = 0.02;
-/// A gate is echo, and gets its folds, if V is smoother than this or Z above this many dBZ.
+/// A gate is echo, and gets its folds, if V is smoother than this or Z is [`STRONG_ECHO`].
 const SMOOTH_ECHO: f32 = 0.7;
-const STRONG_ECHO: f32 = 9.5;
 /// A step between gates that are this many metres apart costs half its size.
 const HALF_COST_DISTANCE: f32 = 100.0;
 /// Air motion throughout this many metres of weak echo costs as much as one step of its size.
