@@ -1,13 +1,11 @@
 """What is saved from xarray keeps its times and ranges in CDO."""
 
-import shutil
-
 import gamicscan
 import numpy as np
 import pytest
 import xarray as xr
 from recording import START, Recording, ramp
-from support import assert_near, run, seconds
+from support import assert_near, gscan, need, run, seconds
 
 
 @pytest.fixture
@@ -16,8 +14,7 @@ def source(tmp_path):
 
 
 def after_cdo(dataset, operator, folder):
-    if not shutil.which("cdo"):
-        pytest.skip("cdo is missing")
+    need("cdo")
     dataset.to_netcdf(folder / "in.nc")
     run("cdo", operator, folder / "in.nc", folder / "out.nc")
     return xr.load_dataset(folder / "out.nc")
@@ -37,6 +34,15 @@ def test_cdo_keeps_the_times_and_ranges_of_means(source, tmp_path):
     result = after_cdo(gamicscan.read_means(source, 60), "timselmean,2", tmp_path)
     assert_near(seconds(result.time), START + np.array([60, 180]))
     assert result.DBZH.range.values.tolist() == [25, 75, 125, 175]
+
+
+def test_cdo_keeps_the_times_and_ranges_of_a_grid(source, tmp_path):
+    saved = after_cdo(gamicscan.read_grid(source, 60, metres=100), "timselmean,2", tmp_path)
+    gscan("convert", source, "-o", tmp_path / "grid.nc", "--grid", "60,100")
+    run("cdo", "timselmean,2", tmp_path / "grid.nc", tmp_path / "converted.nc")
+    for result in saved, xr.load_dataset(tmp_path / "converted.nc"):
+        assert_near(seconds(result.time), START + np.array([60, 180]))
+        assert result.DBZH.range.values.tolist() == [50, 150]
 
 
 def test_cdo_takes_rays_as_the_manual_advises(source, tmp_path):

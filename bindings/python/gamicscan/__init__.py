@@ -1,5 +1,6 @@
 """Reads GAMIC Enigma III .scan radar files.
 
+>>> storm = gamicscan.read_grid("storm.scan", 60, unfold=1, min_snr=3)
 >>> with gamicscan.open("storm.scan") as scan:
 ...     dbz = [segment.read("Z") for segment in scan.segments if segment.ray_count]
 """
@@ -8,6 +9,7 @@ from ._cache import set_cache_limit
 from ._campaign import open_mfdataset
 from ._errors import DamageWarning, FileError, NoteWarning, ScanError, UnknownName
 from ._ffi import lib as _lib
+from ._grid import read_grid
 from ._means import read_all_means, read_means
 from ._params import Params
 from ._pyart import read_pyart
@@ -35,6 +37,7 @@ __all__ = [
     "open",
     "open_mfdataset",
     "read_all_means",
+    "read_grid",
     "read_means",
     "read_pyart",
     "set_cache_limit",

@@ -126,7 +126,7 @@ def _stored(group: Group, moments: dict[str, xr.Variable], dropped: Collection[s
     """The dataset as a CF file would hold it."""
     data = dict(moments)
     coordinates = _time_coordinates(group)
-    coordinates["range"] = variable_of(group, "range", "range", group.segments[0].ranges)
+    coordinates["range"] = variable_of(group, "range", "range", group.ranges)
     for each in *with_role("ray", "site", "instrument"), variables()["sweep_mode"]:
         is_setting_of_each_ray = each.role == "instrument" and each.dimensions == "time"
         home = data if is_setting_of_each_ray else coordinates

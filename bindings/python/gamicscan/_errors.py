@@ -106,8 +106,8 @@ def raise_on_failure(status: int, label: str = "") -> int:
 
 
 def check(status: int, label: str = "") -> int:
-    """Raise on a failure and warn of damage."""
-    if raise_on_failure(status, label) == _ffi.DAMAGED:
+    """Raise on a failure and warn of what is damaged or left out."""
+    if raise_on_failure(status, label) in (_ffi.DAMAGED, _ffi.LEFT_OUT):
         warn(label, _ffi.lib.gscan_last_error().decode())
     return status
 

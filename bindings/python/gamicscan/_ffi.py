@@ -10,6 +10,7 @@ from typing import Any
 
 END = 1
 DAMAGED = 2
+LEFT_OUT = 3
 E_NOT_FOUND = -3
 E_IO = -4
 E_RANGE = -6
@@ -27,6 +28,7 @@ GROUP_ARRAY = 1
 GROUP_VOLUME = 2
 CONTENTS_RAYS = 1
 CONTENTS_MEANS = 2
+CONTENTS_GRID = 3
 BASES = {1: "detected", 2: "assumed", 3: "option", 4: "unused"}
 
 
@@ -47,6 +49,8 @@ class gscan_damage(Structure):
 _I32, _I64, _TEXT, _PTR = c_int32, c_int64, c_char_p, c_void_p
 # Their length, start_time and end_time.
 _INTERVALS = c_double, c_double, c_double
+# Its seconds, metres, start_time and end_time.
+_GRID = c_double, c_double, c_double, c_double
 
 # The result's type, then the arguments'.
 SIGNATURES: dict[str, tuple[Any, ...]] = {
@@ -122,6 +126,9 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "gscan_interval_count": (_I64, _PTR, _I64, *_INTERVALS),
     "gscan_read_interval_field": (_I32, _PTR, _I64, _TEXT, *_INTERVALS, _PTR, _I64),
     "gscan_read_means": (_I32, _PTR, _I64, _TEXT, *_INTERVALS, _PTR, _I64),
+    "gscan_grid_size": (_I32, _PTR, *_GRID, _PTR, _PTR),
+    "gscan_read_grid_field": (_I32, _PTR, _TEXT, *_GRID, _PTR, _I64),
+    "gscan_read_grid": (_I32, _PTR, _TEXT, *_GRID, _PTR, _I64),
     "gscan_ticket_issue": (_I64,),
     "gscan_ticket_is_valid": (_I32, _I64),
     "gscan_ticket_redeem": (_I32, _I64),

@@ -60,6 +60,10 @@ class Group:
     def segments(self) -> list[Segment]:
         return [self.reader.segment(index) for index in self._segment_indices.tolist()]
 
+    @property
+    def ranges(self) -> NDArray[np.float64]:
+        return self.segments[0].ranges
+
     def where(self, keep: NDArray[np.bool_]) -> "Group":
         if keep.all():
             return self
