@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from . import _ffi
 from ._choice import Bounds, choose_group, groups_within, name_groups
-from ._errors import each_warning_once, naming, warn
+from ._errors import check, each_warning_once, naming, warn
 from ._ffi import lib
 from ._groups import Group, find_groups, warn_of_notes
 from ._handle import c_text
@@ -41,7 +41,10 @@ class _Means(Intervals):
 
     def _read_moments(self, names: str, values: NDArray[np.float32]) -> None:
         where = self._segment, c_text(names), *self._window
-        self._handle.call(lib.gscan_read_means, *where, values.ctypes.data, values.size)
+        status = self._handle.count(lib.gscan_read_means, *where, values.ctypes.data, values.size)
+        # The segments that it leaves out were warned of when the volume was chosen.
+        if status != _ffi.LEFT_OUT:
+            check(status, self._handle.label)
 
     def to_dataset(self, moments: str | Sequence[str] | None) -> "xarray.Dataset":
         if not len(self.rays):
