@@ -66,7 +66,8 @@
 #define GSCAN_DAMAGED 2
 
 /**
- * The result is usable, but leaves out part of the file. Only gscan_grid_size() returns it.
+ * The result is usable, but leaves out part of the file. Only gscan_grid_size() and
+ * gscan_read_means() return it.
  */
 #define GSCAN_LEFT_OUT 3
 
@@ -794,6 +795,9 @@ int32_t gscan_read_interval_field(const struct gscan_reader *reader,
  * "segment". Unfolded V and the other moments get the plain mean of the rays with data. V and W
  * count only where Z has echo. A gate with data in under a tenth of the rays gets NaN, or the
  * option `fill`. The option `mask` has no effect.
+ *
+ * If some of the segments lack the calibration for the option `min_snr`, their rays do not count,
+ * and the status is GSCAN_LEFT_OUT unless it is GSCAN_DAMAGED. gscan_last_error() tells of both.
  */
 int32_t gscan_read_means(const struct gscan_reader *reader,
                          int64_t segment,

@@ -17,7 +17,7 @@ pub(super) fn status_with_left_out(means: &Means, damage: Option<String>) -> i32
     if sentences.is_empty() {
         return GSCAN_OK;
     }
-    set_message(&sentences.join("; also, "));
+    set_message(sentences.join("; also, "));
     if damage.is_some() { GSCAN_DAMAGED } else { GSCAN_LEFT_OUT }
 }
 

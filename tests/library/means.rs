@@ -391,7 +391,7 @@ fn a_segment_without_a_calibration_is_left_out_unless_all_are() {
     for means in [means_of(&reader, 60.0), Means::on_grid(&reader, 60.0, None, ALWAYS).unwrap()] {
         let (mut z, [sentence]) = ([0.0], means.left_out()) else { panic!("{means:?}") };
         let _ = means.read(&["Z"], 0..1, &mut z).unwrap();
-        assert_near(z[0], 20.0);
+        assert!((z[0] - 20.0).abs() < 0.01, "{z:?}");
         assert!(sentence.contains("segment 0") && sentence.contains("dbz0"), "{sentence}");
     }
     let only_the_first = Means::new(&reader.segment(1).unwrap(), 60.0, START..START + 1.0);
