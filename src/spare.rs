@@ -30,8 +30,11 @@ pub fn list(spare: Weak<dyn Spare>) {
 
 /// Frees all that is listed, and returns how many bytes that was.
 pub fn free_all() -> u64 {
-    let Some(spares) = try_lock_briefly(&SPARES) else { return 0 };
-    spares.iter().filter_map(Weak::upgrade).map(|spare| spare.give_up()).sum()
+    // Freeing is slow, so the list is unlocked meanwhile. Its entries then move only towards the
+    // front, and a walk from the back misses none.
+    let count = try_lock_briefly(&SPARES).map_or(0, |spares| spares.len());
+    let spare_at = |place: usize| try_lock_briefly(&SPARES)?.get(place)?.upgrade();
+    (0..count).rev().filter_map(spare_at).map(|spare| spare.give_up()).sum()
 }
 
 /// Calls `allocate`, and if that fails, once more after freeing what can be spared.

@@ -4,13 +4,14 @@
 //! not begun where memory is short, and it is given up when an allocation fails.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
+use std::ops::{Deref, Range};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use crate::archive::Archive;
 use crate::archive::batch::Batch;
 use crate::memory::can_grow_by;
-use crate::spare::{Spare, try_lock_briefly};
+use crate::spare::{self, Spare, try_lock_briefly};
 
 /// Reads up to this size are kept even without that option, so that reading a window moment by
 /// moment inflates each block once.
@@ -62,14 +63,51 @@ fn inflated_bytes(archive: &Archive) -> u64 {
     of_segments.fold(0, u64::saturating_add)
 }
 
-impl Spare for Mutex<Cache> {
+/// A reader's cache, behind a lock that nothing but the reader's own calls can be holding.
+///
+/// Any thread may free the first cache, and a `fork` at that moment leaves it locked in the child
+/// for good. So the reader turns to the second as soon as freeing begins.
+#[derive(Default)]
+pub struct ReaderCache {
+    first: Arc<SpareCache>,
+    after_freeing: Mutex<Cache>,
+}
+
+#[derive(Default)]
+struct SpareCache {
+    is_given_up: AtomicBool,
+    cache: Mutex<Cache>,
+}
+
+impl Spare for SpareCache {
     fn give_up(&self) -> u64 {
-        try_lock_briefly(self).map_or(0, |mut cache| std::mem::take(&mut *cache).held)
+        self.is_given_up.store(true, Ordering::SeqCst);
+        try_lock_briefly(&self.cache).map_or(0, |mut cache| std::mem::take(&mut *cache).held)
+    }
+}
+
+impl ReaderCache {
+    pub fn new(archive: &Archive) -> Self {
+        let cache = Mutex::new(Cache::new(archive));
+        let first = Arc::new(SpareCache { is_given_up: AtomicBool::new(false), cache });
+        if archive.options.cache_bytes > 0 {
+            spare::list(Arc::<SpareCache>::downgrade(&first));
+        }
+        Self { first, after_freeing: Mutex::default() }
+    }
+}
+
+impl Deref for ReaderCache {
+    type Target = Mutex<Cache>;
+
+    fn deref(&self) -> &Mutex<Cache> {
+        let is_given_up = self.first.is_given_up.load(Ordering::SeqCst);
+        if is_given_up { &self.after_freeing } else { &self.first.cache }
     }
 }
 
 impl Cache {
-    pub fn new(archive: &Archive) -> Self {
+    fn new(archive: &Archive) -> Self {
         let asked = archive.options.cache_bytes;
         let has_room = || {
             let room = asked.min(inflated_bytes(archive)) * ROOM_PER_CACHED_BYTE;

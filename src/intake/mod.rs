@@ -11,19 +11,18 @@ pub mod ray_log;
 pub mod timeline;
 pub mod workers;
 
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Mutex, MutexGuard};
 
-use self::cache::Cache;
+use self::cache::ReaderCache;
 use self::probe::Probe;
 use self::ray_log::RayLog;
 use crate::archive::Archive;
 use crate::format::evidence::{RayOrderEvidence, SampleOrderEvidence};
-use crate::spare;
 use crate::sync::lock;
 
 pub struct Intake {
     pub archive: Archive,
-    cache: Arc<Mutex<Cache>>,
+    cache: ReaderCache,
     ray_log: Mutex<RayLog>,
     ray_order: Mutex<Probe<RayOrderEvidence>>,
     sample_order: Mutex<Probe<SampleOrderEvidence>>,
@@ -31,13 +30,9 @@ pub struct Intake {
 
 impl Intake {
     pub fn new(archive: Archive) -> Self {
-        let cache = Arc::new(Mutex::new(Cache::new(&archive)));
-        if archive.options.cache_bytes > 0 {
-            spare::list(Arc::<Mutex<Cache>>::downgrade(&cache));
-        }
         Self {
+            cache: ReaderCache::new(&archive),
             archive,
-            cache,
             ray_log: Mutex::default(),
             ray_order: Mutex::default(),
             sample_order: Mutex::default(),
@@ -51,8 +46,8 @@ impl Intake {
     /// Forgets all that rests on more than the first `kept_blocks` blocks.
     pub fn keep_only(&mut self, kept_blocks: usize) {
         // Emptied first, so that its own memory counts as free.
-        *lock(&self.cache) = Cache::default();
-        *lock(&self.cache) = Cache::new(&self.archive);
+        self.cache = ReaderCache::default();
+        self.cache = ReaderCache::new(&self.archive);
         self.log().forget_from(self.archive.index.rays_before(kept_blocks));
         lock(&self.ray_order).keep_only(kept_blocks);
         lock(&self.sample_order).keep_only(kept_blocks);

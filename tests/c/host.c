@@ -75,6 +75,39 @@ static void forking(const char *path) {
     CHECK(waitpid(child, &status, 0) == child && status == 0);
 }
 
+static void *free_caches_until_cancelled(void *unused) {
+    for (;;) {
+        gscan_free_caches();
+        pthread_testcancel();
+    }
+    return unused;
+}
+
+/* The reader is idle at every fork, though another thread is freeing its cache. */
+static void forking_while_caches_are_freed(const char *path) {
+    enum { FORKS = 100, SECONDS_UNTIL_HUNG = 30 };
+    gscan_reader *reader;
+    pthread_t freeing;
+    OK(gscan_open(path, "cache_bytes=100000000,threads=1", &reader));
+    read_and_check(reader, 2000);
+    CHECK(pthread_create(&freeing, NULL, free_caches_until_cancelled, NULL) == 0);
+    for (int i = 0; i < FORKS; i++) {
+        int status = -1;
+        pid_t child = fork();
+        if (child == 0) {
+            alarm(SECONDS_UNTIL_HUNG);
+            read_and_check(reader, 3);
+            OK(gscan_refresh(reader));
+            read_and_check(reader, 3);
+            gscan_close(reader);
+            _exit(0);
+        }
+        CHECK(waitpid(child, &status, 0) == child && status == 0);
+    }
+    CHECK(pthread_cancel(freeing) == 0 && pthread_join(freeing, NULL) == 0);
+    gscan_close(reader);
+}
+
 static void many_opens(const char *path) {
     size_t heap = 0;
     int files = entries_in("/proc/self/fd");
@@ -212,6 +245,7 @@ int main(int argc, char **argv) {
     if (!strcmp(argv[1], "threads")) threads(argv[2]);
     else if (!strcmp(argv[1], "capped-threads")) threads_under_a_cap(argv[2]);
     else if (!strcmp(argv[1], "fork")) forking(argv[2]);
+    else if (!strcmp(argv[1], "fork-freeing")) forking_while_caches_are_freed(argv[2]);
     else if (!strcmp(argv[1], "opens")) many_opens(argv[2]);
     else if (!strcmp(argv[1], "gzip")) large_gzip(argv[2]);
     else if (!strcmp(argv[1], "oversized")) oversized(argv[2], argv[3]);

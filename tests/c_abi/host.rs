@@ -41,6 +41,11 @@ fn a_forked_child_reads_on() {
 }
 
 #[test]
+fn a_child_forked_while_caches_are_freed_reads_on() {
+    host("fork-freeing", &patterned(Wrapper::Gzip, 2000).data, "");
+}
+
+#[test]
 fn memory_and_descriptors_stay_flat_over_ten_thousand_opens() {
     host("opens", &scenarios::pattern().flip_bit_in(2).data, "");
 }
