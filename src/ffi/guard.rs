@@ -58,3 +58,27 @@ fn a_panic_becomes_a_status_and_a_message() {
     assert_eq!(guard::<i32>(|| panic!("index {} is odd", 7)), super::status::GSCAN_E_INTERNAL);
     assert!(super::message::message().ends_with("index 7 is odd"));
 }
+
+/// The hook is the process's, so the test runs again in a process of its own and reads its output.
+#[test]
+fn our_panics_print_nothing_and_those_of_the_host_still_do() {
+    use std::thread;
+
+    const IS_CHILD: &str = "GAMICSCAN_TEST_PANICS";
+    if std::env::var_os(IS_CHILD).is_some() {
+        guard::<i32>(|| panic!("panic in a call"));
+        let worker = thread::Builder::new().name(WORKER_NAME.into());
+        worker.spawn(|| panic!("panic in a worker")).unwrap().join().unwrap_err();
+        panic::catch_unwind(|| panic!("panic in the host")).unwrap_err();
+        return;
+    }
+
+    let child = std::process::Command::new(std::env::current_exe().unwrap())
+        .args(["our_panics_print_nothing", "--nocapture"])
+        .env(IS_CHILD, "1")
+        .output()
+        .unwrap();
+    let printed = String::from_utf8_lossy(&child.stderr);
+    assert!(child.status.success() && printed.contains("panic in the host"), "{printed}");
+    assert!(!printed.contains("panic in a"), "{printed}");
+}
