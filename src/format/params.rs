@@ -13,6 +13,9 @@ pub const PACKED_SIZE: usize = 2703;
 /// The `ucSDP` of the only processor whose ray layouts are described.
 pub const SINGLE_POLARISATION: u8 = 0x0A;
 
+/// The `u64Mode` in which every ray has `u64TimeSample` pulses.
+const FREE_RUN: u64 = 1;
+
 /// The described part of a parameter record.
 #[derive(Clone, Debug)]
 pub struct Params {
@@ -53,6 +56,11 @@ impl Params {
             ));
         }
         Ok(())
+    }
+
+    /// Whether `u64TimeSample` is valid. Under angle sync it is only left over.
+    pub fn is_free_running(&self) -> bool {
+        self.unsigned(field::u64Mode) == FREE_RUN
     }
 
     /// Whether its fields seem to be where they belong.

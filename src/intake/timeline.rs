@@ -128,7 +128,8 @@ impl Intake {
             let Some(last) = rays[first..].last() else { continue };
 
             let params = &index.segments[entry.segment as usize].params;
-            let dwell = Derived { params, overrides: &self.archive.options.derived }.dwell_time();
+            let derived = Derived { params, overrides: &self.archive.options.derived };
+            let dwell = derived.dwell_time().filter(|_| params.is_free_running());
             let block = StampedBlock {
                 time,
                 sharing: 1,

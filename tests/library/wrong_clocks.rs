@@ -174,3 +174,16 @@ fn rays_from_before_the_clock_was_set_are_dated_with_a_value_note() {
         }
     }
 }
+
+#[test]
+fn a_count_of_pulses_left_over_under_angle_sync_moves_no_ray() {
+    for (sync_mode, pulses_per_ray) in [(2, 0), (2, 32), (8, 32), (2, 5000)] {
+        let mut writer = Writer::new(Dialect::default());
+        writer.stamps = Some(|_| 0);
+        writer.rays_per_second = 1.0;
+        writer.time_marks_first_ray = true;
+        writer.params(&Settings { sync_mode, pulses_per_ray, ..Settings::new(0, 0) });
+        let reader = open(&writer.pattern_rays(360, 36).data, "");
+        assert_true_times(&reader, &writer, 1.0, &format!("{pulses_per_ray} pulses"));
+    }
+}

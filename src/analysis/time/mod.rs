@@ -64,7 +64,7 @@ pub struct StampedBlock {
     pub follows_break: bool,
     /// The `Time` of the first parameter block since the rays before it.
     pub params_time: Option<i64>,
-    /// What the pulses of one ray take, by the parameters.
+    /// What the pulses of one ray take, by the parameters. `None` except in free run.
     pub dwell: Option<f64>,
 }
 

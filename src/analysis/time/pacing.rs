@@ -101,7 +101,7 @@ fn steps(
 }
 
 /// The microseconds from ray to ray in the first of `blocks`: `expected`, unless the blocks up to
-/// the next break show another pace. The dwell time holds only in free run, and may be unset.
+/// the next break show another pace. The dwell time may be unset or wrong.
 fn pace(blocks: &[StampedBlock], rays: &[Ray], marks: TimeMarks, expected: Option<f64>) -> f64 {
     let steps = steps(blocks, rays, marks);
     let mut paces: Vec<f64> = steps.clone().map(|(time, count)| time / count).collect();
