@@ -1,5 +1,6 @@
 //! Wrong stamps, a clock in another time zone, and a clock that was set late.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use testkit::writer::START;
@@ -185,5 +186,50 @@ fn a_count_of_pulses_left_over_under_angle_sync_moves_no_ray() {
         writer.params(&Settings { sync_mode, pulses_per_ray, ..Settings::new(0, 0) });
         let reader = open(&writer.pattern_rays(360, 36).data, "");
         assert_true_times(&reader, &writer, 1.0, &format!("{pulses_per_ray} pulses"));
+    }
+}
+
+/// 1200 rays, of which those in `frozen` all have the stamp of the first of them.
+fn with_frozen_stamps(clock: Clock, per_block: usize, frozen: Range<usize>) -> Writer {
+    thread_local!(static HELD: Cell<u64> = const { Cell::new(0) });
+    let mut writer = with_parameters(clock);
+    for ray in 0..1200 {
+        let is_repeated = frozen.contains(&ray) && ray > frozen.start;
+        writer.stamps = is_repeated.then_some(|_| HELD.get());
+        HELD.set(writer.ray([0.0, 90.0], [0.0; 2], |_, _| 0).rays[ray].stamp);
+        if (ray + 1) % per_block == 0 {
+            writer.end_block();
+        }
+    }
+    writer
+}
+
+#[test]
+fn stamps_that_stand_still_get_a_note_whose_option_gives_true_times() {
+    for clock in CLOCKS {
+        for per_block in [12, 100, 300] {
+            for frozen in [0..60, 600..690, 630..648, 540..840, 1140..1200] {
+                let context = format!("{clock:?}, rays {frozen:?}, {per_block} a block");
+                let writer = with_frozen_stamps(clock, per_block, frozen.clone());
+                let notes = open(&writer.data, "").value_notes().unwrap().concat();
+                let found = format!("stand still for {} of 1200 rays", frozen.len());
+                assert!(notes.contains(&found), "{context}: {notes}");
+                assert_true_times(&open(&writer.data, "clock=block_time"), &writer, 1.5, &context);
+            }
+        }
+    }
+}
+
+#[test]
+fn stamps_that_are_only_coarse_or_briefly_repeated_get_no_note() {
+    let mut coarse = with_parameters(Clock::EpochS);
+    for rays_per_second in [0.5, 40.0, 6.0, 1.0, 20.0] {
+        coarse.rays_per_second = rays_per_second;
+        coarse.pattern_rays(240, 12).now += 100.0;
+    }
+    for writer in [coarse, with_frozen_stamps(Clock::RelativeUs, 100, 630..636)] {
+        let reader = open(&writer.data, "");
+        assert_eq!(reader.value_notes().unwrap(), [""; 0]);
+        assert_true_times(&reader, &writer, 1.0, "");
     }
 }

@@ -7,7 +7,8 @@
 //! 2. [`clock`] and [`marks`] settle what the stamps count and which ray `Time` marks, both near
 //!    the file's start.
 //! 3. [`spacing`] turns stamps into microseconds and finds the gaps in them. Where the stamps are
-//!    of no use, [`pacing`] finds the rays' pace and pauses instead.
+//!    of no use, [`pacing`] finds the rays' pace and pauses instead. [`standstill`] finds, for a
+//!    note, where they have stopped.
 //! 4. [`offset`] chooses the offset, block by block.
 //! 5. [`increase`] keeps the times increasing where the offset falls, and [`table`] holds them.
 //!
@@ -21,6 +22,7 @@ mod offset;
 mod pacing;
 mod report;
 mod spacing;
+mod standstill;
 mod table;
 mod timing;
 

@@ -22,6 +22,8 @@ pub struct Report {
     doubtful_rays: usize,
     /// Those whose stamp was replaced.
     pub(super) mended_rays: usize,
+    /// Those whose stamp stands still.
+    pub(super) standstill_rays: usize,
     /// Those whose block has no possible `Time`.
     undated_rays: usize,
     /// The largest offset, either way, that stamps which are dates needed.
@@ -40,6 +42,7 @@ impl Report {
             dated_rays: 0,
             doubtful_rays: 0,
             mended_rays: 0,
+            standstill_rays: 0,
             undated_rays: 0,
             dates_behind: None,
             restarts: 0,
@@ -88,6 +91,7 @@ impl Report {
             self.stamps_ignored(),
             self.unit_assumed(),
             self.mended_stamps(),
+            self.stamps_stand_still(),
             self.clocks_disagree(),
         ];
         let on_values = on_values.into_iter().flatten().map(|note| (note, true));
@@ -163,6 +167,17 @@ impl Report {
                  rays were timed from their neighbours; that needs no action, unless such a ray is \
                  next to a pause, where it may be on the wrong side",
                 self.mended_rays, self.rays
+            )
+        })
+    }
+
+    fn stamps_stand_still(&self) -> Option<String> {
+        (self.standstill_rays > 0).then(|| {
+            format!(
+                "the time stamps (ITime) stand still for {} of {} rays, so those rays are crowded \
+                 into a second and may be out by as long as the standstill lasted; the option \
+                 clock=block_time spaces them by the blocks' times instead",
+                self.standstill_rays, self.rays
             )
         })
     }

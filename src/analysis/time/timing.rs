@@ -8,6 +8,7 @@ use super::offset::{Chosen, Nearby};
 use super::pacing::{self, Pacing, paced};
 use super::report::Report;
 use super::spacing::{self, Part, Step};
+use super::standstill;
 use super::table::Table;
 use super::{
     NEAREST_TIME_ZONE, Ray, SECOND, SLOW_FLUSH, StampedBlock, TOLERANCE, marks, mend, microseconds,
@@ -75,6 +76,10 @@ impl Timing {
             Some(_) => mend::stamps(blocks, rays, unit)?,
             None => Vec::new(),
         };
+        let standstills = match unit {
+            Some(unit) => standstill::find(rays, unit, blocks[0].dwell)?,
+            None => Vec::new(),
+        };
         let stamps = unit.map(|unit| spacing::microseconds(rays, unit)).transpose()?;
         let usual_step = spacing::usual_step(stamps.as_deref().unwrap_or_default())?.unwrap_or(0.0);
         let parts = match &stamps {
@@ -126,6 +131,7 @@ impl Timing {
             let mended_before = |end: usize| mended.partition_point(|&ray| ray < end);
             self.report.mended_rays +=
                 mended_before(part.rays.end) - mended_before(part.rays.start);
+            self.report.standstill_rays += standstill::count_among(&standstills, &part.rays);
         }
         Ok(())
     }
