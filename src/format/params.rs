@@ -1,7 +1,10 @@
 //! The parameter record.
 
+use std::ops::RangeInclusive;
+
 use super::choices::{Decided, Order, ParamsLayout};
 use super::field::Field;
+use super::moment::DataFormat;
 use super::param_table::field;
 use super::scalar::Number;
 use super::text;
@@ -15,6 +18,8 @@ pub const SINGLE_POLARISATION: u8 = 0x0A;
 
 /// The `u64Mode` in which every ray has `u64TimeSample` pulses.
 const FREE_RUN: u64 = 1;
+
+const SENSIBLE_GATE_COUNTS: RangeInclusive<f64> = 1.0..=1e7;
 
 /// The described part of a parameter record.
 #[derive(Clone, Debug)]
@@ -56,6 +61,18 @@ impl Params {
             ));
         }
         Ok(())
+    }
+
+    /// The stored data format, if it is one that is described.
+    pub fn sensible_format(&self) -> Option<u64> {
+        let code = self.unsigned(field::ucDF);
+        (!self.is_ignored && DataFormat::with_code(code).is_some()).then_some(code)
+    }
+
+    /// The stored gate count, if a radar can have it.
+    pub fn sensible_gate_count(&self) -> Option<u64> {
+        let gates = self.unsigned(field::u64RangeBins);
+        SENSIBLE_GATE_COUNTS.contains(&(gates as f64)).then_some(gates)
     }
 
     /// Whether `u64TimeSample` is valid. Under angle sync it is only left over.
@@ -113,7 +130,7 @@ const UNMISTAKABLE: usize = 4;
 /// How many of five telling fields make sense when `record` is read in `order`.
 fn sense(record: &[u8], order: Order) -> usize {
     let ranges = [
-        (field::u64RangeBins, 1.0..=1e7),
+        (field::u64RangeBins, SENSIBLE_GATE_COUNTS),
         (field::dRangeStep, 0.01..=1e5),
         (field::dRangeStop, 0.01..=1e7),
         (field::u64HighPrf, 1.0..=1e6),

@@ -6,7 +6,7 @@ use crate::analysis::time::Report;
 use crate::analysis::velocity::{Folding, LEAST_SAFE_NYQUIST, Motion};
 use crate::error::Result;
 use crate::format::choices::Basis;
-use crate::format::params::ALIGNED_SIZE;
+use crate::format::params::{ALIGNED_SIZE, Params};
 use crate::format::ray::are_headers;
 use crate::format::threshold::GivenThresholds;
 use crate::intake::headers::Detail;
@@ -44,6 +44,9 @@ impl Reader {
         let mut notes = Vec::new();
         notes.extend(self.segments().find_map(unusual_parameters));
         notes.extend(self.segments().find_map(|each| misfit_rays(each).transpose()).transpose()?);
+        let given = self.options().layout;
+        notes.extend(self.partly_fitting("data_format", given.format, Params::sensible_format));
+        notes.extend(self.partly_fitting("gate_count", given.gates, Params::sensible_gate_count));
         notes.extend(self.segments_in_use().find_map(odd_gate_spacing));
         notes.extend(self.joined_records());
         notes.extend(self.unmasked_threshold());
@@ -114,6 +117,26 @@ impl Reader {
             )));
         }
         Ok(notes)
+    }
+
+    /// An `option` that agrees with one segment shows that the `stored` values can be believed.
+    fn partly_fitting(
+        &self,
+        option: &str,
+        given: Option<u64>,
+        stored: fn(&Params) -> Option<u64>,
+    ) -> Option<Note> {
+        let given = given?;
+        let with_stored = |each: Segment| Some((each.index(), stored(&each.entry().params)?));
+        let (agreeing, _) =
+            self.segments().filter_map(with_stored).find(|&(_, own)| own == given)?;
+        let (differing, own) =
+            self.segments_in_use().filter_map(with_stored).find(|&(_, own)| own != given)?;
+        Some(Note::on_values(format!(
+            "the option {option}={given} agrees with the parameters of segment {agreeing}, but \
+             those of segment {differing} say {own}, so its rays are probably misread; the option \
+             holds for the whole file, so leave it out, or read each part with its own"
+        )))
     }
 
     fn unmasked_threshold(&self) -> Option<Note> {

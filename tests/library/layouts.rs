@@ -261,3 +261,31 @@ fn the_diagnosis_shows_the_inflated_bytes_of_the_step_that_failed() {
         assert!(!report.contains("tried") && report.lines().count() <= 15, "{report}");
     }
 }
+
+#[test]
+fn an_option_that_fits_only_some_segments_gets_a_value_note() {
+    let notes = |shapes: [(u8, u64, usize); 2], options: &str| {
+        let mut writer = Writer::new(Dialect::default());
+        for (format, gates, rays) in shapes {
+            writer.params(&Settings::new(format, gates)).pattern_rays(rays, 12);
+        }
+        open(&writer.data, options).value_notes().unwrap().concat()
+    };
+
+    // The rays of each pair have one size, so no damage is found.
+    let both = [(6, 200, 24), (1, 400, 24)];
+    for (shapes, options, option, stored) in [
+        (both, "data_format=6,gate_count=200", "data_format=6", "segment 1 say 1,"),
+        (both, "data_format=1,gate_count=400", "gate_count=400", "segment 0 say 200,"),
+        (both, "data_format=6,gate_count=200,join=1", "data_format=6", "segment 1 say 1,"),
+        ([(1, 200, 24), (3, 200, 24)], "data_format=1", "data_format=1", "segment 1 say 3,"),
+        ([(4, 200, 24), (4, 199, 24)], "gate_count=200", "gate_count=200", "segment 1 say 199,"),
+    ] {
+        let notes = notes(shapes, options);
+        assert!(notes.contains(&format!("{option} agrees")) && notes.contains(stored), "{notes}");
+    }
+
+    assert!(!notes(both, "").contains("agrees"));
+    assert!(!notes([(4, 200, 24); 2], "gate_count=199").contains("agrees"));
+    assert!(!notes([(1, 400, 0), (6, 200, 24)], "data_format=6,gate_count=200").contains("agrees"));
+}

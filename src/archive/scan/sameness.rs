@@ -40,7 +40,9 @@ pub fn make_one_array(one: &Params, other: &Params, options: &Options) -> bool {
     let shape = |params: &Params| {
         (params.unsigned(field::ucSDP), given.format_code(params), given.gate_count(params))
     };
-    if shape(one) != shape(other) {
+    // Options can hide a change of the stored shape, which then needs a segment to be noted.
+    let stored_shape = |params: &Params| (params.sensible_format(), params.sensible_gate_count());
+    if shape(one) != shape(other) || stored_shape(one) != stored_shape(other) {
         return false;
     }
 
