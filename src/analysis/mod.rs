@@ -7,4 +7,5 @@ pub mod intervals;
 pub mod means;
 pub mod sweeps;
 pub mod time;
+pub mod transmitter;
 pub mod velocity;

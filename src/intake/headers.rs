@@ -15,6 +15,7 @@ const HEADERS_AT_ONCE: u64 = 1 << 15;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
     StampAndAngles,
+    BurstPower,
     Whole,
 }
 
@@ -44,7 +45,7 @@ impl Intake {
     ) -> Result<()> {
         self.archive.ensure_unchanged()?;
         let order = self.ray_order()?.value;
-        let is_logged = detail == Detail::StampAndAngles || RayLog::keeps_whole(&rays);
+        let is_logged = detail != Detail::Whole || RayLog::keeps_whole(&rays);
         if is_logged {
             self.log_rays(rays.clone())?;
         }

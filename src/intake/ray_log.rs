@@ -5,11 +5,11 @@ use std::ops::Range;
 use crate::archive::batch::{Batch, Loss};
 use crate::error::Result;
 use crate::format::choices::Order;
-use crate::format::ray::{ANGLES, RAY_HEADER_SIZE, RayHeader, STAMP};
+use crate::format::ray::{ANGLES, RAY_HEADER_SIZE, RayHeader, STAMP, field};
 use crate::memory::{filled, reserve, resize};
 
 pub const PAGE_RAYS: u64 = 512;
-/// The headers of this many rays are kept whole (23 MB), and of later ones the stamp and angles.
+/// The headers of this many rays are kept whole (23 MB), and of later ones only parts.
 const WHOLE_HEADERS: u64 = 782 * PAGE_RAYS;
 /// Beyond this many rays, a program that only streams moments leaves nothing behind.
 const ALWAYS_LOGGED_RAYS: u64 = 4096 * PAGE_RAYS;
@@ -17,9 +17,11 @@ const ALWAYS_LOGGED_RAYS: u64 = 4096 * PAGE_RAYS;
 pub const MOST_DEFAULT_LOG_BYTES: u64 = WHOLE_HEADERS * record_size(0) as u64
     + (ALWAYS_LOGGED_RAYS - WHOLE_HEADERS) * record_size(WHOLE_HEADERS) as u64;
 
-/// What is kept of a later ray: its stamp and then its angles, as stored.
-const BRIEF_SIZE: usize = STAMP_SIZE + (ANGLES.end - ANGLES.start);
+/// What is kept of a later ray, as stored: its stamp, its angles and then its burst power.
+const BRIEF_SIZE: usize = BRIEF_ANGLES.end + (BURST_POWER.end - BURST_POWER.start);
+const BRIEF_ANGLES: Range<usize> = STAMP_SIZE..STAMP_SIZE + (ANGLES.end - ANGLES.start);
 const STAMP_SIZE: usize = STAMP.end - STAMP.start;
+const BURST_POWER: Range<usize> = field::burstPower.bytes();
 
 /// The first byte of a ray's record.
 const UNREAD: u8 = 0;
@@ -94,7 +96,8 @@ impl RayLog {
                 kept.copy_from_slice(&header[..RAY_HEADER_SIZE]);
             } else {
                 kept[..STAMP_SIZE].copy_from_slice(&header[STAMP]);
-                kept[STAMP_SIZE..].copy_from_slice(&header[ANGLES]);
+                kept[BRIEF_ANGLES].copy_from_slice(&header[ANGLES]);
+                kept[BRIEF_ANGLES.end..].copy_from_slice(&header[BURST_POWER]);
             }
         }
         Ok(())
@@ -132,7 +135,8 @@ impl RayLog {
 
         let mut bytes = [0; RAY_HEADER_SIZE];
         bytes[STAMP].copy_from_slice(&kept[..STAMP_SIZE]);
-        bytes[ANGLES].copy_from_slice(&kept[STAMP_SIZE..]);
+        bytes[ANGLES].copy_from_slice(&kept[BRIEF_ANGLES]);
+        bytes[BURST_POWER].copy_from_slice(&kept[BRIEF_ANGLES.end..]);
         Some(RayHeader { bytes, order })
     }
 

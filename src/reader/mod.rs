@@ -16,6 +16,7 @@ mod settings;
 mod sweeps;
 mod thresholds;
 mod times;
+mod transmitter;
 pub mod unfolding;
 mod velocity;
 

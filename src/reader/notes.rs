@@ -55,6 +55,7 @@ impl Reader {
         notes.extend(
             self.segments().find_map(|each| doubtful_angles(each).transpose()).transpose()?,
         );
+        notes.extend(self.transmitter_note()?.map(Note::on_values));
         notes.extend(self.velocity_notes()?);
         Ok(notes)
     }

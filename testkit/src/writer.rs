@@ -78,6 +78,8 @@ pub struct Writer {
     pub wrap: Option<Wrap>,
     /// How many bytes follow the described part of each ray header.
     pub longer_headers: usize,
+    /// Of the next rays, in thousandths of a dB.
+    pub burst_power: u32,
     last_params: usize,
     pending: Vec<u8>,
 }
@@ -99,6 +101,7 @@ impl Writer {
             time_marks_first_ray: false,
             wrap: None,
             longer_headers: 0,
+            burst_power: 70_001,
             last_params: 0,
             pending: Vec::new(),
         }
@@ -189,8 +192,13 @@ impl Writer {
             ((aim[axis] + side * sweep[axis] / 2.0) / 360.0 * 65536.0).round()
         };
         let middle = |axis: usize| (tag(axis, -1.0) + tag(axis, 1.0)) / 2.0 * 360.0 / 65536.0;
-        let mut fields: Vec<(u64, usize)> =
-            vec![(70_001, 4), (60_000_000, 4), (stamp, 8), (1, 2), (0b101_10101, 2)];
+        let mut fields: Vec<(u64, usize)> = vec![
+            (self.burst_power.into(), 4),
+            (60_000_000, 4),
+            (stamp, 8),
+            (1, 2),
+            (0b101_10101, 2),
+        ];
         fields.extend((1..6).map(|flag| (flag, 2)));
         fields.extend(
             [26, 93, 35, 207, 43, -5, 36, 35, -128, 0, 0, 0, 0, 9]

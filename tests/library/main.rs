@@ -35,6 +35,7 @@ mod support;
 mod sweeps;
 mod tables;
 mod times;
+mod transmitter;
 mod unfolding;
 mod velocity;
 mod wrong_clocks;
