@@ -131,18 +131,21 @@ fn oversampled_noise(rng: &mut Rng, gates: usize, gates_per_pulse: usize) -> Vec
 #[test]
 fn noise_in_gates_much_shorter_than_the_pulse_is_not_called_folded() {
     let settings = Settings { prf: 1250, spacing: 25.0, ..Settings::new(1, 400) };
-    let mut writer = Writer::new(Dialect::default());
-    writer.params(&settings);
-    let mut rng = Rng::with_seed(1);
-    for _ in 0..256 {
-        let noise = oversampled_noise(&mut rng, 400, 6);
-        writer.ray([0.0, 90.0], [0.0; 2], |moment, gate| match moment {
-            1 => settings.count("V", noise[gate] * settings.nyquist()),
-            _ => settings.count("Z", -10.0),
-        });
+    // The second is the noise of a radar whose calibration is far out.
+    for (dbz, gates_per_pulse) in [(-10.0, 6), (30.0, 4)] {
+        let mut writer = Writer::new(Dialect::default());
+        writer.params(&settings);
+        let mut rng = Rng::with_seed(1);
+        for _ in 0..256 {
+            let noise = oversampled_noise(&mut rng, 400, gates_per_pulse);
+            writer.ray([0.0, 90.0], [0.0; 2], |moment, gate| match moment {
+                1 => settings.count("V", noise[gate] * settings.nyquist()),
+                _ => settings.count("Z", dbz),
+            });
+        }
+        writer.end_block();
+        assert!(!is_noted(&open(&writer.data, ""), "V is folded"), "{dbz} dBZ");
     }
-    writer.end_block();
-    assert!(!is_noted(&open(&writer.data, ""), "V is folded"));
 }
 
 #[test]

@@ -114,6 +114,25 @@ fn precipitation_tells_the_sign_unless_folding_makes_it_ambiguous() {
 }
 
 #[test]
+fn a_shallow_fold_is_noted_in_strong_echo_but_not_at_the_level_of_noise() {
+    /// Beyond the Nyquist velocity of 16 m/s from 1850 to 2150 m.
+    fn up(height: f64) -> f64 {
+        -(17.0 - (height - 2000.0).abs() / 150.0).max(6.0)
+    }
+    let hail: Weather = |height| (height < 4400.0).then(|| [50.0, up(height)]);
+    let weak: Weather = |height| (height < 4400.0).then(|| [5.0, up(height)]);
+    for spacing in [25.0, 50.0, 75.0] {
+        for (weather, prf, is_folded) in
+            [(hail, 2000, true), (hail, 2500, false), (weak, 2000, false)]
+        {
+            let writer = recording(&Settings { spacing, ..settings(1, prf) }, weather, 1.0);
+            let reader = open(&writer.data, "");
+            assert_eq!(is_noted(&reader, "V is folded"), is_folded, "{spacing} m, {prf} Hz");
+        }
+    }
+}
+
+#[test]
 fn the_note_follows_the_option_and_no_value_changes_by_itself() {
     let reversed = recording(&settings(6, 1250), WARM_RAIN, -1.0).data;
     let reader = open(&reversed, "");

@@ -5,11 +5,20 @@ use super::unfold::Unfolder;
 use crate::error::Result;
 use crate::memory::collect;
 
-/// A ray is clearly folded if this many gates in a row are, and they span this many metres. Noise
-/// can be smooth by chance over less, most of all where the gates are shorter than the pulse. On
-/// simulated noise 500 m gave false notes, and on measured hail 700 m missed true ones.
-const FEWEST_GATES: usize = 10;
-const LEAST_DEPTH: f32 = 600.0;
+/// At least so many gates in a row, which span at least so many metres.
+struct Run {
+    gates: usize,
+    metres: f32,
+}
+
+/// A ray is clearly folded if such a run of smooth gates is. Noise can be smooth by chance over
+/// less, most of all where the gates are shorter than the pulse: 500 m gave false notes.
+const DEEP_FOLD: Run = Run { gates: 10, metres: 600.0 };
+/// Hail folds in shallower layers. They count where they cannot be noise: in echo of this many dBZ,
+/// within a far deeper run of smooth gates.
+const SHALLOW_FOLD: Run = Run { gates: 3, metres: 150.0 };
+const STRONG_DBZ: f32 = 20.0;
+const DEEP_ECHO: Run = Run { gates: 20, metres: 1500.0 };
 /// So many such rays are worth a note, however long the file is: they may be its only storm.
 pub const FEWEST_FOLDED_RAYS: u64 = 3;
 
@@ -31,19 +40,32 @@ impl Folding {
     }
 }
 
-/// Whether unfolding changes a deep layer of smooth `gates` under either sign of V, which is in
+/// Whether unfolding changes a layer of smooth `gates` under either sign of V, which is in
 /// question too.
 fn is_clearly_folded(gates: &[Gate], beam: Beam) -> Result<bool> {
-    let fewest = FEWEST_GATES.max((LEAST_DEPTH / beam.gate_spacing) as usize);
     let mut unfolder = Unfolder::new(beam, gates.len())?;
     for sign in [1.0, -1.0] {
         let mut signed =
             collect(gates.iter().map(|gate| Gate { velocity: sign * gate.velocity, ..*gate }))?;
         unfolder.unfold(&mut signed);
-        let is_folded = |at: usize| signed[at].folds != 0 && unfolder.was_smooth(at);
-        if !(fewest..=signed.len()).any(|top| (top - fewest..top).all(is_folded)) {
+
+        let indices = collect(0..signed.len())?;
+        let smooth_layers = indices.split(|&at| !unfolder.was_smooth(at));
+        let mut layers = smooth_layers.filter_map(|at| signed.get(*at.first()?..=*at.last()?));
+        if !layers.any(|layer| is_layer_folded(layer, beam)) {
             return Ok(false);
         }
     }
     Ok(true)
+}
+
+fn is_layer_folded(smooth: &[Gate], beam: Beam) -> bool {
+    let has = |run: Run, holds: fn(&Gate) -> bool| {
+        let fewest = run.gates.max((run.metres / beam.gate_spacing) as usize);
+        smooth.split(|gate| !holds(gate)).any(|gates| gates.len() >= fewest)
+    };
+    let is_folded = |gate: &Gate| gate.folds != 0;
+    let is_strong_and_folded = |gate: &Gate| gate.folds != 0 && gate.dbz >= STRONG_DBZ;
+    has(DEEP_FOLD, is_folded)
+        || (has(DEEP_ECHO, |_| true) && has(SHALLOW_FOLD, is_strong_and_folded))
 }
