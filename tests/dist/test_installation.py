@@ -9,7 +9,7 @@ import sys
 
 import numpy as np
 import pytest
-from support import ROOT, Truth, need, run, scan
+from support import ROOT, Truth, code_blocks, need, run, scan
 
 # Shared, so that cargo compiles the dependencies once.
 CARGO_ENVIRONMENT = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target")}
@@ -83,6 +83,15 @@ def test_pkg_config(moved, tmp_path):
         shared.unlink()
     build("static", "cc", "c-examples/stream.c", "--static", "gamicscan")
     check_programs(tmp_path, ["static"])
+
+
+def test_the_manuals_makefile_links_statically(moved, tmp_path):
+    (makefile,) = code_blocks("building.md", "make")
+    (tmp_path / "Makefile").write_text(makefile)
+    shutil.copy(ROOT / "c-examples/stream.c", tmp_path / "list.c")
+    run("make", f"GAMICSCAN={moved}", cwd=tmp_path)
+    check_programs(tmp_path, ["list"])
+    assert "gamicscan" not in run("ldd", tmp_path / "list")
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
