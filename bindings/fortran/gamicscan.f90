@@ -3,8 +3,8 @@
 ! Segments, blocks, rays and elements count from 0, as in C; the arrays returned count from 1.
 ! Such an index or a count of rays may be an integer of any kind, which is why it is a class(*).
 ! Nothing here stops the program. `status` is negative after a failure, which leaves an array
-! unallocated, and GSCAN_DAMAGED if the result is usable but the file is damaged. In both cases
-! scan%message says why.
+! unallocated. It is GSCAN_DAMAGED if the result is usable but the file is damaged, and otherwise
+! GSCAN_LEFT_OUT if means or a grid lack part of the file. In each case scan%message says why.
 module gamicscan
     use, intrinsic :: iso_c_binding
     use gamicscan_c
@@ -12,14 +12,14 @@ module gamicscan
     private
 
     public :: scan_file, gscan_block, gscan_damage, from_c_string
-    public :: GSCAN_OK, GSCAN_END, GSCAN_DAMAGED, GSCAN_NO_COUNT
+    public :: GSCAN_OK, GSCAN_END, GSCAN_DAMAGED, GSCAN_LEFT_OUT, GSCAN_NO_COUNT
 
     ! Close it when done: leaving its scope does not. Copies share one open file, and closing any
     ! of them closes all. It has no final procedure, which would close that file under the copies.
     type :: scan_file
         ! For the functions of the module gamicscan_c.
         type(c_ptr) :: handle = c_null_ptr
-        ! The library's words on the last failure or damage.
+        ! The library's words on the last failure or warning.
         character(:), allocatable :: message
         ! What open gave, and a ticket for it that is valid until any copy is closed.
         type(c_ptr), private :: opened = c_null_ptr
@@ -34,13 +34,15 @@ module gamicscan
         procedure :: find_rays, read_moment, read_moments, read_counts, read_ray_field, read_ranges
         procedure, private :: read_into_floats, read_into_doubles, read_what_fits
         generic :: read_into => read_into_floats, read_into_doubles
-        procedure :: segment_groups, first_segments, read_means, read_interval_field
-        procedure, private :: has_ticket, reader, report, report_allocation, check_integers
+        procedure :: segment_groups, first_segments, read_means, read_interval_field, read_grid
+        procedure, private :: has_ticket, reader, report, report_also, report_allocation, check_integers
         procedure, private :: window, intervals, long_text
     end type
 
     integer, parameter :: i64 = c_int64_t
+    ! The library takes huge() for infinite.
     real(c_double), parameter :: EARLIEST = -huge(1.0_c_double), LATEST = huge(1.0_c_double)
+    real(c_double), parameter :: WIDEST_GATES = 0
     integer(i64), parameter :: NOT_AN_INTEGER = -huge(1_i64)
     integer, parameter :: TEXT_OF_BLOCK = 1, ALL_NOTES = 2, NOTES_ON_VALUES = 3
 
@@ -99,12 +101,12 @@ contains
         end select
     end function
 
-    ! A bound of time that may be left out. The library takes huge() for infinite.
-    pure recursive real(c_double) function bound(time, unbounded)
-        real(c_double), intent(in), optional :: time
-        real(c_double), intent(in) :: unbounded
-        bound = unbounded
-        if (present(time)) bound = time
+    ! A number that may be left out.
+    pure recursive real(c_double) function given_or(number, default)
+        real(c_double), intent(in), optional :: number
+        real(c_double), intent(in) :: default
+        given_or = default
+        if (present(number)) given_or = number
     end function
 
     ! The number of moments in a list such as 'Z,V'.
@@ -133,9 +135,27 @@ contains
         integer(c_int32_t), intent(in) :: result
         integer, intent(out) :: status
         status = result
-        if (result < 0 .or. result == GSCAN_DAMAGED) scan%message = from_c_string(gscan_last_error())
+        if (result /= GSCAN_OK .and. result /= GSCAN_END) scan%message = from_c_string(gscan_last_error())
         if (result /= GSCAN_E_ARGUMENT .or. .not. scan%has_ticket()) return
         if (.not. c_associated(scan%reader())) scan%message = 'a copy of this scan_file has closed the file'
+    end subroutine
+
+    ! Like report, but keeps the warning that `status` and the message already hold.
+    recursive subroutine report_also(scan, result, status)
+        class(scan_file), intent(inout) :: scan
+        integer(c_int32_t), intent(in) :: result
+        integer, intent(inout) :: status
+        if (result == GSCAN_OK) return
+        if (result < 0 .or. status == GSCAN_OK) then
+            call scan%report(result, status)
+            return
+        end if
+        block
+            character(len(scan%message)) :: earlier
+            earlier = scan%message
+            scan%message = from_c_string(gscan_last_error()) // '; also, ' // earlier
+        end block
+        status = result
     end subroutine
 
     ! The compiler cannot check the type of a class(*).
@@ -611,7 +631,7 @@ contains
         call scan%check_integers([wide(segment)], status)
         if (status < 0) return
         times = gscan_interval_count(scan%reader(), wide(segment), seconds, &
-                                     bound(start_time, EARLIEST), bound(end_time, LATEST))
+                                     given_or(start_time, EARLIEST), given_or(end_time, LATEST))
         call scan%report(int(min(times, 0_i64), c_int32_t), status)
         if (status < 0) return
         call scan%report(gscan_get_int64(scan%reader(), wide(segment), to_c('gate_count'), 0_i64, gates), status)
@@ -619,6 +639,7 @@ contains
 
     ! Means of several moments over intervals of `seconds`, as values(gate, interval, moment). They
     ! cover the segment's whole group (see first_segments), for a vertical or fixed antenna.
+    ! `status` is GSCAN_LEFT_OUT if some of the group's segments lack the calibration for min_snr.
     recursive subroutine read_means(scan, segment, names, seconds, values, status, start_time, end_time)
         class(scan_file), intent(inout) :: scan
         class(*), intent(in) :: segment
@@ -634,7 +655,7 @@ contains
         call scan%report_allocation(status)
         if (status < 0) return
         call scan%report(gscan_read_means(scan%reader(), wide(segment), to_c(names), seconds, &
-                                          bound(start_time, EARLIEST), bound(end_time, LATEST), &
+                                          given_or(start_time, EARLIEST), given_or(end_time, LATEST), &
                                           values, size(values, kind=i64)), status)
         if (status < 0) deallocate (values)
     end subroutine
@@ -655,8 +676,66 @@ contains
         call scan%report_allocation(status)
         if (status < 0) return
         call scan%report(gscan_read_interval_field(scan%reader(), wide(segment), to_c(name), seconds, &
-                                                   bound(start_time, EARLIEST), bound(end_time, LATEST), &
+                                                   given_or(start_time, EARLIEST), given_or(end_time, LATEST), &
                                                    values, times), status)
         if (status < 0) deallocate (values)
+    end subroutine
+
+    ! Means of all vertical rays on one regular grid, as values(cell, interval, moment), whatever
+    ! settings change. `times` has the middle of each interval, and `ranges` the centre of each cell.
+    ! Cells are the widest gates, or `metres` wide. An interval without rays has no data and a ray
+    ! count of 0. `status` is GSCAN_LEFT_OUT if the grid lacks part of the file, such as a scan.
+    recursive subroutine read_grid(scan, names, seconds, values, times, ranges, status, ray_counts, metres, &
+                                   start_time, end_time)
+        class(scan_file), intent(inout) :: scan
+        character(*), intent(in) :: names
+        real(c_double), intent(in) :: seconds
+        real(c_float), allocatable, intent(out) :: values(:, :, :)
+        real(c_double), allocatable, intent(out) :: times(:), ranges(:)
+        integer, intent(out) :: status
+        integer, allocatable, intent(out), optional :: ray_counts(:)
+        real(c_double), intent(in), optional :: metres, start_time, end_time
+        real(c_double) :: width, from, until
+        real(c_double), allocatable :: counts(:)
+        integer(i64) :: interval_count, cell_count
+        integer :: size_status
+        width = given_or(metres, WIDEST_GATES)
+        from = given_or(start_time, EARLIEST)
+        until = given_or(end_time, LATEST)
+        call scan%report(gscan_grid_size(scan%reader(), seconds, width, from, until, interval_count, cell_count), status)
+        if (status < 0) return
+        size_status = status
+
+        allocate (values(cell_count, interval_count, name_count(names)), times(interval_count), ranges(cell_count), &
+                  counts(interval_count), stat=status)
+        if (status == 0 .and. present(ray_counts)) allocate (ray_counts(interval_count), stat=status)
+        call scan%report_allocation(status)
+        call read_field('time', times)
+        call read_field('range', ranges)
+        call read_field('ray_count', counts)
+        if (status >= 0) then
+            if (present(ray_counts)) ray_counts(:) = nint(counts)
+            status = size_status
+            call scan%report_also(gscan_read_grid(scan%reader(), to_c(names), seconds, width, from, until, &
+                                                  values, size(values, kind=i64)), status)
+        end if
+        if (status >= 0) return
+
+        if (allocated(values)) deallocate (values)
+        if (allocated(times)) deallocate (times)
+        if (allocated(ranges)) deallocate (ranges)
+        if (.not. present(ray_counts)) return
+        if (allocated(ray_counts)) deallocate (ray_counts)
+    contains
+        ! Does nothing after a failure. Damage is told of once, with the values.
+        recursive subroutine read_field(name, field)
+            character(*), intent(in) :: name
+            real(c_double), allocatable, intent(inout) :: field(:)
+            integer(c_int32_t) :: result
+            if (status < 0) return
+            result = gscan_read_grid_field(scan%reader(), to_c(name), seconds, width, from, until, &
+                                           field, size(field, kind=i64))
+            if (result < 0) call scan%report(result, status)
+        end subroutine
     end subroutine
 end module gamicscan

@@ -13,6 +13,7 @@ module gamicscan_c
     integer(c_int32_t), parameter :: GSCAN_OK = 0
     integer(c_int32_t), parameter :: GSCAN_END = 1
     integer(c_int32_t), parameter :: GSCAN_DAMAGED = 2
+    integer(c_int32_t), parameter :: GSCAN_LEFT_OUT = 3
     integer(c_int32_t), parameter :: GSCAN_E_ARGUMENT = -1
     integer(c_int32_t), parameter :: GSCAN_E_OPTION = -2
     integer(c_int32_t), parameter :: GSCAN_E_NOT_FOUND = -3
@@ -57,6 +58,7 @@ module gamicscan_c
     integer(c_int32_t), parameter :: GSCAN_GROUP_FILE = 3
     integer(c_int32_t), parameter :: GSCAN_CONTENTS_RAYS = 1
     integer(c_int32_t), parameter :: GSCAN_CONTENTS_MEANS = 2
+    integer(c_int32_t), parameter :: GSCAN_CONTENTS_GRID = 3
 
     type, bind(C) :: gscan_block
         integer(c_int64_t) :: index, type, offset, length, time, last_params, last_block
@@ -281,6 +283,35 @@ module gamicscan_c
             real(c_double), value :: seconds, start_time, end_time
             real(c_float), intent(inout) :: values(*)
             integer(c_int32_t) :: gscan_read_means
+        end function
+
+        function gscan_grid_size(reader, seconds, metres, start_time, end_time, interval_count, cell_count) bind(C)
+            import
+            type(c_ptr), value :: reader
+            real(c_double), value :: seconds, metres, start_time, end_time
+            integer(c_int64_t), intent(inout) :: interval_count, cell_count
+            integer(c_int32_t) :: gscan_grid_size
+        end function
+
+        function gscan_read_grid_field(reader, name, seconds, metres, start_time, end_time, values, capacity) &
+                bind(C)
+            import
+            type(c_ptr), value :: reader
+            character(kind=c_char), intent(in) :: name(*)
+            real(c_double), value :: seconds, metres, start_time, end_time
+            real(c_double), intent(inout) :: values(*)
+            integer(c_int64_t), value :: capacity
+            integer(c_int32_t) :: gscan_read_grid_field
+        end function
+
+        function gscan_read_grid(reader, names, seconds, metres, start_time, end_time, values, capacity) bind(C)
+            import
+            type(c_ptr), value :: reader
+            character(kind=c_char), intent(in) :: names(*)
+            real(c_double), value :: seconds, metres, start_time, end_time
+            real(c_float), intent(inout) :: values(*)
+            integer(c_int64_t), value :: capacity
+            integer(c_int32_t) :: gscan_read_grid
         end function
 
         function gscan_read_counts(reader, segment, names, first_ray, ray_count, counts, capacity) &

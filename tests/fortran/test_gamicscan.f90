@@ -22,6 +22,7 @@ program test_gamicscan
     call test_floating_point()
     call test_c_layer()
     call test_groups()
+    call test_grid()
     call test_damage()
     call test_notes()
     call test_copies()
@@ -217,6 +218,20 @@ contains
         call expect(status == GSCAN_OK .and. nint(1 / gain) == 2, 'outputs left out')
         call expect(from_c_string(gscan_status_text(GSCAN_E_CAPACITY)) == 'buffer too small', 'a returned string')
         call expect(len(from_c_string(gscan_key_name(-1_c_int64_t))) == 0, 'a returned NULL')
+    end subroutine
+
+    ! Two segments of 16 rays are vertical and have Z, with 20 and 30 gates of 50 m.
+    subroutine test_grid()
+        real(c_float), allocatable :: grid(:, :, :)
+        real(c_double), allocatable :: times(:), ranges(:)
+        integer, allocatable :: counts(:)
+        call scan%open(trim(fixtures) // '/mixed.scan', status)
+        call scan%read_grid('Z,V', 3600.0_c_double, grid, times, ranges, status, counts, metres=100.0_c_double)
+        call expect_status(GSCAN_LEFT_OUT, 'segment 1 is left out')
+        call expect(all(shape(grid) == [15, 1, 2]) .and. all(counts == [32]), 'the shape of a grid')
+        call expect(nint(times(1)) == 1522791000 .and. nint(ranges(15)) == 1450, 'the axes of a grid')
+        call scan%read_grid('Z', 60.0_c_double, grid, times, ranges, status, end_time=0.0_c_double)
+        call expect(status < 0 .and. .not. (allocated(grid) .or. allocated(times)), 'no grid without rays')
     end subroutine
 
     subroutine test_groups()
