@@ -16,15 +16,22 @@ function segments = gscan_read(path, varargin)
 %     'Start'     a datetime (UTC unless it has a time zone), or seconds since 1970; not a datenum
 %     'End'       likewise; rays at or after it are left out
 %     'Options'   the library's options, such as 'unfold=1,latitude=34.7,longitude=-87.7'
+%     'Grid'      seconds, or [seconds, metres]: one struct of means on a regular grid of time and range
 %     'Average'   seconds: means over intervals of that length take the place of rays
 %
 %   With 'Average', segments that join share one struct, which has the params of the first. Its time
 %   is the middle of each interval, and it has two more fields, both 1 x intervals: ray_count, and
 %   the nyquist velocity. The antenna must be vertical or fixed; scans are left out with a warning.
 %
-%   A segment that lacks some of the moments named gives the others. One that lacks them all, or what
-%   an option needs, is left out. Both give a warning, and it is an error only if no segment is left
-%   or no segment has a moment.
+%   With 'Grid', all vertical rays share one such struct, whatever settings change. Every interval from
+%   the first with rays to the last is there; one without rays is NaN and has a ray_count of 0. The cells
+%   are the widest gates, or as wide as the metres given, and range has their centres. segment and params
+%   are those of the first interval. A moment is NaN where the rays lack it. What the grid leaves out,
+%   such as a scan, gives a warning, and it is an error if no ray is left.
+%
+%   Without 'Grid', a segment that lacks some of the moments named gives the others. One that lacks them
+%   all, or what an option needs, is left out. Both give a warning, and it is an error only if no segment
+%   is left or no segment has a moment.
 %
 %   Damage gives the warning gamicscan:damaged, and a failure the error gamicscan:failed. Notes that
 %   bear on the values, such as an unset position or folded velocities, give gamicscan:note.
@@ -35,6 +42,16 @@ status = open_file(lib, char(path), request.options, reader);
 closer = onCleanup(@() calllib(lib, 'gscan_close', reader)); %#ok<NASGU>
 check(lib, status);
 
+if isempty(request.grid)
+    segments = read_segments(lib, reader, request);
+else
+    segments = read_grid(lib, reader, request);
+end
+warn_of_notes(lib, reader);
+end
+
+function segments = read_segments(lib, reader, request)
+% A struct for each segment with rays, or with 'Average' for each group.
 found = cell(1, double(calllib(lib, 'gscan_segment_count', reader)));
 ensure_moments_exist(lib, reader, numel(found), request.moments);
 is_averaged = ~isempty(request.average);
@@ -76,7 +93,6 @@ end
 for k = 1:size(skipped, 2)
     warning(skipped{1, k}, 'A segment is left out: %s', skipped{2, k});
 end
-warn_of_notes(lib, reader);
 end
 
 function leads = leads_its_group(lib, reader, count)

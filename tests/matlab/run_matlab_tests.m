@@ -13,6 +13,7 @@ end
 test_gscan_read(fixtures);
 test_mobile_radar(fullfile(fixtures, 'mobile.scan'));
 test_means(fixtures, fullfile(installed, 'samples'));
+test_grid(fixtures, fullfile(installed, 'samples'));
 test_left_out(fixtures);
 disp('all checks ran');
 end

@@ -1,6 +1,6 @@
 function request = parse_request(pairs)
 %PARSE_REQUEST The names and values given to GSCAN_READ, as a struct.
-request = struct('moments', '', 'start', -Inf, 'stop', Inf, 'options', '', 'average', []);
+request = struct('moments', '', 'start', -Inf, 'stop', Inf, 'options', '', 'average', [], 'grid', []);
 if mod(numel(pairs), 2) ~= 0
     error('gamicscan:usage', 'Each name needs a value.');
 end
@@ -20,9 +20,26 @@ for k = 1:2:numel(pairs)
                 error('gamicscan:usage', 'Average must be a number of seconds.');
             end
             request.average = double(value);
+        case 'grid'
+            request.grid = seconds_and_metres(value);
         otherwise
-            error('gamicscan:usage', 'Unknown name %s; use Moments, Start, End, Options or Average.', char(pairs{k}));
+            error('gamicscan:usage', 'Unknown name %s; use Moments, Start, End, Options, Grid or Average.', ...
+                char(pairs{k}));
     end
+end
+if ~isempty(request.grid) && ~isempty(request.average)
+    error('gamicscan:usage', 'Give Grid or Average, but not both.');
+end
+end
+
+function sizes = seconds_and_metres(value)
+WIDEST_GATES = 0;
+if ~isnumeric(value) || ~ismember(numel(value), [1, 2])
+    error('gamicscan:usage', 'Grid must be a number of seconds, or [seconds, metres].');
+end
+sizes = double(value);
+if isscalar(sizes)
+    sizes(2) = WIDEST_GATES;
 end
 end
 

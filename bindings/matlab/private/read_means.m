@@ -2,18 +2,9 @@ function s = read_means(lib, reader, segment, names, request, count)
 %READ_MEANS The struct that GSCAN_READ returns for the COUNT intervals of a segment and all that join it.
 span = {request.average, request.start, request.stop};
 field = @(name) read_field(lib, reader, segment, name, span, count);
-params = read_params(lib, reader, segment);
-gates = params.gate_count;
-
-s = struct('segment', segment, 'time', field('time'), 'azimuth', field('azimuth'), 'elevation', field('elevation'), ...
-    'range', read_ranges(lib, reader, segment, gates), 'moments', struct(), 'units', struct(), 'params', params, ...
-    'antenna_transition', zeros(1, count), 'ray_count', field('ray_count'), 'nyquist', NaN(1, count));
-described_by = field('segment');
-for other = unique(described_by)
-    % It stays NaN if it is unknown.
-    [~, ~, ~, nyquist] = calllib(lib, 'gscan_get_double', reader, other, 'nyquist', 0, NaN);
-    s.nyquist(described_by == other) = nyquist;
-end
+[status, ~, ~, gates] = calllib(lib, 'gscan_get_double', reader, segment, 'gate_count', 0, 0);
+check(lib, status);
+s = describe_intervals(lib, reader, segment, field, read_ranges(lib, reader, segment, gates));
 
 each = strsplit(names, ',');
 total = gates * count * numel(each);
