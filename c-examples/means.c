@@ -2,7 +2,8 @@
  * Usage: means FILE [OPTIONS]
  *
  * Segments with the same gates make a group, and are averaged together. The rows come group by
- * group, so their times go back if the radar returned to earlier gates. */
+ * group, so their times go back if the radar returned to earlier gates. grid.c puts all of a
+ * vertical antenna's rays on one grid instead. */
 #include <gamicscan.h>
 #include <inttypes.h>
 #include <math.h>
@@ -11,9 +12,9 @@
 
 static const double SECONDS = 60;
 
-/* Reports a failure or damage, and returns whether there is a result to use. */
+/* Reports a failure, damage or what is left out, and returns whether there is a result to use. */
 static int usable(int64_t status) {
-    if (status < 0 || status == GSCAN_DAMAGED) fprintf(stderr, "%s\n", gscan_last_error());
+    if (status != GSCAN_OK) fprintf(stderr, "%s\n", gscan_last_error());
     return status >= 0;
 }
 
