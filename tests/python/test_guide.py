@@ -114,7 +114,7 @@ def test_c_prints_the_true_means(changing_storm):
 
 def test_the_fortran_page_covers_the_storm(changing_storm):
     need("gfortran")
-    Path("page.f90").write_text(*code_blocks("fortran.md", "fortran"))
+    Path("page.f90").write_text(code_blocks("fortran.md", "fortran")[1])
     flags = "-Wall -Werror -fcheck=all $(pkg-config --cflags --libs gamicscan-fortran)"
     rows = np.loadtxt(shell(f"gfortran page.f90 {flags}; ./a.out").splitlines())
     check_minutes([(minute_at(time), v) for time, _, v in rows], 0.006, gates=20)
@@ -145,7 +145,7 @@ def test_matlab_draws_the_true_means(changing_storm, octave, route):  # noqa: F8
 
 
 def test_the_matlab_page_and_example_cover_the_storm(changing_storm, octave):  # noqa: F811
-    (code,) = code_blocks("matlab.md", "matlab")
+    _, code = code_blocks("matlab.md", "matlab")
     printed = octave(f"{code}\ngscan_example('samples/folded_storm.scan')")
     assert "7 minutes of 120 gates\n1 minutes of 112 gates" in printed
     check_peaks(printed)

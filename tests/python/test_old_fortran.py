@@ -50,7 +50,7 @@ def test_the_sources_and_the_page_work_under(flags):
     expected = [(z.shape[1], 6, nyquist(1250), last) for z in STRETCHES for last in z[5::6, 0]]
     assert_near(blocks, expected, 0.002)
 
-    means = np.loadtxt(printed("means.f90", *code_blocks("fortran.md", "fortran")).splitlines())
+    means = np.loadtxt(printed("means.f90", code_blocks("fortran.md", "fortran")[1]).splitlines())
     assert_near(means[:, 2], -1, 0.006)
 
     example = (SOURCES / "example.f90").read_text()
