@@ -1,5 +1,6 @@
 """A segment's keys as a mapping."""
 
+import math
 from collections.abc import Iterator, Mapping
 from ctypes import byref, c_double, c_int32, c_int64
 from typing import Any
@@ -17,7 +18,7 @@ class Params(Mapping[str, Any]):
     """Every key of a segment, in any letter case.
 
     A value is an int, float or str, or a tuple for an array. One that cannot be derived from the
-    file is None; `require` raises with the reason instead.
+    file is None; `require` raises with the reason instead, or gives NaN for `dbz0`.
     """
 
     def __init__(self, handle: Handle, segment: int) -> None:
@@ -34,11 +35,13 @@ class Params(Mapping[str, Any]):
 
     def __getitem__(self, key: str) -> Any:
         try:
-            return self.require(key)
+            value = self.require(key)
         except ScanError as failure:
             if failure.status in (_ffi.E_NO_VALUE, _ffi.E_UNSUPPORTED, _ffi.E_LIMIT):
                 return None
             raise
+        # The library gives an unknown calibration as NaN, which would not equal itself.
+        return None if key.strip().lower() == "dbz0" and math.isnan(value) else value
 
     def require(self, key: str) -> Any:
         name, kind, length = c_text(key), c_int32(), c_int64()
