@@ -38,6 +38,8 @@ fn describe_segment(segment: Segment, span: &TimeSpan, group: Option<usize>) -> 
         "prf": segment.prf().ok(),
         "wavelength": segment.wavelength().ok(),
         "pulse_width": segment.pulse_width().ok(),
+        "pulse_setting": segment.integer("ucPulseWidth", 0).ok(),
+        "dbz0": segment.dbz0().ok(),
         "error": segment.check_decodable().err().map(|cause| cause.to_string()),
     }))
 }
@@ -144,6 +146,7 @@ fn segment_in_words(mut segment: Value) -> String {
         "{group_name}: format {data_format}, moments {moments}",
         "{gate_count} gates of {gate_spacing} m, the first centred at {first_gate} m",
         "Nyquist {nyquist} m/s, PRF {prf} Hz, pulse width {pulse_width_us} µs, wavelength {wavelength} m",
+        "pulse setting {pulse_setting}, with dbz0 {dbz0} dBZ (the noise at 1 km)",
     ];
     let details = if segment["error"].is_null() { &details[..] } else { &["{error}"] };
     for line in details {
