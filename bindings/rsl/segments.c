@@ -27,7 +27,17 @@ static int find_moment(const gscan_reader *reader, const char *wanted, char name
     return 0;
 }
 
+static int has_decodable_segment(const gscan_reader *reader) {
+    char held[LONGEST_LIST];
+    for (int64_t index = 0; index < gscan_segment_count(reader); index++)
+        if (gscan_get_text(reader, index, "moments", held, sizeof held, NULL) >= 0) return 1;
+    return 0;
+}
+
 int32_t gscan_rsl_find_named_slots(Job *job) {
+    /* The names are then not at fault, and each segment will say why it is left out. */
+    if (!has_decodable_segment(job->reader)) return GSCAN_OK;
+
     for (const char *rest = job->moments ? job->moments : ""; *rest;) {
         char wanted[LONGEST_NAME], name[LONGEST_NAME];
         rest = take_name(rest, wanted);

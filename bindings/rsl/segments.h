@@ -12,7 +12,7 @@ typedef struct {
     gscan_rsl_common common;
 } Segment;
 
-/* Sets the job's named_slots. Fails if a named moment is nowhere in the file. */
+/* Sets the job's named_slots. Fails if segments can be decoded, and none has a named moment. */
 int32_t gscan_rsl_find_named_slots(Job *job);
 
 /* A segment that gives the radar nothing gets no slots, and a warning if it has rays in the window. */

@@ -36,6 +36,14 @@ def test_a_moment_that_no_segment_has_is_refused():
     assert radar.volumes is None and 'no segment has a moment called "SNR"' in radar.said
 
 
+def test_a_named_moment_does_not_hide_why_no_segment_can_be_decoded(tmp_path):
+    recording = Recording()
+    recording.add_other_format(9)
+    radar = window(recording.save(tmp_path / "a.scan"), "", "Z")
+    assert radar.volumes is None and "the option data_format" in radar.said
+    assert "no segment has a moment" not in radar.said
+
+
 @pytest.mark.parametrize(
     ("name", "options", "moments"),
     [
