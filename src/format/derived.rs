@@ -72,7 +72,7 @@ impl Derived<'_> {
     /// The seconds that the pulses of one ray take.
     pub fn dwell_time(self) -> Option<f64> {
         Some(self.params.real(field::u64TimeSample) / self.prf().ok()?)
-            .filter(|time| (1e-3..10.0).contains(time))
+            .filter(|time| self.params.is_free_running() && (1e-3..10.0).contains(time))
     }
 
     /// How many times dual PRF extends the unambiguous velocity: 1 for a single PRF.

@@ -129,7 +129,7 @@ impl Intake {
 
             let params = &index.segments[entry.segment as usize].params;
             let derived = Derived { params, overrides: &self.archive.options.derived };
-            let dwell = derived.dwell_time().filter(|_| params.is_free_running());
+            let dwell = derived.dwell_time();
             let block = StampedBlock {
                 time,
                 sharing: 1,

@@ -10,8 +10,6 @@ use crate::format::param_table::field;
 /// In metres per second.
 pub const SPEED_OF_LIGHT: f64 = 299_792_458.0;
 
-/// The `u64Mode` in which every ray has `u64TimeSample` pulses.
-const FREE_RUNNING: f64 = 1.0;
 /// The short pulse repetition time over the long one, for each `ucUnfold`.
 const PRT_RATIOS: [f64; 4] = [1.0, 2.0 / 3.0, 3.0 / 4.0, 4.0 / 5.0];
 /// Degrees. A stored width outside these was never set.
@@ -47,7 +45,7 @@ pub fn unambiguous_range(segment: &Segment) -> Option<f64> {
 }
 
 pub fn n_samples(segment: &Segment) -> Option<f64> {
-    if segment.stored_number(field::u64Mode)? != FREE_RUNNING {
+    if !segment.entry().params.is_free_running() {
         return None;
     }
     segment
