@@ -159,7 +159,7 @@ impl Intake {
             Place::File(span) => span,
             Place::Cache(batch) => {
                 // The log may have had no room for it then.
-                if !RayLog::keeps_unasked(&batch.span.rays) {
+                if !RayLog::always_logs(&batch.span.rays) {
                     self.log().add(&batch)?;
                 }
                 return Ok(batch);

@@ -52,7 +52,7 @@ impl RayLog {
     }
 
     /// Whether `rays` are kept even if [`Self::make_room`] has not been called for them.
-    pub fn keeps_unasked(rays: &Range<u64>) -> bool {
+    pub fn always_logs(rays: &Range<u64>) -> bool {
         rays.end <= ALWAYS_LOGGED_RAYS
     }
 
