@@ -43,7 +43,7 @@
 /**
  * Rises when something is added.
  */
-#define GSCAN_VERSION_MINOR 3
+#define GSCAN_VERSION_MINOR 4
 
 /**
  * Rises when something is corrected.

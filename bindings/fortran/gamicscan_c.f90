@@ -8,7 +8,7 @@ module gamicscan_c
     private :: c_char, c_double, c_float, c_int8_t, c_int32_t, c_int64_t, c_ptr
 
     integer(c_int32_t), parameter :: GSCAN_VERSION_MAJOR = 1
-    integer(c_int32_t), parameter :: GSCAN_VERSION_MINOR = 3
+    integer(c_int32_t), parameter :: GSCAN_VERSION_MINOR = 4
     integer(c_int32_t), parameter :: GSCAN_VERSION_PATCH = 0
     integer(c_int32_t), parameter :: GSCAN_OK = 0
     integer(c_int32_t), parameter :: GSCAN_END = 1

@@ -75,7 +75,8 @@ pub extern "C" fn gscan_ray_field_unit(index: i64) -> *const c_char {
 /// Finds the file's first ray at or after `time`, in UTC seconds since 1970.
 /// Returns GSCAN_END, and leaves the outputs alone, if every ray is earlier. `time` is taken to the
 /// nearest microsecond. If a ray is found, but a damaged one is or may have been the first, the
-/// status is GSCAN_DAMAGED.
+/// status is GSCAN_DAMAGED. If only lost rays may be that late, it is GSCAN_END, and the damage list
+/// has them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_find_ray(
     reader: *const gscan_reader,

@@ -8,7 +8,7 @@ use crate::ErrorKind;
 /// The version of this header. gscan_version_number() gives that of the library.
 pub const GSCAN_VERSION_MAJOR: i32 = 1;
 /// Rises when something is added.
-pub const GSCAN_VERSION_MINOR: i32 = 3;
+pub const GSCAN_VERSION_MINOR: i32 = 4;
 /// Rises when something is corrected.
 pub const GSCAN_VERSION_PATCH: i32 = 0;
 

@@ -151,4 +151,11 @@ FUNCTION(int64_t, gscan_ray_digest, const gscan_reader *, int64_t)
 FUNCTION(int64_t, gscan_free_caches, void)
 FUNCTION(int32_t, gscan_export_attribute_at, const gscan_reader *, const int64_t *, int64_t, int32_t, int32_t, const char *, int64_t, char *, int64_t, int64_t *, int32_t *)
 
+/* Since 1.4.0. */
+CONSTANT(GSCAN_LEFT_OUT, 3)
+CONSTANT(GSCAN_CONTENTS_GRID, 3)
+FUNCTION(int32_t, gscan_grid_size, const gscan_reader *, double, double, double, double, int64_t *, int64_t *)
+FUNCTION(int32_t, gscan_read_grid_field, const gscan_reader *, const char *, double, double, double, double, double *, int64_t)
+FUNCTION(int32_t, gscan_read_grid, const gscan_reader *, const char *, double, double, double, double, float *, int64_t)
+
 int main(void) { return gscan_version_number() < 10000; }
