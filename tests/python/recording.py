@@ -29,7 +29,7 @@ def nyquist(prf):
     return WAVELENGTH * prf / 4
 
 
-def _params(gates, prf, pulse_width, position, pulses):
+def _params(gates, prf, pulse_width, position, pulses, dbz0=0):
     fields = {
         "ucEdition": (0, "B", 1),
         "ucSDP": (8, "B", 0x0A),
@@ -40,6 +40,8 @@ def _params(gates, prf, pulse_width, position, pulses):
         "u64RangeSample": (888, "Q", 1),
         "u64Mode": (872, "Q", 1 if pulses else 0),
         "u64TimeSample": (880, "Q", pulses),
+        "ucRangeNorm": (902, "B", 1 if dbz0 else 0),
+        "dCalibRef": (1392, "d", dbz0),
         "u64HighPrf": (1152, "Q", prf),
         "dRadLocHeight": (1720, "d", position[2]),
         "dRadarWaveLength": (1864, "d", WAVELENGTH),
@@ -87,10 +89,11 @@ class Recording:
         position=POSITION,
         per_block=6,
         pulses=0,
+        dbz0=0,
     ):
         """Parameters, then a ray for each row of `z`. V is folded, UZ is Z + 1, and W is 1 m/s."""
         rays, gates = z.shape
-        params = _params(gates, prf, pulse_width, position, pulses)
+        params = _params(gates, prf, pulse_width, position, pulses, dbz0)
         self._block(_COMPRESSED_PARAMS, params, self.now)
 
         top = nyquist(prf)

@@ -1,6 +1,5 @@
 """The grid from C, Fortran and MATLAB, and the first example on each one's page."""
 
-import struct
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +15,6 @@ from whole_storm import MEAN_V
 
 NAN = np.nan
 C_FLAGS = "-std=c99 -Wall -Wextra -pedantic -Werror $(pkg-config --cflags --libs gamicscan)"
-CALIBRATION_OFFSET = 1392
-RANGE_CORRECTION_OFFSET = 902
 
 # What `changing` must give. The first cell holds gates of 10 and 20 dBZ.
 TIMES = START + 30 + 60 * np.arange(5)
@@ -62,13 +59,6 @@ end
 """
 
 
-def calibrated_params(*settings, plain=recording._params):
-    params = plain(*settings)
-    struct.pack_into(">4d", params, CALIBRATION_OFFSET, *[-30] * 4)
-    params[RANGE_CORRECTION_OFFSET] = 1
-    return params
-
-
 @pytest.fixture(autouse=True)
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -86,10 +76,7 @@ def files(tmp_path, monkeypatch):
     changing.data[-6] ^= 0xFF
     changing.save(Path("damaged.scan"))
 
-    half = Recording(START + 0.5, rate=1)
-    with monkeypatch.context() as patch:
-        patch.setattr(recording, "_params", calibrated_params)
-        half.add(np.full((60, 4), 20.0))
+    half = Recording(START + 0.5, rate=1).add(np.full((60, 4), 20.0), dbz0=-30)
     half.add(np.full((60, 4), 30.0)).save(Path("half_calibrated.scan"))
 
 
@@ -161,12 +148,10 @@ def test_matlab(octave):  # noqa: F811
 
 
 @pytest.fixture
-def calibrated_storm(tmp_path, monkeypatch):
+def calibrated_storm(tmp_path):
     """Stands in for the sample that the pages read."""
     Path("samples").unlink()
-    monkeypatch.setattr(recording, "_params", calibrated_params)
     whole_storm.save_as_samples(tmp_path)
-    Path("samples/folded_storm.scan").replace("samples/storm.scan")
 
 
 def check_page(printed):

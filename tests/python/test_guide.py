@@ -19,6 +19,7 @@ from whole_storm import MEAN_V, RAY_COUNT, STRETCHES, minute_at
 
 matplotlib.use("Agg")
 
+MOST_GATES = max(each.gates for each in STRETCHES)
 INSTALLED = os.environ | {
     "PKG_CONFIG_PATH": f"{PREFIX}/lib/pkgconfig",
     "LD_LIBRARY_PATH": f"{PREFIX}/lib",
@@ -26,13 +27,14 @@ INSTALLED = os.environ | {
 # Octave has no ncread of its own, and may have nothing to draw on.
 STAND_INS = """
 function values = ncread(file, name), values = load([file, '.mat']).(name); end
-function text = ncreadatt(file, ~, name), text = ncread(file, name); end
 function imagesc(x, ~, v, varargin)
     save('-v7', sprintf('drawn_%d.mat', numel(dir('.'))), 'x', 'v');
 end
 function axis(varargin), end
 function caxis(varargin), end
-function hold(varargin), end"""
+function colorbar(varargin), end
+function xlabel(varargin), end
+function ylabel(varargin), end"""
 
 
 @pytest.fixture
@@ -72,7 +74,9 @@ def check_minutes(found, tolerance=0.001, gates=slice(None)):
     found = [(minute, v) for minute, v in found if not np.isnan(v).all()]
     assert sorted(minute for minute, _ in found) == sorted(MEAN_V)
     for minute, v in found:
-        assert_near(v, MEAN_V[minute][gates], tolerance)
+        # On a grid, the minute with fewer gates has no data beyond them.
+        on_grid = np.pad(MEAN_V[minute], (0, MOST_GATES), constant_values=np.nan)[:MOST_GATES]
+        assert_near(v, on_grid[gates], tolerance)
 
 
 @pytest.mark.filterwarnings("error::gamicscan.NoteWarning")
@@ -81,35 +85,41 @@ def test_the_page_as_it_stands(samples):
     run_python()
     for picture in "storm.png", "minutes.png":
         assert matplotlib.image.imread(picture).std() > 0.1
-    minutes = xr.load_dataset("minutes_group_0.nc")
-    rain = minutes.VRADH.sel(range=1000, method="nearest")
-    assert rain.max() < 0 and rain.min() < -minutes.nyquist_velocity.max()
+    rain = xr.load_dataset("storm.nc").sel(range=1000, method="nearest")
+    assert rain.VRADH.max() < 0 and (rain.VRADH < -rain.nyquist_velocity).any()
 
 
-def test_python_saves_and_draws_the_true_means(changing_storm):
-    names = run_python()
-    assert sum(minutes.ray_count.sum() for minutes in names["groups"].values()) == RAY_COUNT
-    assert names["minutes"].altitude == 165
+def test_the_command_saves_and_python_draws_the_true_means(changing_storm):
+    run_commands()
+    saved = xr.load_dataset("storm.nc")
+    assert saved.ray_count.sum() == RAY_COUNT and saved.altitude == 165
+    check_minutes((minute_at(seconds(v.time)), v) for v in saved.VRADH)
 
-    saved = [xr.load_dataset(path).VRADH for path in Path().glob("minutes_*.nc")]
-    check_minutes((minute_at(seconds(v.time)), v) for group in saved for v in group)
-
-    drawn = []
-    for mesh in names["lower"].collections:
-        starts = matplotlib.dates.num2date(mesh.get_coordinates()[0, :-1, 0])
-        minutes = [minute_at(start.timestamp() + 30) for start in starts]
-        drawn += zip(minutes, mesh.get_array().filled(np.nan).T, strict=True)
-    check_minutes(drawn)
+    (mesh,) = run_python()["lower"].collections
+    starts = matplotlib.dates.num2date(mesh.get_coordinates()[0, :-1, 0])
+    minutes = [minute_at(start.timestamp() + 30) for start in starts]
+    assert minutes == list(range(9))
+    check_minutes(zip(minutes, mesh.get_array().filled(np.nan).T, strict=True))
 
 
-def test_c_prints_the_true_means(changing_storm):
+@pytest.mark.parametrize("example", ["grid", "means"])
+def test_c_prints_the_true_means(changing_storm, example):
     need("cc")
     Path("c-examples").symlink_to(ROOT / "c-examples")
     (commands,) = [block for block in code_blocks("guide.md", "sh") if block.startswith("cc")]
-    time, _, _, v = np.loadtxt(shell(commands).splitlines()[1:], delimiter=",").T
-    # Only gates with echo are printed.
-    profiles = [(minute_at(each), v[time == each]) for each in np.unique(time)]
+    printed = shell(commands.replace("grid", example))
+    time, _, _, v = np.loadtxt(printed.splitlines()[1:], delimiter=",").T
+    # means.c prints only the gates with echo.
+    profiles = [(minute_at(each), v[time == each][:110]) for each in np.unique(time)]
     check_minutes(profiles, 0.006, gates=slice(110))
+
+
+def test_fortran_prints_the_true_means(changing_storm):
+    need("gfortran")
+    Path("page.f90").write_text(*code_blocks("guide.md", "fortran"))
+    flags = "-Wall -Werror -fcheck=all $(pkg-config --cflags --libs gamicscan-fortran)"
+    printed = shell(f"gfortran page.f90 {flags}; ./a.out")
+    check_minutes(enumerate(np.array(printed.split(), float)), gates=20)
 
 
 def test_the_fortran_page_covers_the_storm(changing_storm):
@@ -132,16 +142,13 @@ def check_peaks(printed):
 @pytest.mark.parametrize("route", [0, 1], ids=["gscan_read", "ncread"])
 def test_matlab_draws_the_true_means(changing_storm, octave, route):  # noqa: F811
     run_commands()
-    for path in Path().glob("means*.nc"):
-        with netCDF4.Dataset(path) as file:
-            wanted = "VRADH", "range", "time"
-            stored = {name: np.ma.filled(file[name][...], np.nan).T for name in wanted}
-            stored["units"] = file["time"].units
-        scipy.io.savemat(f"{path}.mat", stored, oned_as="column")
+    with netCDF4.Dataset("storm.nc") as file:
+        stored = {name: np.ma.filled(file[name][...], np.nan).T for name in ("VRADH", "range", "time")}
+    scipy.io.savemat("storm.nc.mat", stored, oned_as="column")
 
     octave("\n".join([STAND_INS, code_blocks("guide.md", "matlab")[route]]))
     images = [scipy.io.loadmat(path) for path in Path().glob("drawn_*.mat")]
-    check_minutes(pair for each in images for pair in zip(each["x"][0], each["v"].T, strict=True))
+    check_minutes(pair for each in images for pair in zip(each["x"].ravel(), each["v"].T, strict=True))
 
 
 def test_the_matlab_page_and_example_cover_the_storm(changing_storm, octave):  # noqa: F811
@@ -152,11 +159,10 @@ def test_the_matlab_page_and_example_cover_the_storm(changing_storm, octave):  #
 
 
 def test_the_readmes_python_covers_the_storm(changing_storm, capsys):
-    exec(*code_blocks("../README.md", "python"), {})
-    peaks = [float(line.split()[-1]) for line in capsys.readouterr().out.splitlines()]
-    # Of the two gates nearest to 1000 m, xarray takes the upper.
-    each_peak = np.array([each.z[:, 20].max() for each in STRETCHES])
-    assert_near(peaks, [each_peak[[0, 1, 3]].max(), each_peak[2]], 0.01)
+    names = {}
+    exec(*code_blocks("../README.md", "python"), names)
+    assert "time: 9, range: 120" in capsys.readouterr().out
+    check_minutes(enumerate(names["storm"].VRADH))
 
 
 def run_the_readmes_c(redirection=""):

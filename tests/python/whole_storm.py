@@ -47,7 +47,7 @@ def save_as_samples(folder):
     recording = Recording(rate=1).add(np.empty((0, 7)))
     for each in STRETCHES:
         recording.now = START + 60 * each.first_minute
-        recording.add(each.z, each.v, prf=each.prf)
+        recording.add(each.z, each.v, prf=each.prf, dbz0=-30)
     (folder / "samples").mkdir()
-    for name in "folded_storm.scan", "simulated_storm.scan":
+    for name in "storm.scan", "folded_storm.scan", "simulated_storm.scan":
         recording.save(folder / "samples" / name)
