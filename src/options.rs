@@ -184,7 +184,7 @@ options! {
             derived.wavelength_unit = choice;
         "pulse_width_unit" "auto, us, s, ns" "The unit of dPulseWidth"
             derived.pulse_width_unit = choice;
-        "join" "0, 1" "1 starts a segment only where the format, gates, a moment's scale or the position change. Default 0"
+        "join" "0, 1" "1 starts a segment only where the format, gates, a moment's scale, the position or the calibration that min_snr goes by change. Default 0"
             join = flag;
     }
     "Rays that are not as described" {

@@ -60,13 +60,6 @@ impl Segment<'_> {
     }
 
     fn noise_level(&self) -> Result<Level> {
-        if self.reader.index().summary.joined_records > 0 {
-            return Err(error!(
-                NoValue,
-                "min_snr goes by the calibration (dbz0) of each setting, and join=1 keeps only \
-                 the first; leave join=1 out, or use min_z_1km"
-            ));
-        }
         self.derived().noise_level().map_err(|cause| {
             error!(
                 NoValue,

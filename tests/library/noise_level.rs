@@ -65,9 +65,9 @@ fn min_snr_goes_by_the_calibration_of_each_pulse_setting() {
 #[test]
 fn joined_settings_are_not_judged_by_the_first_calibration() {
     let data = straddling(SOUND, &[pulse(1, 0), pulse(1, 2)]);
-    let reader = open(&data, "join=1,min_snr=3");
-    let read = reader.segment(0).unwrap().read_moments(&["V"], 0..1, &mut [0.0; GATES]);
-    assert_fails(read, ErrorKind::NoValue, "join=1");
+    assert_eq!(gates_kept(&open(&data, "join=1,min_snr=3")), [0, GATES, 0, GATES]);
+    assert_eq!(open(&data, "join=1").segment_count(), 1);
+    assert_eq!(open(&data, "join=1,min_snr=3,dbz0=-20").segment_count(), 1);
 }
 
 #[test]

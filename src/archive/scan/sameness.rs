@@ -34,7 +34,8 @@ pub fn fingerprint(params: &Params, record: &[u8]) -> u64 {
     hasher.finish()
 }
 
-/// Whether rays under `one` and `other` have the same format, gates, scales and site.
+/// Whether rays under `one` and `other` have the same format, gates, scales and site, and
+/// the same noise level if a threshold goes by it.
 pub fn make_one_array(one: &Params, other: &Params, options: &Options) -> bool {
     let given = options.layout;
     let shape = |params: &Params| {
@@ -56,5 +57,8 @@ pub fn make_one_array(one: &Params, other: &Params, options: &Options) -> bool {
         let scales = moments.iter().map(move |moment| derived.full_scale(moment));
         gates.into_iter().chain(position).chain(scales).map(Result::ok)
     };
+    let noise_level = |params| Derived { params, overrides: &options.derived }.noise_level().ok();
+    let noise_matters = format.is_some_and(|format| options.thresholds.need_noise_level(format));
     derived_values(one).eq(derived_values(other))
+        && (!noise_matters || noise_level(one) == noise_level(other))
 }
