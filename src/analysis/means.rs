@@ -1,4 +1,4 @@
-//! The mean of a moment over the rays of one interval. NaN stands for no data.
+//! The mean of a moment over the rays of one interval, from their stored counts.
 //!
 //! The rays of one segment are summed gate by gate, and those sums are then added to the cells that
 //! hold the gates. Rays are summed one after another, so a mean does not depend on how they are
@@ -14,6 +14,9 @@ use crate::memory::{collect, filled};
 
 /// A cell needs data in one of this many samples, so that a speckle fills no interval.
 const SAMPLES_PER_ECHO: u64 = 10;
+
+/// The count of a gate without data, in every moment but the raw signals.
+pub const NO_DATA: i32 = 0;
 
 /// How a moment is averaged.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,10 +44,10 @@ pub fn needs_echo(quantity: &Quantity) -> bool {
     matches!(quantity.averaging, Averaging::Velocity | Averaging::WhereEcho)
 }
 
-/// Takes the data from `values` where `echo` has none.
-pub fn blank_without_echo(values: &mut [f32], echo: &[f32]) {
-    for (value, echo) in values.iter_mut().zip(echo) {
-        *value = if echo.is_nan() { f32::NAN } else { *value };
+/// Takes the data from `counts` where `echo` has none.
+pub fn blank_without_echo(counts: &mut [i32], echo: &[i32]) {
+    for (count, &echo) in counts.iter_mut().zip(echo) {
+        *count = if echo == NO_DATA { NO_DATA } else { *count };
     }
 }
 
@@ -58,33 +61,41 @@ pub fn cell_methods(quantity: &Quantity, is_unfolded: bool) -> &'static str {
     }
 }
 
-/// The value of a moment's lowest count, and of its highest.
-fn span(moment: &Moment, scale: Scale) -> [f64; 2] {
-    let counts = moment.sample.counts();
-    [*counts.start(), *counts.end()].map(|count| f64::from(count) * scale.gain + scale.offset)
+fn has_data(moment: &Moment, count: i32) -> bool {
+    count != NO_DATA || moment.is_raw_signal()
 }
 
-/// What each count adds as a power, or as a cosine and a sine: too slow to work out per gate.
-/// The first entry stands for no data and adds nothing, and those of the counts follow.
-pub struct Terms(Vec<[f32; 2]>);
+/// What each count of a moment adds to its sums, from the lowest count up: too slow to work out for
+/// each gate. A count without data adds nothing. The table that its rule does not need is empty.
+#[derive(Default)]
+pub struct Terms {
+    powers: Vec<f32>,
+    cosines_and_sines: Vec<[f32; 2]>,
+}
 
 impl Terms {
     /// `scale` is that of any segment: they differ only by their Nyquist velocity.
     pub fn new(moment: &Moment, scale: Scale) -> Result<Self> {
-        let values =
-            moment.sample.counts().map(|count| f64::from(count) * scale.gain + scale.offset);
-        let nyquist = span(moment, scale)[1].abs();
-        let no_data = [[0.0; 2]].into_iter();
-        Ok(Self(match Rule::of(moment.quantity, false) {
-            Rule::Power => {
-                collect(no_data.chain(values.map(|db| [10_f64.powf(db / 10.0) as f32, 0.0])))?
-            }
+        let value_of = |count: i32| f64::from(count) * scale.gain + scale.offset;
+        let counts = moment.sample.counts();
+        let nyquist = value_of(*counts.end()).abs();
+        let values = counts.map(|count| has_data(moment, count).then(|| value_of(count)));
+
+        let power = |decibels: f64| 10_f64.powf(decibels / 10.0) as f32;
+        let cosine_and_sine = |velocity: f64| {
+            let (sine, cosine) = (PI * velocity / nyquist).sin_cos();
+            [cosine as f32, sine as f32]
+        };
+        let mut terms = Self::default();
+        match Rule::of(moment.quantity, false) {
+            Rule::Power => terms.powers = collect(values.map(|value| value.map_or(0.0, power)))?,
             Rule::Angle => {
-                let angles = values.map(|velocity| (PI * velocity / nyquist).sin_cos());
-                collect(no_data.chain(angles.map(|(sine, cosine)| [cosine as f32, sine as f32])))?
+                terms.cosines_and_sines =
+                    collect(values.map(|value| value.map_or([0.0; 2], cosine_and_sine)))?;
             }
-            Rule::Plain => Vec::new(),
-        }))
+            Rule::Plain => {}
+        }
+        Ok(terms)
     }
 }
 
@@ -96,10 +107,9 @@ pub struct GateSums {
     terms: Arc<Terms>,
     rays: u64,
     rays_with_data: Vec<u32>,
-    /// Of the values, under [`Rule::Plain`].
+    /// Of the powers, the cosines or the counts, as the rule has it.
     totals: Vec<f64>,
-    /// Of the [`Terms`], under the other rules.
-    term_totals: Vec<[f64; 2]>,
+    sines: Vec<f64>,
 }
 
 impl GateSums {
@@ -118,7 +128,7 @@ impl GateSums {
             rays: 0,
             rays_with_data: filled(0, gates)?,
             totals: filled(0.0, gates)?,
-            term_totals: filled([0.0; 2], gates)?,
+            sines: filled(0.0, gates)?,
         })
     }
 
@@ -126,38 +136,48 @@ impl GateSums {
         self.rule
     }
 
-    pub fn quantity(&self) -> &'static Quantity {
-        self.moment.quantity
+    pub fn moment(&self) -> &'static Moment {
+        self.moment
     }
 
-    /// Adds `values`, which are `[ray][gate]`. Noise comes and goes at random, so no loop branches.
-    pub fn add_rays(&mut self, values: &[f32]) {
-        for ray in values.chunks_exact(self.totals.len()) {
+    /// Adds `counts`, which are `[ray][gate]`. Noise comes and goes at random, so no loop branches.
+    pub fn add_rays(&mut self, counts: &[i32]) {
+        let (moment, lowest) = (self.moment, *self.moment.sample.counts().start());
+        let (powers, angles) = (&self.terms.powers[..], &self.terms.cosines_and_sines[..]);
+        for ray in counts.chunks_exact(self.totals.len()) {
             self.rays += 1;
-            for (count, value) in self.rays_with_data.iter_mut().zip(ray) {
-                *count += u32::from(!value.is_nan());
+            for (rays, &count) in self.rays_with_data.iter_mut().zip(ray) {
+                *rays += u32::from(has_data(moment, count));
             }
+
+            let totals = self.totals.iter_mut().zip(ray);
             match self.rule {
-                Rule::Plain => self.add_values(ray),
-                Rule::Power | Rule::Angle => self.add_terms(ray),
+                Rule::Plain => totals.for_each(|(total, &count)| *total += f64::from(count)),
+                Rule::Power => totals.for_each(|(total, &count)| {
+                    *total += f64::from(powers[(count - lowest) as usize]);
+                }),
+                Rule::Angle => {
+                    totals.zip(&mut self.sines).for_each(|((cosines, &count), sines)| {
+                        let [cosine, sine] = angles[(count - lowest) as usize];
+                        *cosines += f64::from(cosine);
+                        *sines += f64::from(sine);
+                    })
+                }
             }
         }
     }
 
-    fn add_values(&mut self, ray: &[f32]) {
-        for (total, &value) in self.totals.iter_mut().zip(ray) {
-            *total += f64::from(if value.is_nan() { 0.0 } else { value });
-        }
+    /// Moves a V that has been added by `change` m/s, as unfolding does.
+    pub fn shift(&mut self, gate: usize, change: f64) {
+        self.totals[gate] += change / self.scale.gain;
     }
 
-    fn add_terms(&mut self, ray: &[f32]) {
-        let lowest = span(self.moment, self.scale)[0] as f32;
-        let per_value = self.scale.gain.recip() as f32;
-        let terms = &self.terms.0[..];
-        for (total, &value) in self.term_totals.iter_mut().zip(ray) {
-            // The lowest count rounds to entry 1, and NaN becomes 0.
-            let [first, second] = terms[((value - lowest) * per_value + 1.5) as u32 as usize];
-            *total = [total[0] + f64::from(first), total[1] + f64::from(second)];
+    /// The sum of the powers, the cosines or the values.
+    fn total(&self, gate: usize) -> f64 {
+        let (total, rays) = (self.totals[gate], f64::from(self.rays_with_data[gate]));
+        match self.rule {
+            Rule::Plain => total * self.scale.gain + rays * self.scale.offset,
+            Rule::Power | Rule::Angle => total,
         }
     }
 
@@ -165,7 +185,7 @@ impl GateSums {
         self.rays = 0;
         self.rays_with_data.fill(0);
         self.totals.fill(0.0);
-        self.term_totals.fill([0.0; 2]);
+        self.sines.fill(0.0);
     }
 }
 
@@ -190,11 +210,10 @@ impl CellSums {
     pub fn add(&mut self, sums: &GateSums, cell_of_gate: &[Option<usize>]) {
         for (gate, cell) in cell_of_gate.iter().enumerate() {
             let Some(sum) = cell.map(|cell| &mut self.0[cell]) else { continue };
-            let [term, sine] = sums.term_totals[gate];
             sum.samples += sums.rays;
             sum.samples_with_data += u64::from(sums.rays_with_data[gate]);
-            sum.total += if sums.rule == Rule::Plain { sums.totals[gate] } else { term };
-            sum.sines += sine;
+            sum.total += sums.total(gate);
+            sum.sines += sums.sines[gate];
         }
     }
 

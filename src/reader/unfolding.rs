@@ -62,6 +62,16 @@ impl VerticalRayDecoder<'_> {
         Ok(())
     }
 
+    /// Calls `visit` with the position among `rays`, and the gate, of each V that unfolding moves.
+    pub fn for_each_fold(&self, rays: &[u8], mut visit: impl FnMut(usize, &Gate)) -> Result<()> {
+        let mut unfolder = Unfolder::new(self.beam, self.decoder.layout.gates)?;
+        self.visit(rays, |ray, _, with_data| {
+            unfolder.unfold(with_data);
+            with_data.iter().filter(|gate| gate.folds != 0).for_each(|gate| visit(ray, gate));
+            Ok(())
+        })
+    }
+
     /// Unfolds V of `rays` in `planes[index]`, for each of `indices`.
     pub fn unfold<S: Slot<f32>>(
         &self,
@@ -70,15 +80,10 @@ impl VerticalRayDecoder<'_> {
         indices: &[usize],
     ) -> Result<()> {
         let gates = self.decoder.layout.gates;
-        let mut unfolder = Unfolder::new(self.beam, gates)?;
-        self.visit(rays, |ray, _, with_data| {
-            unfolder.unfold(with_data);
-            for gate in with_data.iter().filter(|gate| gate.folds != 0) {
-                for &index in indices {
-                    planes[index][ray * gates + gate.index] = S::holding(self.beam.unfolded(gate));
-                }
+        self.for_each_fold(rays, |ray, gate| {
+            for &index in indices {
+                planes[index][ray * gates + gate.index] = S::holding(self.beam.unfolded(gate));
             }
-            Ok(())
         })
     }
 }

@@ -8,9 +8,9 @@ use std::sync::Mutex;
 
 use super::Means;
 use crate::analysis::intervals::Run;
-use crate::analysis::means::{CellSums, GateSums, Rule, blank_without_echo, needs_echo};
+use crate::analysis::means::{CellSums, GateSums, NO_DATA, Rule, blank_without_echo, needs_echo};
 use crate::error::Result;
-use crate::format::decode::{AsValue, Decoder};
+use crate::format::decode::{AsCount, Decoder};
 use crate::format::quantity::Quantity;
 use crate::format::slot::Slot;
 use crate::format::threshold::Threshold;
@@ -39,15 +39,14 @@ struct SegmentSummer<'a> {
     is_unfolded: bool,
     thresholds: Vec<Threshold>,
     /// For each wanted moment that the segment has, and then for Z if any of them needs its echo.
-    /// It gives NaN for no data, whatever the options `mask` and `fill` say.
-    decoder: Decoder<AsValue>,
-    /// The planes that hold V, and what unfolds them, if anything does.
-    unfolding: Option<(Vec<usize>, VerticalRayDecoder<'a>)>,
+    decoder: Decoder<AsCount>,
+    /// If V is wanted, and is to be unfolded.
+    vertical: Option<VerticalRayDecoder<'a>>,
     /// For each of those moments, its place among the wanted ones and its sums.
     sums: Vec<(usize, GateSums)>,
     cell_of_gate: Vec<Option<usize>>,
     /// `[plane][ray][gate]`.
-    values: Vec<f32>,
+    counts: Vec<i32>,
     rays_at_a_time: usize,
 }
 
@@ -66,25 +65,21 @@ impl<'a> SegmentSummer<'a> {
             let terms = segment.reader.terms(moment, scale)?;
             let rule = Rule::of(quantity, is_unfolded);
             sums.push((place, GateSums::new(rule, moment, scale, terms, gates)?));
-            moments.push((moment, segment.masked(quantity.name)?));
+            moments.push((moment, AsCount));
         }
         if moments.iter().any(|(moment, _)| needs_echo(moment.quantity)) {
-            moments.push((segment.moment("Z")?, segment.masked("Z")?));
+            moments.push((segment.moment("Z")?, AsCount));
         }
 
-        let velocities = collect((0..moments.len()).filter(|&at| moments[at].0.is_velocity()))?;
-        let unfolding = match is_unfolded && !velocities.is_empty() {
-            true => Some((velocities, segment.vertical_ray_decoder()?)),
-            false => None,
-        };
+        let unfolds = is_unfolded && moments.iter().any(|(moment, _)| moment.is_velocity());
         let rays_at_a_time = GATES_AT_A_TIME.div_ceil(gates.max(1));
         Ok(Self {
             segment,
             is_unfolded,
             thresholds: segment.thresholds()?,
-            values: filled(0.0, moments.len() * rays_at_a_time * gates)?,
+            counts: filled(0, moments.len() * rays_at_a_time * gates)?,
             decoder: segment.decoder(moments)?,
-            unfolding,
+            vertical: unfolds.then(|| segment.vertical_ray_decoder()).transpose()?,
             sums,
             cell_of_gate: means.cell_of_each_gate(&segment)?,
             rays_at_a_time,
@@ -105,21 +100,29 @@ impl<'a> SegmentSummer<'a> {
     fn add_rays(&mut self, rays: &[u8]) -> Result<()> {
         let layout = self.decoder.layout;
         let plane_size = rays.len() / layout.ray_size() * layout.gates;
-        let planes = self.values.chunks_exact_mut(plane_size.max(1));
+        let planes = self.counts.chunks_exact_mut(plane_size.max(1));
         let mut planes: Vec<_> = planes.take(self.decoder.moments.len()).collect();
 
         let rays = apply_thresholds(&self.thresholds, rays, &self.decoder)?;
         self.decoder.decode(&rays, &mut planes);
-        if let Some((velocities, vertical)) = &self.unfolding {
-            vertical.unfold(&rays, &mut planes, velocities)?;
-        }
 
         let (planes, echo) = planes.split_at_mut(self.sums.len());
-        for ((_, sums), values) in self.sums.iter_mut().zip(planes) {
-            if needs_echo(sums.quantity()) {
-                blank_without_echo(values, echo[0]);
+        for ((_, sums), counts) in self.sums.iter_mut().zip(planes) {
+            if needs_echo(sums.moment().quantity) {
+                blank_without_echo(counts, echo[0]);
             }
-            sums.add_rays(values);
+            sums.add_rays(counts);
+
+            let Some(vertical) = self.vertical.as_ref().filter(|_| sums.moment().is_velocity())
+            else {
+                continue;
+            };
+            let interval = f64::from(vertical.beam.interval());
+            vertical.for_each_fold(&rays, |ray, gate| {
+                if counts[ray * layout.gates + gate.index] != NO_DATA {
+                    sums.shift(gate.index, f64::from(gate.folds) * interval);
+                }
+            })?;
         }
         Ok(())
     }
