@@ -23,12 +23,12 @@ fn grid_of(reader: &Reader, seconds: f64, metres: f64, start: f64, end: f64) -> 
 /// to the last is there. Only rays from `start_time` up to but not including `end_time` count, and
 /// either may be infinite. If `metres` is 0, the cells are the widest gates of those rays, continued
 /// to the furthest gate. Otherwise they are that wide, from the same lower edge; narrower ones are
-/// refused, and so are positions over 100 m from the first. Beyond a million intervals, or a hundred
+/// refused, and so are positions over 100 m from the first. Beyond 500,000 intervals, or a hundred
 /// million cells in all, the status is GSCAN_E_LIMIT. Without any ray to count, the call fails.
 ///
-/// The status is GSCAN_LEFT_OUT if the grid lacks segments that scan, have no Z, or lack what a
-/// threshold goes by, or gates below its lowest cell. gscan_last_error() then says which. Only this
-/// call tells of those, and only the other two of damage.
+/// The status is GSCAN_LEFT_OUT if the grid lacks rays that do not point up, segments without Z or
+/// without what a threshold goes by, or gates below its lowest cell. gscan_last_error() then says
+/// which. Only this call tells of those, and only the other two of damage.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn gscan_grid_size(
     reader: *const gscan_reader,

@@ -192,6 +192,22 @@ fn a_stare_at_the_zenith_between_scans_is_in_it() {
     let reader = open(&writer.data, "");
     let grid = grid_of(&reader, None);
     assert_eq!(Vec::from_iter(grid.intervals().iter().map(|each| each.ray_count)), [120]);
+    assert_eq!(
+        grid.left_out(),
+        ["720 rays that do not point up are left out, the first of them in segment 0"]
+    );
+}
+
+#[test]
+fn a_dish_that_sags_for_a_while_is_not_taken_for_an_outage() {
+    let left_out = |tilted: Range<usize>| {
+        let mut writer = writer();
+        let elevation = |ray| if tilted.contains(&ray) { 86.0 } else { 90.0 };
+        writer.params(&gates(2, 50.0)).aimed_rays(3000, 60, [0.0; 2], |ray| [0.0, elevation(ray)]);
+        grid_of(&open(&writer.data, ""), None).left_out().join("")
+    };
+    assert_eq!(left_out(0..3), "");
+    assert!(left_out(1000..1200).starts_with("200 rays that do not point up"));
 }
 
 #[test]
@@ -215,7 +231,7 @@ fn positions_within_100_m_are_one_site() {
 fn a_stray_date_is_refused_and_a_window_leaves_it_out() {
     let mut writer = writer();
     add(&mut writer, &gates(1, 50.0), 8, &[10.0], -1.0);
-    writer.now += 3.0 * 365.0 * 86_400.0;
+    writer.now += 365.0 * 86_400.0;
     add(&mut writer, &gates(2, 50.0), 8, &[10.0; 2], -1.0);
     let reader = open(&writer.data, "");
     assert_fails(Means::on_grid(&reader, 60.0, None, ALWAYS), ErrorKind::Limit, "start and end");

@@ -13,12 +13,14 @@ use crate::memory::{collect, filled, push};
 use crate::reader::segment::Segment;
 use crate::reader::{Checked, Reader, instrument};
 
-/// A week of seconds fits, and the years between a stray date and the true one do not.
-const MOST_INTERVALS: u64 = 1_000_000;
+/// Five days of seconds fit, and the minutes between a stray year and the true one do not.
+const MOST_INTERVALS: u64 = 500_000;
 /// Intervals times cells. Each moment of such a grid takes 400 MB.
 const MOST_VALUES: u64 = 100_000_000;
 /// Metres between two positions that count as one site.
 const SAME_SITE: f64 = 100.0;
+/// More tilted rays than this in a segment are not just the antenna on its way up.
+const FEW_TILTED_RAYS: u64 = 60;
 const METRES_PER_DEGREE: f64 = 111_195.0;
 
 fn gates_of(segment: &Segment) -> Result<Cells> {
@@ -27,10 +29,15 @@ fn gates_of(segment: &Segment) -> Result<Cells> {
     Ok(Cells { lower_edge, width, count: segment.gate_count()? })
 }
 
-/// The vertical sweeps' share of `rays`, or why the segment cannot be in a grid.
-fn vertical_rays(segment: &Segment, rays: &Range<u64>) -> Result<Vec<Range<u64>>> {
+/// Adds those of `rays` that point up, or fails with why the segment cannot be in a grid.
+fn sort_vertical_rays(
+    segment: Segment,
+    rays: Range<u64>,
+    sorter: &mut Sorter,
+    left_out: &mut LeftOut,
+) -> Result<()> {
     let vertical = segment.sweeps()?.iter().filter(|sweep| sweep.scan_type == ScanType::Vertical);
-    let shares = vertical.map(|sweep| within(sweep.rays.clone(), rays));
+    let shares = vertical.map(|sweep| within(sweep.rays.clone(), &rays));
     let shares = collect(shares.filter(|share| !share.is_empty()))?;
     if shares.is_empty() {
         return Err(error!(
@@ -51,8 +58,17 @@ fn vertical_rays(segment: &Segment, rays: &Range<u64>) -> Result<Vec<Range<u64>>
         ));
     }
     segment.thresholds()?;
-    gates_of(segment)?;
-    Ok(shares)
+    gates_of(&segment)?;
+
+    let mut tilted = rays.end - rays.start;
+    for share in shares {
+        tilted -= share.end - share.start;
+        tilted += sort_rays(segment, share, sorter)?;
+    }
+    if tilted > FEW_TILTED_RAYS {
+        left_out.add_tilted(segment.index(), tilted);
+    }
+    Ok(())
 }
 
 /// The segments of `runs`, each once and in file order.
@@ -119,7 +135,7 @@ impl<'a> Means<'a> {
     /// in cells that it does not reach, nor for a moment that it lacks. Show the user
     /// [`Self::left_out`].
     ///
-    /// It fails for positions over 100 m from the first, and beyond a million intervals or a
+    /// It fails for positions over 100 m from the first, and beyond 500,000 intervals or a
     /// hundred million cells in all.
     ///
     /// # Example
@@ -160,11 +176,8 @@ impl<'a> Means<'a> {
             if rays.is_empty() {
                 continue;
             }
-            match vertical_rays(&segment, &rays) {
-                Ok(shares) => shares
-                    .into_iter()
-                    .try_for_each(|share| sort_rays(segment, share, &mut sorter))?,
-                Err(cause) => left_out.add(segment.index(), cause)?,
+            if let Err(cause) = sort_vertical_rays(segment, rays, &mut sorter, &mut left_out) {
+                left_out.add(segment.index(), cause)?;
             }
         }
 
@@ -185,6 +198,8 @@ impl<'a> Means<'a> {
         check_size(sorted.count_with_gaps(), cells.count, seconds)?;
         sorted.fill_gaps()?;
 
+        // Every ray of a grid is vertical.
+        let is_unfolded = reader.options().unfold;
         let mut left_out = left_out.sentences();
         if let Some(lower) = all_gates.iter().position(|gates| gates.centre(0) < cells.lower_edge) {
             left_out.push(format!(
@@ -199,8 +214,7 @@ impl<'a> Means<'a> {
             segments,
             cells: Some(cells),
             cell_count: cells.count,
-            // Every ray of a grid is vertical.
-            is_unfolded: filled(reader.options().unfold, sorted.intervals.len())?,
+            is_unfolded: filled(is_unfolded, sorted.intervals.len())?,
             intervals: sorted.intervals,
             runs: sorted.runs,
             warning: damage,

@@ -11,7 +11,11 @@ struct Alike {
 }
 
 #[derive(Default)]
-pub struct LeftOut(Vec<Alike>);
+pub struct LeftOut {
+    segments: Vec<Alike>,
+    /// The first segment of a grid that also has many rays that do not point up, and all such rays.
+    tilted: Option<(usize, u64)>,
+}
 
 impl LeftOut {
     /// Passes `cause` on if it is no fault of the segment's, such as a lack of memory.
@@ -20,11 +24,15 @@ impl LeftOut {
         if !matches!(cause.kind(), Argument | Limit | Name | NoValue | Unsupported) {
             return Err(cause);
         }
-        match self.0.iter_mut().find(|alike| alike.cause.kind() == cause.kind()) {
+        match self.segments.iter_mut().find(|alike| alike.cause.kind() == cause.kind()) {
             Some(alike) => alike.more += 1,
-            None => self.0.push(Alike { first: segment, cause, more: 0 }),
+            None => self.segments.push(Alike { first: segment, cause, more: 0 }),
         }
         Ok(())
+    }
+
+    pub fn add_tilted(&mut self, segment: usize, rays: u64) {
+        self.tilted.get_or_insert((segment, 0)).1 += rays;
     }
 
     pub fn sentences(&self) -> Vec<String> {
@@ -32,12 +40,15 @@ impl LeftOut {
             0 => format!("segment {first} is left out: {cause}"),
             more => format!("segment {first} and {more} more are left out: {cause}"),
         };
-        self.0.iter().map(sentence).collect()
+        let tilted = self.tilted.map(|(first, rays)| {
+            format!("{rays} rays that do not point up are left out, the first of them in segment {first}")
+        });
+        self.segments.iter().map(sentence).chain(tilted).collect()
     }
 
     /// The cause to fail with if nothing is left. One that an option can mend is the most use.
     pub fn main_cause(&self) -> Option<Error> {
-        let causes = self.0.iter().map(|alike| &alike.cause);
+        let causes = self.segments.iter().map(|alike| &alike.cause);
         causes.min_by_key(|cause| cause.kind() != ErrorKind::NoValue).cloned()
     }
 }

@@ -90,14 +90,16 @@ impl fmt::Debug for Means<'_> {
     }
 }
 
-/// Adds those of `rays` that count.
-fn sort_rays(segment: Segment, rays: Range<u64>, sorter: &mut Sorter) -> Result<()> {
+/// Adds those of `rays` that count, and returns the number that are in transition.
+fn sort_rays(segment: Segment, rays: Range<u64>, sorter: &mut Sorter) -> Result<u64> {
+    let mut in_transition = 0;
     let pulses = n_samples(&segment).map(|pulses| pulses as u64);
     for first in rays.clone().step_by(HEADER_WINDOW as usize) {
         let window = first..rays.end.min(first + HEADER_WINDOW);
         let field = |name| segment.ray_field(name, window.clone()).map(|field| field.value);
         let (time, transition) = (field("time")?, field("antenna_transition")?);
         let (azimuth, elevation) = (field("azimuth")?, field("elevation")?);
+        in_transition += transition.iter().filter(|&&flag| flag == 1.0).count() as u64;
         for at in (0..time.len()).filter(|&at| !time[at].is_nan() && transition[at] == 0.0) {
             sorter.add(Ray {
                 segment: segment.index(),
@@ -109,7 +111,7 @@ fn sort_rays(segment: Segment, rays: Range<u64>, sorter: &mut Sorter) -> Result<
             })?;
         }
     }
-    Ok(())
+    Ok(in_transition)
 }
 
 impl<'a> Means<'a> {
@@ -139,10 +141,11 @@ impl<'a> Means<'a> {
             if rays.value.is_empty() {
                 continue;
             }
-            match member.thresholds() {
-                Ok(_) => sort_rays(member, rays.value, &mut sorter)?,
-                Err(cause) => left_out.add(member.index(), cause)?,
+            if let Err(cause) = member.thresholds() {
+                left_out.add(member.index(), cause)?;
+                continue;
             }
+            sort_rays(member, rays.value, &mut sorter)?;
         }
         let sorted = sorter.finish(scan_type == ScanType::Fixed)?;
         if let Some(cause) = left_out.main_cause().filter(|_| sorted.intervals.is_empty()) {
@@ -186,7 +189,7 @@ impl<'a> Means<'a> {
     }
 
     /// Sentences on what is left out, and why: segments that lack what a threshold goes by. A grid
-    /// also leaves out those that scan or have no Z, and gates below its lowest cell.
+    /// also leaves out those without Z, rays that do not point up, and gates below its lowest cell.
     pub fn left_out(&self) -> &[String] {
         &self.left_out
     }
