@@ -47,12 +47,7 @@ impl Level {
 impl Derived<'_> {
     /// The reflectivity at 1 km of an echo as strong as the noise.
     pub fn dbz0(self) -> Result<f64> {
-        let calibration = match self.overrides.dbz0 {
-            None | Some(GivenCalibration::Stored) => self.stored_dbz0(),
-            Some(GivenCalibration::ForAllSettings(dbz)) => Ok(dbz),
-            Some(GivenCalibration::BySetting(each)) => self.pulse_setting().map(|at| each[at]),
-        };
-        calibration.map_err(|cause| {
+        self.plausible_dbz0().map_err(|cause| {
             error!(
                 NoValue,
                 "the calibration is unknown: {cause}; give it in dBZ with the option dbz0"
@@ -60,14 +55,28 @@ impl Derived<'_> {
         })
     }
 
-    fn stored_dbz0(self) -> Result<f64> {
-        let setting = self.pulse_setting()?;
-        match self.params.element(field::dCalibRef, setting).to_f64() {
+    fn plausible_dbz0(self) -> Result<f64> {
+        let (dbz, source) = match self.overrides.dbz0 {
+            Some(GivenCalibration::ForAllSettings(dbz)) => (dbz, "the given dbz0".into()),
+            Some(GivenCalibration::BySetting(each)) => {
+                let setting = self.pulse_setting()?;
+                (each[setting], format!("the given dbz0 of pulse setting {setting}"))
+            }
+            None | Some(GivenCalibration::Stored) => {
+                let setting = self.pulse_setting()?;
+                (
+                    self.params.element(field::dCalibRef, setting).to_f64(),
+                    format!("dCalibRef[{setting}]"),
+                )
+            }
+        };
+        let (lowest, highest) = CALIBRATIONS.into_inner();
+        match dbz {
             dbz if CALIBRATIONS.contains(&dbz) => Ok(dbz),
-            0.0 => Err(error!(NoValue, "dCalibRef[{setting}] is 0, so it was never set")),
+            0.0 => Err(error!(NoValue, "{source} is 0, so it was never set")),
             other => Err(error!(
                 NoValue,
-                "dCalibRef[{setting}] is {other:?}, which is no noise level in dBZ at 1 km"
+                "{source} is {other:?}, which is no noise level at 1 km: that is from {lowest} to {highest} dBZ"
             )),
         }
     }

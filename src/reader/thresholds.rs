@@ -74,8 +74,7 @@ impl Segment<'_> {
         self.moment(name).map(drop).map_err(|_| {
             error!(
                 NoValue,
-                "data format {} has no {name} for the option {option} to go by; read it without \
-                 that option",
+                "data format {} has no {name} for the option {option} to go by",
                 self.data_format()
             )
         })

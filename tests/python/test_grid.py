@@ -28,9 +28,14 @@ def test_a_storm_whose_settings_change_is_one_array(tmp_path):
 def test_cells_times_and_moments_can_be_chosen():
     window = {"start": START + 180, "end": "2018-04-03T21:30"}
     minute = np.timedelta64(1, "m")
-    grid = gamicscan.read_grid(bytes(three_settings().data), minute, metres=500, moments="v", **window)
+    grid = gamicscan.read_grid(
+        bytes(three_settings().data), minute, metres=500, moments="v", **window
+    )
     assert_near(grid.range, [250, 750, 1250, 1750])
-    assert (grid.range.meters_to_center_of_first_gate, grid.range.meters_between_gates) == (250, 500)
+    assert (grid.range.meters_to_center_of_first_gate, grid.range.meters_between_gates) == (
+        250,
+        500,
+    )
     assert_near(grid.VRADH, np.full((2, 4), -3), 0.01)
     assert "DBZH" not in grid and grid.VRADH.fold_limit_upper == 16
 
@@ -55,3 +60,17 @@ def test_what_is_left_out_or_lost_is_warned_of():
         assert gamicscan.read_grid(bytes(tilted.data), 60).ray_count.sum() == 60
     with pytest.warns(gamicscan.DamageWarning, match="block"):
         gamicscan.read_grid(scan("damaged"), 60)
+
+
+def test_the_american_spelling_is_pointed_to_ours():
+    with pytest.raises(TypeError, match="metres="):
+        gamicscan.read_grid(bytes(three_settings().data), 60, meters=100)
+
+
+def test_a_calibration_may_be_a_list_and_must_be_plausible():
+    data = bytes(Recording().add(np.full((6, 4), -35.0), dbz0=-70).data)
+    # The gates' centres are 32, 22, 18 and 15 dB nearer than 1 km.
+    grid = gamicscan.read_grid(data, 60, min_snr=3, dbz0=[-18, 0, 0, 0])
+    assert_near(grid.DBZH, [[-35, -35, np.nan, np.nan]], 0.01)
+    with pytest.raises(gamicscan.ScanError, match="given dbz0 is 18.*min_z_1km"):
+        gamicscan.read_grid(data, 60, min_snr=3, dbz0=18)

@@ -88,11 +88,15 @@ def read_grid(
     0. The cells are the widest gates, continued to the furthest gate; `metres` makes them wider.
     Segments that scan, have no Z, or lack what a threshold goes by are left out, with a warning.
     """
+    if "meters" in more_options:
+        raise TypeError("the width of the cells is spelled metres=")
     if metres is not None and not metres > 0:
         raise ValueError(f"metres is {metres}, and must be above 0")
     spelled = spell_options(options, more_options, "fill=nan")
     with Reader(source, spelled) as reader, naming(reader.label):
-        grid = _Grid(reader, duration_in_seconds(seconds), metres or _WIDEST_GATES, to_bounds(start, end))
+        grid = _Grid(
+            reader, duration_in_seconds(seconds), metres or _WIDEST_GATES, to_bounds(start, end)
+        )
         dataset = grid.to_dataset(moments)
         warn_of_notes(reader)
     return dataset

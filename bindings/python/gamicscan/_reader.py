@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from ctypes import byref, c_int32, c_int64, c_void_p
 from typing import NamedTuple, overload
 
+import numpy as np
+
 from . import _ffi
 from ._errors import check, each_warning_once, naming
 from ._ffi import lib
@@ -13,7 +15,7 @@ from ._segment import Segment
 from ._source import Source, label_of, path_or_bytes
 from ._times import Time, to_seconds
 
-Option = str | float | bool
+Option = str | float | bool | Sequence[float]
 Options = str | dict[str, Option]
 
 
@@ -49,10 +51,15 @@ class Reading(NamedTuple):
     basis: str
 
 
+def _spell(value: Option) -> str:
+    """Several numbers, as for `dbz0`, are separated by slashes."""
+    return "/".join(map(str, np.ravel(value))) if np.ndim(value) else f"{value}"
+
+
 def spell_options(*parts: Options) -> str:
     """As the library takes them. Of two settings of one option, the later counts."""
     return ",".join(
-        part if isinstance(part, str) else ",".join(f"{key}={part[key]}" for key in part)
+        part if isinstance(part, str) else ",".join(f"{key}={_spell(part[key])}" for key in part)
         for part in parts
     )
 
