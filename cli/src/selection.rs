@@ -202,6 +202,17 @@ impl<'a> Selection<'a> {
         Ok(Self { reader, segments: skip_lacking(segments)?, times, outcome })
     }
 
+    /// Leaves out the segments of I/Q or spectra, unless there are no others.
+    pub fn skip_raw_signals(&mut self, why: &str) {
+        let is_raw = |(_, moments): &WithMoments| moments.iter().any(|each| each.is_raw_signal());
+        if self.segments.iter().all(is_raw) {
+            return;
+        }
+        for (segment, _) in self.segments.extract_if(.., |chosen| is_raw(chosen)) {
+            warn_left_out(segment.index(), why);
+        }
+    }
+
     /// The chosen rays in file order, never none.
     pub fn rays(&self) -> Result<Vec<Part<'a>>> {
         let _spinner = console::progress("Reading ray times", None);

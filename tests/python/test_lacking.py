@@ -89,3 +89,12 @@ def test_the_refusal_is_that_of_the_bulk_of_the_file(tmp_path):
         gamicscan.read_all_means(path, 60, min_snr=3)
     done = gscan("convert", path, "-o", tmp_path / "a.nc", "-O", "min_snr=3", expect=1)
     assert "min_z_1km" in done.stderr
+
+
+@pytest.mark.parametrize("flags", [[], ["--average", "60"]])
+def test_uf_leaves_out_a_little_iq(flags, tmp_path):
+    recording = Recording().add(np.full((60, 4), 20.0)).add_other_format(3)
+    source = recording.add(np.full((60, 4), 20.0)).save(tmp_path / "a.scan")
+    done = gscan("convert", source, "-o", tmp_path / "a.uf", *flags)
+    assert "segment 1 is left out: UF cannot hold I/Q" in done.stderr
+    assert done.stdout.split() == [str(tmp_path / "a.uf")]

@@ -30,11 +30,18 @@ impl Format {
     }
 }
 
-fn chosen_parts<'a>(reader: &'a Reader, args: &Convert) -> Result<(Vec<Part<'a>>, Outcome)> {
+fn chosen_parts<'a>(
+    reader: &'a Reader,
+    args: &Convert,
+    format: Format,
+) -> Result<(Vec<Part<'a>>, Outcome)> {
     if let Some(size) = args.grid {
         return selection::on_grid(reader, &args.filter, size);
     }
-    let selection = Selection::new(reader, &args.filter, &[])?;
+    let mut selection = Selection::new(reader, &args.filter, &[])?;
+    if format == Format::Uf {
+        selection.skip_raw_signals("UF cannot hold I/Q or spectra, though CfRadial (.nc) can");
+    }
     let parts = match args.average {
         Some(seconds) => selection.means(seconds)?,
         None => selection.rays()?,
@@ -54,7 +61,7 @@ struct Converter<'a> {
 
 impl<'a> Converter<'a> {
     fn convert(&mut self, reader: &Reader, input: &'a Path, output: &Path) -> Result<Outcome> {
-        let (parts, outcome) = chosen_parts(reader, self.args)?;
+        let (parts, outcome) = chosen_parts(reader, self.args, self.format)?;
         let volumes = plan::volumes(reader, &parts, self.format, self.args)?;
         let paths = numbered(output, volumes.len());
         for (volume, path) in volumes.iter().zip(&paths) {
