@@ -32,8 +32,8 @@ def samples(tmp_path, monkeypatch):
     need("gfortran")
     monkeypatch.chdir(tmp_path)
     Path("samples").mkdir()
-    recording = Recording().add(STRETCHES[0]).add(STRETCHES[1])
-    for name in "simulated_storm", "folded_storm":
+    recording = Recording().add(STRETCHES[0], dbz0=-30).add(STRETCHES[1], dbz0=-30)
+    for name in "storm", "simulated_storm", "folded_storm":
         recording.save(Path(f"samples/{name}.scan"))
 
 
@@ -49,6 +49,9 @@ def test_the_sources_and_the_page_work_under(flags):
     blocks = np.loadtxt(printed("blocks.f", *code_blocks("fortran.md", "f77")).splitlines())
     expected = [(z.shape[1], 6, nyquist(1250), last) for z in STRETCHES for last in z[5::6, 0]]
     assert_near(blocks, expected, 0.002)
+
+    grid = np.loadtxt(printed("grid.f90", code_blocks("fortran.md", "fortran")[0]).splitlines())
+    assert_near(grid[..., 1], -1, 0.006)
 
     means = np.loadtxt(printed("means.f90", code_blocks("fortran.md", "fortran")[1]).splitlines())
     assert_near(means[:, 2], -1, 0.006)
