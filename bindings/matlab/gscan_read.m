@@ -58,12 +58,12 @@ is_averaged = ~isempty(request.average);
 if is_averaged
     leads = leads_its_group(lib, reader, numel(found));
 end
-% A warning's identifier and the library's words, for each segment that is left out.
-skipped = cell(2, 0);
+% A warning's identifier, the library's words and the number of each segment that is left out.
+skipped = cell(3, 0);
 for segment = 0:numel(found) - 1
     [status, ~, ~, held] = calllib(lib, 'gscan_get_text', reader, segment, 'moments', blanks(64), 64, []);
     if status < 0
-        skipped(:, end + 1) = {'gamicscan:damaged'; calllib(lib, 'gscan_last_error')}; %#ok<AGROW>
+        skipped(:, end + 1) = {'gamicscan:damaged'; calllib(lib, 'gscan_last_error'); segment}; %#ok<AGROW>
         continue
     end
     try
@@ -76,7 +76,7 @@ for segment = 0:numel(found) - 1
         if ~strcmp(failure.identifier, 'gamicscan:unsuited')
             rethrow(failure);
         end
-        skipped(:, end + 1) = {'gamicscan:note'; failure.message}; %#ok<AGROW>
+        skipped(:, end + 1) = {'gamicscan:note'; failure.message; segment}; %#ok<AGROW>
     end
 end
 segments = [found{:}];
@@ -91,7 +91,7 @@ if isempty(segments)
     segments = cell2struct(cell(numel(fields), 0), fields, 1)';
 end
 for k = 1:size(skipped, 2)
-    warning(skipped{1, k}, 'A segment is left out: %s', skipped{2, k});
+    warning(skipped{1, k}, 'Segment %d is left out: %s', skipped{3, k}, skipped{2, k});
 end
 end
 

@@ -8,16 +8,16 @@ assert(isequal({fieldnames(s(1).moments), fieldnames(s(2).moments)}, {{'Z'; 'SNR
 assert_says(printed, 'segment 1 has no moment "SNR"');
 [s, printed] = read_and_listen(file('pattern'), 'Moments', 'SNR');
 assert(isequal([s.segment], 0));
-assert_says(printed, 'A segment is left out: segment 1');
+assert_says(printed, 'Segment 1 is left out');
 assert_fails('KDP', file('pattern'), 'Moments', 'Z,KDP');
 assert_fails('SNR', file('pattern'), 'Moments', 'SNR', 'Start', s.time(end) + 0.01);
 
 % Segment 1 is a PPI, 2 has I and Q, and 3 cannot be decoded.
 for request = {{'Moments', 'Z'}, {'Options', 'min_z_1km=-20'}}
     [rays, printed] = read_and_listen(file('mixed'), request{1}{:});
-    assert(isequal([rays.segment], [0, 1, 4]) && numel(strfind(printed, 'A segment is left out')) == 2);
+    assert(isequal([rays.segment], [0, 1, 4]) && numel(strfind(printed, 'is left out')) == 2);
     [means, printed] = read_and_listen(file('mixed'), request{1}{:}, 'Average', 60);
-    assert(isequal([means.segment], [0, 4]) && numel(strfind(printed, 'A segment is left out')) == 3);
+    assert(isequal([means.segment], [0, 4]) && numel(strfind(printed, 'is left out')) == 3);
 end
 assert_fails('min_z_1km', file('iq16'), 'Options', 'min_z_1km=-20');
 assert_fails('angles only', file('angles_only'), 'Average', 60);
