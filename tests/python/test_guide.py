@@ -143,12 +143,16 @@ def check_peaks(printed):
 def test_matlab_draws_the_true_means(changing_storm, octave, route):  # noqa: F811
     run_commands()
     with netCDF4.Dataset("storm.nc") as file:
-        stored = {name: np.ma.filled(file[name][...], np.nan).T for name in ("VRADH", "range", "time")}
+        stored = {
+            name: np.ma.filled(file[name][...], np.nan).T for name in ("VRADH", "range", "time")
+        }
     scipy.io.savemat("storm.nc.mat", stored, oned_as="column")
 
     octave("\n".join([STAND_INS, code_blocks("guide.md", "matlab")[route]]))
     images = [scipy.io.loadmat(path) for path in Path().glob("drawn_*.mat")]
-    check_minutes(pair for each in images for pair in zip(each["x"].ravel(), each["v"].T, strict=True))
+    check_minutes(
+        pair for each in images for pair in zip(each["x"].ravel(), each["v"].T, strict=True)
+    )
 
 
 def test_the_matlab_page_and_example_cover_the_storm(changing_storm, octave):  # noqa: F811
