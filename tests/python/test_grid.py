@@ -42,7 +42,7 @@ def test_cells_times_and_moments_can_be_chosen():
 
 @pytest.mark.parametrize("metres", [0, -1, np.nan, 25])
 def test_narrower_cells_are_refused(metres):
-    with pytest.raises((ValueError, gamicscan.ScanError), match="above 0|widest gates"):
+    with pytest.raises((ValueError, gamicscan.ScanError), match=r"above 0|widest gates"):
         gamicscan.read_grid(bytes(three_settings().data), 60, metres=metres)
 
 
@@ -72,5 +72,5 @@ def test_a_calibration_may_be_a_list_and_must_be_plausible():
     # The gates' centres are 32, 22, 18 and 15 dB nearer than 1 km.
     grid = gamicscan.read_grid(data, 60, min_snr=3, dbz0=[-18, 0, 0, 0])
     assert_near(grid.DBZH, [[-35, -35, np.nan, np.nan]], 0.01)
-    with pytest.raises(gamicscan.ScanError, match="given dbz0 is 18.*min_z_1km"):
+    with pytest.raises(gamicscan.ScanError, match=r"given dbz0 is 18.*min_z_1km"):
         gamicscan.read_grid(data, 60, min_snr=3, dbz0=18)

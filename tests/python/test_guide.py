@@ -83,10 +83,10 @@ def check_minutes(found, tolerance=0.001, gates=slice(None)):
 def test_the_page_as_it_stands(samples):
     run_commands()
     run_python()
-    for picture in "storm.png", "minutes.png":
+    for picture in "cleaned.png", "minutes.png":
         assert matplotlib.image.imread(picture).std() > 0.1
     rain = xr.load_dataset("storm.nc").sel(range=1000, method="nearest")
-    assert rain.VRADH.max() < 0 and (rain.VRADH < -rain.nyquist_velocity).any()
+    assert rain.VRADH.max() < 0 and (rain.VRADH + rain.nyquist_velocity).min() < 0
 
 
 def test_the_command_saves_and_python_draws_the_true_means(changing_storm):
