@@ -22,12 +22,15 @@ pub const OPTIONS: [&CStr; 13] = [
     c"max_block_bytes=400000,max_gates=2000,min_snr=-2,dbz0=-20/-28/-34/-40,unfold=1,lowest_count=1",
 ];
 
+/// Means with more values are not read, which keeps each run short.
+const MOST_VALUES: i64 = 1 << 20;
+
 /// Whether a call gave a result. A caught panic is a finding too.
 pub fn usable(status: impl Into<i64>) -> bool {
     let status = status.into();
     // SAFETY: the message is never NULL and ends in a NUL.
     let message = unsafe { CStr::from_ptr(gscan_last_error()) }.to_str().unwrap();
-    assert_ne!(status, GSCAN_E_INTERNAL.into(), "{message}");
+    assert_ne!(status, i64::from(GSCAN_E_INTERNAL), "{message}");
     assert!(status >= 0 || !message.is_empty());
     status >= 0
 }
@@ -89,7 +92,6 @@ pub fn read_everything(file: &[u8], options: &CStr) {
 
 /// `reader` must be open, and `names` must end in a NUL.
 unsafe fn read_means(reader: *const gscan_reader, segment: i64, names: *const c_char, gates: i64) {
-    const MOST_VALUES: i64 = 1 << 20;
     let (start, end) = (f64::NEG_INFINITY, f64::INFINITY);
     for seconds in [0.7, 60.0] {
         // SAFETY: the contract is passed on, and each buffer has its stated size.
