@@ -218,14 +218,15 @@ static void grid(const gscan_reader *reader) {
     const double end = START_TIME + 6;
     float gridded[GATES], means[GATES];
     double ranges[GATES], cells[GATES], count;
-    int64_t interval_count, cell_count;
+    int64_t interval_count, cell_count, first_ray, ray_count;
     OK(gscan_grid_size(reader, 3600, 0, -INFINITY, end, &interval_count, &cell_count));
     CHECK(interval_count == 1 && cell_count == GATES);
     OK(gscan_read_grid(reader, "Z", 3600, 0, -INFINITY, end, gridded, GATES));
     OK(gscan_read_means(reader, 0, "Z", 3600, -INFINITY, end, means, GATES));
     CHECK(memcmp(gridded, means, sizeof means) == 0);
     OK(gscan_read_grid_field(reader, "ray_count", 3600, 0, -INFINITY, end, &count, 1));
-    CHECK(count == 24);
+    OK(gscan_find_rays(reader, 0, -INFINITY, end, &first_ray, &ray_count));
+    CHECK(count == ray_count && ray_count > 0 && ray_count < RAYS);
     OK(gscan_read_grid_field(reader, "range", 3600, 1000, -INFINITY, end, ranges, GATES));
     OK(gscan_read_grid_field(reader, "cell_width", 3600, 1000, -INFINITY, end, cells, GATES));
     CHECK(ranges[1] - ranges[0] == 1000 && cells[0] == 1000);
