@@ -4,7 +4,7 @@
 const HINTS: [(&str, &str); 3] = [
     ("position", "if the radar stood still, set the options latitude, longitude and altitude"),
     ("gates", "convert --grid puts the means of vertical rays on common gates"),
-    ("scales", "those of V and W follow the PRF"),
+    ("scales", "the scales of V and W follow the PRF"),
 ];
 
 /// What follows a plural subject, given the library's `aspects`.

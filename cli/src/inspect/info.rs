@@ -146,7 +146,7 @@ fn segment_in_words(mut segment: Value) -> String {
         "{group_name}: format {data_format}, moments {moments}",
         "{gate_count} gates of {gate_spacing} m, the first centred at {first_gate} m",
         "Nyquist {nyquist} m/s, PRF {prf} Hz, pulse width {pulse_width_us} µs, wavelength {wavelength} m",
-        "pulse setting {pulse_setting}, with dbz0 {dbz0} dBZ (the noise at 1 km)",
+        "pulse setting {pulse_setting}, dbz0 {dbz0} (its calibration, in dBZ)",
     ];
     let details = if segment["error"].is_null() { &details[..] } else { &["{error}"] };
     for line in details {
