@@ -19,7 +19,8 @@
  * Threads    Calls that take a const reader may run at the same time. One that takes a non-const
  *            reader must be the only call on that reader. No thread outlives the call that started
  *            it, so a child process may go on using a reader that was idle during fork().
- * Manners    The library never prints, exits, aborts or installs a signal handler.
+ * Manners    The library never prints, exits or installs a signal handler. No input makes it abort;
+ *            only a heap that is full to the last hundred bytes can.
  * Floats     On x86-64 and ARM64 no call traps, nor does a thread that it starts, and each leaves the
  *            caller's exception masks, flags and rounding mode as it found them. No result depends
  *            on those. A gate without data is a quiet NaN, and comparing one can trap in your own
@@ -712,7 +713,8 @@ const char *gscan_ray_field_unit(int64_t index);
  * Finds the file's first ray at or after `time`, in UTC seconds since 1970.
  * Returns GSCAN_END, and leaves the outputs alone, if every ray is earlier. `time` is taken to the
  * nearest microsecond. If a ray is found, but a damaged one is or may have been the first, the
- * status is GSCAN_DAMAGED.
+ * status is GSCAN_DAMAGED. If only lost rays may be that late, it is GSCAN_END, and the damage list
+ * has them.
  */
 int32_t gscan_find_ray(const struct gscan_reader *reader,
                        double time,
@@ -820,12 +822,12 @@ int32_t gscan_read_means(const struct gscan_reader *reader,
  * to the last is there. Only rays from `start_time` up to but not including `end_time` count, and
  * either may be infinite. If `metres` is 0, the cells are the widest gates of those rays, continued
  * to the furthest gate. Otherwise they are that wide, from the same lower edge; narrower ones are
- * refused, and so are positions over 100 m from the first. Beyond a million intervals, or a hundred
+ * refused, and so are positions over 100 m from the first. Beyond 500,000 intervals, or a hundred
  * million cells in all, the status is GSCAN_E_LIMIT. Without any ray to count, the call fails.
  *
- * The status is GSCAN_LEFT_OUT if the grid lacks segments that scan, have no Z, or lack what a
- * threshold goes by, or gates below its lowest cell. gscan_last_error() then says which. Only this
- * call tells of those, and only the other two of damage.
+ * The status is GSCAN_LEFT_OUT if the grid lacks rays that do not point up, segments without Z or
+ * without what a threshold goes by, or gates below its lowest cell. gscan_last_error() then says
+ * which. Only this call tells of those, and only the other two of damage.
  */
 int32_t gscan_grid_size(const struct gscan_reader *reader,
                         double seconds,

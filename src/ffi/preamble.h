@@ -19,7 +19,8 @@
  * Threads    Calls that take a const reader may run at the same time. One that takes a non-const
  *            reader must be the only call on that reader. No thread outlives the call that started
  *            it, so a child process may go on using a reader that was idle during fork().
- * Manners    The library never prints, exits, aborts or installs a signal handler.
+ * Manners    The library never prints, exits or installs a signal handler. No input makes it abort;
+ *            only a heap that is full to the last hundred bytes can.
  * Floats     On x86-64 and ARM64 no call traps, nor does a thread that it starts, and each leaves the
  *            caller's exception masks, flags and rounding mode as it found them. No result depends
  *            on those. A gate without data is a quiet NaN, and comparing one can trap in your own
