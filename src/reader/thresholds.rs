@@ -74,7 +74,8 @@ impl Segment<'_> {
         self.moment(name).map(drop).map_err(|_| {
             error!(
                 NoValue,
-                "data format {} has no {name} for the option {option} to go by",
+                "data format {} has no {name} for the option {option} to go by; read it without \
+                 that option only if you need these rays",
                 self.data_format()
             )
         })

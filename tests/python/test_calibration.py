@@ -20,7 +20,7 @@ def test_each_segment_has_its_calibration_or_none():
 
 
 def test_info_shows_the_calibration_with_its_pulse_setting():
-    assert "pulse setting 0, with dbz0 -20 dBZ" in gscan("info", STORM).stdout
+    assert "pulse setting 0, dbz0 -20 (its calibration" in gscan("info", STORM).stdout
     storm, sample = json.loads(gscan("info", "--json", STORM, SAMPLE).stdout)
     shown = [(each["pulse_setting"], each["dbz0"]) for each in storm["segments"]]
     assert shown == [(2, -34), (0, -20), (1, -28), (2, -34)]
