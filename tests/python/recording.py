@@ -160,5 +160,5 @@ def three_settings():
     """
     recording = Recording(START + 0.5, rate=1)
     for dbz, gates, prf in (20.0, 40, 1250), (25.0, 40, 2000), (30.0, 80, 1250):
-        recording.add(np.full((120, gates), dbz), -3.0, prf=prf).now += 60
+        recording.add(np.full((120, gates), dbz), -3.0, prf=prf, dbz0=-30).now += 60
     return recording

@@ -125,8 +125,8 @@ def test_all_means_say_what_they_leave_out():
 
 def test_each_example_of_the_manual_covers_the_file_or_says_so(tmp_path, monkeypatch, capsys):
     (tmp_path / "samples").mkdir()
-    for name in "simulated", "folded":
-        three_settings().save(tmp_path / f"samples/{name}_storm.scan")
+    for name in "storm", "simulated_storm", "folded_storm":
+        three_settings().save(tmp_path / f"samples/{name}.scan")
     monkeypatch.chdir(tmp_path)
 
     for code in code_blocks("python.md", "python"):
@@ -136,7 +136,7 @@ def test_each_example_of_the_manual_covers_the_file_or_says_so(tmp_path, monkeyp
 
 
 def test_the_examples_beside_the_package(tmp_path, monkeypatch):
-    recording = three_settings().add(np.full((6, 40), np.nan)).add(ramp(0, 5))
+    recording = three_settings().add(np.full((6, 40), np.nan), dbz0=-30).add(ramp(0, 5))
     path, examples = recording.save(tmp_path / "storm.scan"), ROOT / "bindings/python"
     printed = run(sys.executable, "-I", examples / "example.py", path)
     found = re.findall(r"segment \d: (\S+ \w+)", printed)
@@ -150,3 +150,4 @@ def test_the_examples_beside_the_package(tmp_path, monkeypatch):
     names = {"gamicscan": gamicscan}
     exec(doctest.script_from_examples(gamicscan.__doc__), names)
     assert [len(dbz) for dbz in names["dbz"]] == [120, 120, 120, 6]
+    assert names["storm"].ray_count.sum() == 366
