@@ -32,7 +32,7 @@ endif()
 
 # In the order of compilation.
 set(fortran_sources gamicscan_c.f90 gamicscan.f90)
-set(rsl_sources anyformat/anyformat.c gamicscan_rsl.c headers.c job.c radar.c segments.c slots.c volumes.c)
+set(rsl_sources anyformat/anyformat.c gamicscan_rsl.c headers.c slots.c)
 
 include(cmake/Target.cmake)
 include(cmake/Cargo.cmake)

@@ -2,7 +2,11 @@
 
 #include <math.h>
 
-#include "radar.h"
+/* Users' Makefiles name this file, headers.c and slots.c, so its parts are compiled with it. */
+#include "job.inc"
+#include "radar.inc"
+#include "segments.inc"
+#include "volumes.inc"
 
 int32_t gscan_next_radar(const gscan_reader *reader, const char *moments, double start, double end,
                          int64_t *segment, Radar **radar) {

@@ -145,7 +145,8 @@ def test_one_definition_and_pkg_config_are_all_that_it_takes(from_source, source
 def test_the_older_functions_link_without_rsls_other_readers(from_source, source, tmp_path):
     built("tests/dump_window")
     adapter = PREFIX / "share/gamicscan/rsl"
-    sources = adapter.glob("*.c") if from_source else [adapter / "scan_to_uf.c"]
+    released = ["gamicscan_rsl.c", "headers.c", "slots.c"] if from_source else []
+    sources = [adapter / name for name in ["scan_to_uf.c", *released]]
     flags = [flag for flag in pkg_config("--cflags", "--libs") if flag != "-ltirpc"]
     run("cc", *sources, *flags, f"-Wl,-rpath,{PREFIX}/lib", "-o", tmp_path / "converter")
     assert run(tmp_path / "converter", source, tmp_path / "b.uf").split() == [f"{tmp_path}/b.uf"]
