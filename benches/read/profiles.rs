@@ -15,26 +15,29 @@ fn average(path: &Path, output: &Path) -> Command {
     command
 }
 
-fn grid(path: &Path, output: &Path) -> Command {
-    /// For a file without a calibration. It is near the XPR's.
-    const STAND_IN: &str = "dbz0=-22";
+fn grid(path: &Path, output: &Path, options: &str) -> Command {
     let mut command = gscan("convert", path);
-    command.args(["--grid", "60", "-O", "unfold=1,min_snr=3", "--force", "-o"]).arg(output);
-    if gamicscan::Reader::open(path).unwrap().segment(0).unwrap().dbz0().is_err() {
-        command.args(["-O", STAND_IN]);
-    }
+    command.args(["--grid", "60", "-O", options, "--force", "-o"]).arg(output);
     command
+}
+
+/// `min_snr` needs a stored SNR or a calibration. A file with neither takes the other threshold.
+fn grid_options(path: &Path, shape: &Shape) -> &'static str {
+    let has_snr = shape.moments.to_string_lossy().contains("SNR");
+    let is_calibrated = gamicscan::Reader::open(path).unwrap().segment(0).unwrap().dbz0().is_ok();
+    if has_snr || is_calibrated { "unfold=1,min_snr=3" } else { "unfold=1,min_z_1km=-10" }
 }
 
 pub fn measure(path: &Path, shape: &Shape, values: &mut [f32], scratch: &Path) {
     let output = scratch.join("means.nc");
+    let options = grid_options(path, shape);
     let [full, unfolded, thresholded, averaged, gridded] = medians(|| {
         [
             seconds(|| full_read(path, c"", shape, values)),
             seconds(|| full_read(path, c"unfold=1", shape, values)),
             seconds(|| full_read(path, c"min_z_1km=-10", shape, values)),
             run(&mut average(path, &output)),
-            run(&mut grid(path, &output)),
+            run(&mut grid(path, &output, options)),
         ]
     });
     report("a full read with unfold=1", format!("{:.2}x a full read", unfolded / full));
@@ -42,10 +45,10 @@ pub fn measure(path: &Path, shape: &Shape, values: &mut [f32], scratch: &Path) {
     report("gscan convert --average 60", format!("{:.2}x a full read", averaged / full));
     report("its memory", memory::peak_of_command(&mut average(path, &output)));
     report(
-        "gscan convert --grid 60 -O unfold=1,min_snr=3",
+        &format!("gscan convert --grid 60 -O {options}"),
         format!("{:.2}x a full read", gridded / full),
     );
-    report("its memory", memory::peak_of_command(&mut grid(path, &output)));
+    report("its memory", memory::peak_of_command(&mut grid(path, &output, options)));
 
     let long = scratch.join("longer.scan");
     blocks::write_longer(path, &long, COPIES_IN_THE_LONGER_FILE);
