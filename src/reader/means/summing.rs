@@ -72,7 +72,9 @@ impl<'a> SegmentSummer<'a> {
         }
 
         let unfolds = is_unfolded && moments.iter().any(|(moment, _)| moment.is_velocity());
-        let rays_at_a_time = GATES_AT_A_TIME.div_ceil(gates.max(1));
+        // A short segment gets no more room than it needs, since a file can have thousands.
+        let most_rays = segment.ray_count().max(1) as usize;
+        let rays_at_a_time = GATES_AT_A_TIME.div_ceil(gates.max(1)).min(most_rays);
         Ok(Self {
             segment,
             is_unfolded,
