@@ -73,7 +73,12 @@ fn our_panics_print_nothing_and_those_of_the_host_still_do() {
         return;
     }
 
-    let child = std::process::Command::new(std::env::current_exe().unwrap())
+    // An ARM program that runs in an emulator needs it to start another.
+    let emulator = std::env::var_os("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER")
+        .filter(|_| cfg!(target_arch = "aarch64"));
+    let mut words = emulator.into_iter().chain([std::env::current_exe().unwrap().into()]);
+    let child = std::process::Command::new(words.next().unwrap())
+        .args(words)
         .args(["our_panics_print_nothing", "--nocapture"])
         .env(IS_CHILD, "1")
         .output()
